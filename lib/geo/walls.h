@@ -1,0 +1,34 @@
+/* Buildings, as walls in a grid, so that a query costs little however large the town. */
+#ifndef LIB_GEO_WALLS_H
+#define LIB_GEO_WALLS_H
+
+#include "lib/geo/plane.h"
+
+#define WALLS_MAX_CORNERS 2000000
+
+struct wall {
+    struct vec from;
+    struct vec to;
+};
+
+/* Never changes once made, so threads may share it. NULL is a town without buildings. */
+struct walls;
+
+/* Skips outlines of fewer than three corners. */
+enum cmass_result walls_new(const struct cmass_outline *outlines, size_t count,
+                            struct walls **walls);
+void walls_free(struct walls *walls);
+
+bool wall_crosses(const struct wall *wall, struct vec from, struct vec to);
+
+/* Whether the segment crosses any wall. */
+bool walls_block(const struct walls *walls, struct vec from, struct vec to);
+
+/* Whether the point is inside a building. */
+bool walls_enclose(const struct walls *walls, struct vec point);
+
+/* Calls `visit` once for each wall within radius_m of `centre`, and for some beyond. */
+void walls_near(const struct walls *walls, struct vec centre, double radius_m,
+                void (*visit)(void *context, const struct wall *wall), void *context);
+
+#endif

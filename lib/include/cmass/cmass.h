@@ -1,0 +1,270 @@
+/*
+ * libcmass: decides, frame by frame, which vehicles send their sensor data on how much bandwidth.
+ *
+ * In each frame, add the replay reports that have come, then the beacons, then run the frame. The
+ * library does no I/O, reads no clock, and allocates only in cmass_new(), cmass_configure() and
+ * cmass_set_buildings(). The same calls give the same schedules. A handle serves one thread at a
+ * time. Input is copied, and need not outlive the call.
+ *
+ * Later releases append members to the structs that begin with `size`, so start each from its
+ * CMASS_*_INIT. They also append to the structs that the library returns by pointer.
+ */
+#ifndef CMASS_CMASS_H
+#define CMASS_CMASS_H
+
+#include <math.h>
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/* A call that does not return CMASS_OK has changed nothing. */
+enum cmass_result {
+    CMASS_OK,
+    CMASS_INVALID,       /* A value is missing, not finite, or out of range. */
+    CMASS_NO_MEMORY,     /* Only from the calls that allocate. */
+    CMASS_NO_ORIGIN,     /* A WGS84 position, but the site has no latitude and longitude. */
+    CMASS_FULL,          /* No room for one more station. */
+    CMASS_STALE,         /* A beacon older than its station's last, or a repeated report. */
+    CMASS_UNKNOWN_FRAME, /* A report on none of the last CMASS_REPORT_FRAMES frames that ran. */
+    CMASS_FIXED,         /* The parameter can't change in a running scheduler. */
+    CMASS_ABORTED,       /* The caller's callback failed. */
+};
+
+/* A static sentence in English. */
+const char *cmass_strerror(enum cmass_result result);
+
+#define CMASS_REPORT_FRAMES 32
+
+/* Places */
+
+/* Metres on the plane that touches the earth at the site, with true north. */
+struct cmass_point {
+    double east_m;
+    double north_m;
+};
+
+enum cmass_form {
+    CMASS_LOCAL,
+    CMASS_WGS84,
+};
+
+/* `form` says which pair of members counts. */
+struct cmass_position {
+    enum cmass_form form;
+    double east_m;
+    double north_m;
+    double latitude_deg;
+    double longitude_deg;
+};
+
+/* A road user's footprint. A size of 0 stands for a usual one of its kind. */
+struct cmass_box {
+    struct cmass_position centre;
+    double heading_deg; /* Clockwise from north. */
+    double length_m;
+    double width_m;
+    double height_m;
+};
+
+/* A closed ring of walls: the last corner joins the first. It may be concave. */
+struct cmass_outline {
+    const struct cmass_point *corners;
+    size_t corner_count;
+    bool courtyard; /* The ring encloses open ground within another outline. */
+};
+
+/* The scheduler */
+
+enum cmass_role {
+    CMASS_ROADSIDE, /* Watches a disc. */
+    CMASS_VEHICLE,  /* Moves with own_station_id, and watches 200 by 80 m around it. */
+};
+
+/* cmass.yaml(5) describes these under the same names, with their defaults. */
+struct cmass_params {
+    size_t size;
+
+    double alpha;
+    double beta;
+    double lambda;       /* NAN: 1/(C+1), where C is the most partners that any station has. */
+    uint32_t max_grants; /* 0: no limit. */
+
+    uint32_t period_us;
+    uint32_t upload_us; /* 0: the period. */
+
+    uint32_t granule_hz;
+    double tx_power_dbm;
+    double noise_density_dbm_hz;
+    double noise_figure_db;
+    double link_margin_db;
+    double max_bits_per_hz; /* 0: Shannon's formula alone. */
+    double range_m;
+
+    double bytes_per_m2;
+    uint32_t overhead_bytes;
+
+    struct cmass_point centre; /* Of the watched disc. NAN: the unit's place. */
+    double radius_m;
+
+    /* These are fixed for the life of a handle. */
+    enum cmass_role role;
+    struct cmass_point unit; /* The antenna and the own sensor of a roadside unit. */
+    double latitude_deg;     /* The same place in WGS84. NAN: local positions only. */
+    double longitude_deg;
+    bool has_own_station; /* The user has a sensor, always fused and free. */
+    uint32_t own_station_id;
+    uint32_t max_stations;
+    uint32_t max_tracks;
+};
+
+/* Fills the first `size` bytes with the defaults. Call it through cmass_params_init(). */
+void cmass_params_init_sized(struct cmass_params *params, size_t size);
+#define cmass_params_init(params) cmass_params_init_sized((params), sizeof(struct cmass_params))
+
+struct cmass;
+
+enum cmass_result cmass_new(const struct cmass_params *params, struct cmass **scheduler);
+void cmass_free(struct cmass *scheduler);
+
+/* Takes effect at the next frame. All that was learned stays. */
+enum cmass_result cmass_configure(struct cmass *scheduler, const struct cmass_params *params);
+
+/* Replaces the buildings, which block sight lines and weaken estimated links. */
+enum cmass_result cmass_set_buildings(struct cmass *scheduler, const struct cmass_outline *outlines,
+                                      size_t count);
+
+/* Forgets stations, tracks and frames. The parameters and the buildings stay. */
+void cmass_reset(struct cmass *scheduler);
+
+/* The caller's clock has jumped by step_us, and no time has passed because of it. */
+void cmass_clock_stepped(struct cmass *scheduler, int64_t step_us);
+
+/* Input. Times are microseconds on one clock, below 2^62. */
+
+struct cmass_beacon {
+    size_t size;
+    uint32_t station_id;
+    uint64_t arrival_us; /* By the user's clock. */
+    uint64_t time_us;    /* When `box` held, by the sender's. 0 or implausible: on arrival. */
+    struct cmass_box box;
+    double speed_mps;
+    double channel_gain_db; /* NAN: the path-loss model estimates it. */
+    double sensor_range_m;
+    bool shares_sensor; /* False: the vehicle only blocks sight lines. */
+    bool accepts_tiles;
+};
+
+#define CMASS_BEACON_INIT                                                                          \
+    {                                                                                              \
+        .size = sizeof(struct cmass_beacon), .channel_gain_db = NAN, .sensor_range_m = 100,        \
+        .shares_sensor = true                                                                      \
+    }
+
+enum cmass_result cmass_add_beacon(struct cmass *scheduler, const struct cmass_beacon *beacon);
+
+enum cmass_kind {
+    CMASS_KIND_UNKNOWN,
+    CMASS_KIND_VEHICLE,
+    CMASS_KIND_PEDESTRIAN,
+    CMASS_KIND_CYCLIST,
+};
+
+struct cmass_pair {
+    uint32_t first;
+    uint32_t second;
+};
+
+struct cmass_detection {
+    size_t size;
+    uint64_t track_id;
+    enum cmass_kind kind;
+    struct cmass_box box;  /* At the time of the report's frame. */
+    const uint32_t *alone; /* Stations whose data detects it alone. */
+    size_t alone_count;
+    const struct cmass_pair *jointly; /* Pairs that detect it where neither does alone. */
+    size_t jointly_count;
+};
+
+#define CMASS_DETECTION_INIT                                                                       \
+    {                                                                                              \
+        .size = sizeof(struct cmass_detection)                                                     \
+    }
+
+/* What one frame's data showed. Stations that the scheduler doesn't know are skipped. */
+struct cmass_report {
+    size_t size;
+    uint64_t frame;
+    const uint32_t *delivered; /* Stations whose data was fused, the own sensor included. */
+    size_t delivered_count;
+    const uint32_t *unused; /* Stations whose data came but was not fused. */
+    size_t unused_count;
+    const struct cmass_detection *detections;
+    size_t detection_count;
+    uint64_t tracker_epoch; /* Changes when the tracker starts its names afresh. */
+    bool pairs_replayed;    /* False: what is known about pairs stands. */
+};
+
+#define CMASS_REPORT_INIT                                                                          \
+    {                                                                                              \
+        .size = sizeof(struct cmass_report), .pairs_replayed = true                                \
+    }
+
+/* Reports may come late and in any order: an older one never overwrites what a newer one said. */
+enum cmass_result cmass_add_report(struct cmass *scheduler, const struct cmass_report *report);
+
+/* Output. It belongs to the scheduler, and holds until the next frame, reset or configuration. */
+
+enum cmass_shape {
+    CMASS_DISC,
+    CMASS_BOX,
+    CMASS_TILES,
+};
+
+struct cmass_region {
+    enum cmass_shape shape;
+    struct cmass_position anchor; /* The centre; of tiles, the south-west corner. */
+    double radius_m;              /* CMASS_DISC */
+    double heading_deg;           /* CMASS_BOX */
+    double length_m;
+    double width_m;
+    double tile_m; /* CMASS_TILES: a north-aligned grid. */
+    uint32_t columns;
+    uint32_t rows;
+    const uint8_t *mask; /* Tile k = row * columns + column is bit k % 8 of mask[k / 8]. */
+};
+
+struct cmass_grant {
+    uint32_t station_id;
+    uint32_t bandwidth_hz;
+    uint32_t offset_hz; /* From the band's lower edge. */
+    uint32_t payload_bytes;
+    uint64_t deadline_us;
+    const struct cmass_region *region;       /* In the form of the vehicle's beacons. */
+    const struct cmass_region *local_region; /* The same ground in the local frame. */
+};
+
+struct cmass_schedule {
+    uint64_t frame;
+    uint64_t time_us;
+    uint32_t budget_hz;
+    uint32_t granted_hz;
+    const struct cmass_grant *const *grants; /* In the order picked. */
+    size_t grant_count;
+};
+
+/*
+ * Plans the frame that starts at time_us. Grants never overlap or exceed budget_hz. Returns
+ * CMASS_INVALID unless `frame` is above the last one; numbers may skip.
+ */
+enum cmass_result cmass_run_frame(struct cmass *scheduler, uint64_t frame, uint64_t time_us,
+                                  uint32_t budget_hz, const struct cmass_schedule **schedule);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

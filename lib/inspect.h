@@ -1,0 +1,107 @@
+/* A read-only view of what the scheduler knew and decided in its last frame. Not installed. */
+#ifndef LIB_INSPECT_H
+#define LIB_INSPECT_H
+
+#include "lib/region.h"
+
+/* Why a station was or was not granted. */
+enum verdict {
+    VERDICT_OWN_SENSOR,
+    VERDICT_NEWCOMER, /* Granted, as it never had been. */
+    VERDICT_PICKED,   /* Granted on its score. */
+    VERDICT_OUTBID,   /* Others took the budget first. */
+    VERDICT_MAX_GRANTS,
+    VERDICT_OVER_BUDGET, /* It costs more than the whole budget. */
+    VERDICT_WEAK_LINK,   /* No bandwidth would carry the payload. */
+    VERDICT_OUT_OF_RANGE,
+    VERDICT_SILENT, /* No beacon for three of its intervals. */
+    VERDICT_NOT_SHARING,
+    VERDICT_NO_USER, /* A vehicle user's own beacons are missing. */
+};
+
+/* A word for programs, such as "over_budget", and a sentence for people. */
+const char *verdict_name(enum verdict verdict);
+const char *verdict_sentence(enum verdict verdict);
+
+/* The terms of a score, in weight of objects, when the station was picked or last still fitted. */
+struct score {
+    double actual;      /* (1 - lambda) times the weight that it newly detects. */
+    double pending;     /* lambda times the weight that it brings nearer to detection. */
+    double uncertainty; /* alpha times the weight that came into its sight since it delivered. */
+    double staleness;   /* beta times the root of the frames since it was scheduled. */
+};
+
+struct decision {
+    enum verdict verdict;
+    uint32_t cost_hz; /* Of the whole region; RADIO_UNAFFORDABLE if there is none. */
+    double gain_db;   /* What the link was priced by. */
+    struct score score;
+    bool has_rival; /* The pick after which it no longer fitted. */
+    uint32_t rival_id;
+};
+
+struct station_view {
+    uint32_t station_id;
+    struct footprint footprint; /* Carried forward to the frame. */
+    double speed_mps;
+    double beacon_age_s;
+    double clock_error_s; /* Arrival less the beacon's own time; 0 if it has none. */
+    bool beacons;         /* False for a roadside unit's own sensor. */
+    bool shares_sensor;
+    bool accepts_tiles;
+    bool gain_measured;
+    struct decision decision;
+};
+
+struct track_view {
+    uint64_t track_id;
+    enum cmass_kind kind;
+    struct footprint footprint; /* Carried forward to the frame. */
+    struct vec velocity_mps;
+    double weight;
+    uint64_t detected_frame;
+};
+
+struct frame_view {
+    bool has_region; /* False while a vehicle user's own beacons are missing. */
+    struct region region;
+    struct vec antenna;
+    double lambda;
+    size_t vehicles; /* Stations that beacon. */
+    size_t covs;     /* Those that could be asked: sharing, alive and in range. */
+    size_t objects;
+    uint64_t asked_hz;       /* The sum of the finite costs of the CoVs. */
+    uint64_t tracks_dropped; /* Since the start, for want of room. */
+    uint64_t pairs_dropped;
+};
+
+struct frame_view inspect_frame(const struct cmass *scheduler);
+const struct cmass_params *inspect_params(const struct cmass *scheduler);
+
+/* NULL before the first frame. */
+const struct cmass_schedule *inspect_schedule(const struct cmass *scheduler);
+
+/*
+ * Stations and tracks live in slots below max_stations and max_tracks, and keep theirs until they
+ * are forgotten. The lookup gives -1 for an unknown station, and the views false for a free slot.
+ */
+int inspect_station_slot(const struct cmass *scheduler, uint32_t station_id);
+bool inspect_station(const struct cmass *scheduler, size_t slot, struct station_view *view);
+bool inspect_track(const struct cmass *scheduler, size_t slot, struct track_view *view);
+
+/* Whether a report on this frame would still count. */
+bool inspect_frame_is_open(const struct cmass *scheduler, uint64_t frame);
+
+/* Writes the tracks that the station detects alone, up to max_tracks, and returns how many. */
+size_t inspect_alone(const struct cmass *scheduler, size_t slot, uint64_t *track_ids);
+
+struct joint_view {
+    struct cmass_pair pair; /* The lower id first. */
+    uint64_t track_id;
+};
+
+/* What only pairs detect: one entry a pair and track, in no order. */
+size_t inspect_joint_count(const struct cmass *scheduler);
+struct joint_view inspect_joint(const struct cmass *scheduler, size_t index);
+
+#endif

@@ -1,0 +1,24 @@
+/* What an upload costs in bandwidth. */
+#ifndef LIB_RADIO_H
+#define LIB_RADIO_H
+
+#include <cmass/cmass.h>
+
+/* The cost of an upload that no bandwidth can carry. */
+#define RADIO_UNAFFORDABLE UINT32_MAX
+
+/* Mean path loss of 3GPP TR 37.885's urban sidelink at 5.9 GHz. */
+double radio_path_loss_db(double distance_m, bool behind_building);
+
+uint32_t radio_upload_us(const struct cmass_params *params);
+
+/* Overhead included. */
+uint32_t radio_payload_bytes(const struct cmass_params *params, double area_m2);
+
+/* The least whole number of granules that carries the payload in time, after the link margin. */
+uint32_t radio_cost_hz(const struct cmass_params *params, double gain_db, uint32_t payload_bytes);
+
+/* How much the bandwidth carries in the upload time, after the link margin. */
+double radio_capacity_bytes(const struct cmass_params *params, double gain_db, double bandwidth_hz);
+
+#endif

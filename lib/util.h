@@ -1,0 +1,31 @@
+/* Small things that every folder needs. */
+#ifndef LIB_UTIL_H
+#define LIB_UTIL_H
+
+#include <stdbool.h>
+
+#define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
+
+/* False for NaN. */
+static inline bool within(double value, double low, double high)
+{
+    return value >= low && value <= high;
+}
+
+/* For values that are never NaN: unlike fmin() and fmax(), these are single instructions. */
+static inline double lesser(double a, double b)
+{
+    return a < b ? a : b;
+}
+
+static inline double greater(double a, double b)
+{
+    return a > b ? a : b;
+}
+
+static inline double clamp(double value, double low, double high)
+{
+    return lesser(greater(value, low), high);
+}
+
+#endif

@@ -1,0 +1,4 @@
+# A Check program is one or more test files, one of which defines test_suite(), and $(TEST_LIBS).
+check_LTLIBRARIES += tests/support/libmain.la
+tests_support_libmain_la_SOURCES = tests/support/main.c tests/support/suite.h
+TEST_LIBS = tests/support/libmain.la $(CHECK_LIBS)
