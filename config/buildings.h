@@ -1,0 +1,31 @@
+/* Buildings from a SUMO polygon file or from GeoJSON, told apart by content, plain or gzipped. */
+#ifndef CONFIG_BUILDINGS_H
+#define CONFIG_BUILDINGS_H
+
+#include "config/config.h"
+#include "lib/geo/earth.h"
+
+/* All zero is a town without buildings. */
+struct buildings {
+    struct cmass_outline *outlines; /* In the local frame, each of three corners or more. */
+    size_t count;
+    struct cmass_point *corners; /* What the outlines point into. */
+};
+
+/* `plane` is NULL where there is no WGS84 origin; a file in degrees is then a fault. */
+bool buildings_load(struct buildings *buildings, const char *path, const struct earth_plane *plane,
+                    struct fault *fault);
+
+/*
+ * Loads site.buildings, if it is set, around the site's origin. `warn` hears of a file that has no
+ * building near a roadside unit.
+ */
+bool buildings_load_site(struct buildings *buildings, const struct settings *settings,
+                         config_note_fn *warn, void *context, struct fault *fault);
+
+/* From the point to the nearest wall. INFINITY without buildings. */
+double buildings_distance_m(const struct buildings *buildings, struct vec point);
+
+void buildings_free(struct buildings *buildings);
+
+#endif
