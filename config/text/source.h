@@ -23,6 +23,9 @@ struct source *source_open_bytes(const char *path, const void *bytes, size_t siz
 
 void source_close(struct source *source);
 
+/* Makes a legacy encoding a fault, for formats that allow none. Call it before any read. */
+void source_demand_unicode(struct source *source);
+
 /* Up to `size` bytes, which may end within a character. 0 at the end, and -1 on a fault. */
 ssize_t source_read(struct source *source, char *buffer, size_t size, struct fault *fault);
 
