@@ -109,13 +109,13 @@ def write_buildings(path: Path) -> None:
     write_xml(root, path)
 
 
-def run(program: str, options: dict[str, object]) -> float:
+def run(program: str, options: dict[str, object], folder: Path) -> float:
     """Runs one of SUMO's programs, which then fetches no schema, and returns its CPU seconds."""
     command = [program, "--xml-validation=never"]
     command += [f"--{name}={value}" for name, value in options.items()]
     before = resource.getrusage(resource.RUSAGE_CHILDREN)
     try:
-        subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
+        subprocess.run(command, check=True, cwd=folder, stdout=subprocess.DEVNULL)
     except FileNotFoundError:
         sys.exit(f"{program} is missing: install Debian's package sumo")
     except subprocess.CalledProcessError as error:
@@ -131,16 +131,37 @@ def write_network(path: Path) -> None:
         "sidewalks.guess": True, "sidewalks.guess.max-speed": 20, "no-turnarounds": True,
         "tls.set": ",".join(edge_id((start, start))[:2] for start in sorted(dict(streets()))
                             if len(neighbours(start)) > 2),
-        "output-file": path})
+        "output-file": path.name}, path.parent)
 
 
-def write_trace(path: Path, network: Path, routes: Path, end_s: float, seed: int) -> float:
-    return run("sumo", {
-        "net-file": network, "route-files": routes, "xml-validation.net": "never",
-        "xml-validation.routes": "never", "seed": seed, "step-length": STEP_S,
-        "end": f"{end_s:.1f}", "pedestrian.striping.dawdling": 0, "no-step-log": True,
-        "device.fcd.begin": WARM_UP_S, "fcd-output": path,
-        "fcd-output.attributes": "x,y,angle,type,speed"})
+def write_window(path: Path, reach_m: float) -> None:
+    middle_m = BLOCKS * BLOCK_M / 2
+    low, high = middle_m - reach_m, middle_m + reach_m
+    root = ET.Element("additional")
+    ET.SubElement(root, "poly", id="window", color="gray", fill="1",
+                  shape=f"{low},{low} {high},{low} {high},{high} {low},{high} {low},{low}")
+    write_xml(root, path)
+
+
+def write_trace(path: Path, seed: int, frames: int, reach_m: float | None) -> float:
+    """Returns SUMO's CPU seconds. An interrupted run leaves no half of a trace at `path`."""
+    end_s = WARM_UP_S + frames * STEP_S
+    with tempfile.TemporaryDirectory(dir=path.parent) as name:
+        scratch = Path(name)
+        write_network(scratch / "town.net.xml")
+        write_routes(scratch / "town.rou.xml", end_s, seed)
+        options: dict[str, object] = {
+            "net-file": "town.net.xml", "route-files": "town.rou.xml",
+            "xml-validation.net": "never", "xml-validation.routes": "never", "seed": seed,
+            "step-length": STEP_S, "end": f"{end_s:.1f}", "pedestrian.striping.dawdling": 0,
+            "no-step-log": True, "no-warnings": True, "device.fcd.begin": WARM_UP_S,
+            "fcd-output": path.name, "fcd-output.attributes": "x,y,angle,type,speed"}
+        if reach_m is not None:
+            write_window(scratch / "window.xml", reach_m)
+            options |= {"additional-files": "window.xml", "fcd-output.filter-shapes": "window"}
+        cpu_s = run("sumo", options, scratch)
+        (scratch / path.name).replace(path)
+    return cpu_s
 
 
 def main() -> None:
@@ -149,23 +170,16 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--frames", type=int, default=10000, help="of 0.1 s (default: 10000)")
     parser.add_argument("--plain", action="store_true", help="don't gzip the trace")
+    parser.add_argument("--within", type=float, metavar="METRES",
+                        help="record only a square of this half width around 400,400")
     args = parser.parse_args()
     if args.frames < 1 or args.seed < 0:
         parser.error("--frames must be positive, and --seed not negative")
 
     args.folder.mkdir(parents=True, exist_ok=True)
-    end_s = WARM_UP_S + args.frames * STEP_S
-    stem = f"town-{args.seed}"
-    trace = args.folder / (f"{stem}.fcd.xml" if args.plain else f"{stem}.fcd.xml.gz")
-    network, routes = args.folder / "town.net.xml", args.folder / f"{stem}.rou.xml"
     write_buildings(args.folder / "town.poly.xml")
-    write_network(network)
-    write_routes(routes, end_s, args.seed)
-    # An interrupted run must not leave half a trace under the real name.
-    with tempfile.TemporaryDirectory(dir=args.folder) as scratch:
-        partial = Path(scratch) / trace.name
-        cpu_s = write_trace(partial, network, routes, end_s, args.seed)
-        partial.replace(trace)
+    trace = args.folder / f"town-{args.seed}.fcd.xml{'' if args.plain else '.gz'}"
+    cpu_s = write_trace(trace, args.seed, args.frames, args.within)
     print(f"{trace}: {args.frames} frames; SUMO took {cpu_s:.1f} s of CPU time")
 
 
