@@ -1,0 +1,97 @@
+#include "sim/trace/step.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+/* No walker is this fast: it is the passenger of a vehicle that the file leaves out. */
+#define MAX_WALKING_MPS 5.0
+#define FILTER_BITS 16384
+
+static uint64_t mix(uint64_t hash, const void *bytes, size_t size)
+{
+    for (size_t i = 0; i < size; i++)
+        hash = (hash ^ ((const unsigned char *)bytes)[i]) * 0x100000001b3U;
+    hash = (hash ^ (hash >> 32)) * 0x9e3779b97f4a7c15U;
+    return hash ^ (hash >> 29);
+}
+
+void sample_name(struct sample *sample, const char *name)
+{
+    size_t length = strlen(name);
+    /* Vehicles and pedestrians are often numbered apart, so both may be called "7". */
+    bool on_foot = sample->body.kind == CMASS_KIND_PEDESTRIAN;
+    sample->key = mix(0xcbf29ce484222325U + (on_foot ? 0x100U : 0), name, length);
+
+    if (length >= TRACE_NAME_SIZE) {
+        length = TRACE_NAME_SIZE - 1;
+        while (length > 0 && ((unsigned char)name[length] & 0xc0) == 0x80)
+            length--;
+    }
+    memcpy(sample->name, name, length);
+    sample->name[length] = '\0';
+}
+
+void sample_from_sumo(struct sample *sample, const struct types *types, const char *type,
+                      bool is_person)
+{
+    sample->body = is_person ? types_usual(CMASS_KIND_PEDESTRIAN) : types_body(types, type);
+    if (sample->body.kind == CMASS_KIND_UNKNOWN)
+        sample->body = types_usual(CMASS_KIND_VEHICLE);
+    sample->at_front = !is_person;
+    sample->may_ride = is_person;
+}
+
+bool step_add(struct step *step, const struct sample *sample, const char *path, struct fault *fault)
+{
+    if (step->count == TRACE_MAX_ROAD_USERS)
+        return fault_at(fault, path, sample->line, "more than %d road users at one time",
+                        TRACE_MAX_ROAD_USERS);
+    if (step->count == step->capacity) {
+        size_t capacity = step->capacity * 2 + 64;
+        struct sample *samples = realloc(step->samples, capacity * sizeof *samples);
+        if (!samples)
+            return fault_at(fault, path, 0, "out of memory");
+        step->samples = samples;
+        step->capacity = capacity;
+    }
+    step->samples[step->count++] = *sample;
+    return true;
+}
+
+static size_t place_bit(struct vec point)
+{
+    /* Adding 0 makes "-0.00" and "0.00" the same bytes. */
+    struct vec place = vec_add(point, (struct vec){0, 0});
+    return mix(0, &place, sizeof place) % FILTER_BITS;
+}
+
+static bool vehicle_is_at(const struct step *step, struct vec point)
+{
+    for (size_t i = 0; i < step->count; i++) {
+        const struct sample *other = &step->samples[i];
+        if (other->at_front && other->point.x == point.x && other->point.y == point.y)
+            return true;
+    }
+    return false;
+}
+
+void step_drop_passengers(struct step *step)
+{
+    /* A bit for each vehicle's place spares nearly every walker the search. */
+    uint64_t taken[FILTER_BITS / 64] = {0};
+    for (size_t i = 0; i < step->count; i++) {
+        if (step->samples[i].at_front) {
+            size_t bit = place_bit(step->samples[i].point);
+            taken[bit / 64] |= UINT64_C(1) << bit % 64;
+        }
+    }
+    for (size_t i = step->count; i-- > 0;) {
+        const struct sample *person = &step->samples[i];
+        if (!person->may_ride)
+            continue;
+        size_t bit = place_bit(person->point);
+        if (person->speed_mps > MAX_WALKING_MPS ||
+            ((taken[bit / 64] >> bit % 64 & 1) && vehicle_is_at(step, person->point)))
+            step->samples[i] = step->samples[--step->count];
+    }
+}
