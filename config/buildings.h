@@ -3,7 +3,7 @@
 #define CONFIG_BUILDINGS_H
 
 #include "config/config.h"
-#include "lib/geo/earth.h"
+#include "config/text/source.h"
 
 /* All zero is a town without buildings. */
 struct buildings {
@@ -15,6 +15,10 @@ struct buildings {
 /* `plane` is NULL where there is no WGS84 origin; a file in degrees is then a fault. */
 bool buildings_load(struct buildings *buildings, const char *path, const struct earth_plane *plane,
                     struct fault *fault);
+
+/* The same from a source, which stays the caller's. */
+bool buildings_read(struct buildings *buildings, struct source *source,
+                    const struct earth_plane *plane, struct fault *fault);
 
 /*
  * Loads site.buildings, if it is set, around the site's origin. `warn` hears of a file that has no

@@ -6,6 +6,7 @@
 #define CONFIG_CONFIG_H
 
 #include "config/text/fault.h"
+#include "lib/geo/earth.h"
 #include "proto/settings.h"
 
 #include <stdio.h>
@@ -27,6 +28,16 @@ void config_print(const struct settings *settings, FILE *out);
 /* Changes a running daemon's key. `value` is YAML. A key that needs a restart is refused. */
 bool config_set(struct settings *settings, const char *key, const char *value, struct fault *fault);
 
+/*
+ * Changes any key before the start. A relative path is from the working directory. The keys need
+ * not agree until the last is in: then call config_check().
+ */
+bool config_override(struct settings *settings, const char *key, const char *value,
+                     struct fault *fault);
+
+/* Whether the keys agree with each other. The other calls see to it themselves. */
+bool config_check(const struct settings *settings, struct fault *fault);
+
 /* Takes a key's name, or a warning's sentence. It holds only during the call. */
 typedef void config_note_fn(void *context, const char *text);
 
@@ -40,6 +51,9 @@ bool config_reload(struct settings *running, const struct settings *loaded, conf
 /* Tells what is allowed but can't be meant, such as a budget that no grant fits. */
 void config_warnings(const struct settings *settings, config_note_fn *warn, void *context);
 
+/* Fills `plane` from the site's place and returns it, or NULL if it has no WGS84 origin. */
+const struct earth_plane *config_plane(const struct settings *settings, struct earth_plane *plane);
+
 enum config_type {
     CONFIG_EMPTY,  /* JSON's null. */
     CONFIG_NUMBER, /* `text` is a JSON number, and `number` its value. */
@@ -48,12 +62,12 @@ enum config_type {
 };
 
 struct config_entry {
-    const char *section;
+    char section[64];
     const char *key;
     bool needs_restart;
     enum config_type type;
     double number;
-    char text[2 * SETTINGS_PATH_SIZE];
+    char text[4096];
 };
 
 /* The keys in the order of the printout, section by section. False past the last. */

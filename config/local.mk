@@ -1,10 +1,22 @@
 noinst_LTLIBRARIES += config/libconfig.la
 config_libconfig_la_SOURCES = \
+	config/buildings.c config/buildings.h \
+	config/config.c config/config.h \
+	config/map/geojson.c config/map/geojson.h \
+	config/map/poly.c config/map/poly.h \
+	config/map/rings.c config/map/rings.h \
+	config/settings/keys.c config/settings/keys.h \
+	config/settings/print.c \
+	config/settings/reader.c config/settings/reader.h \
+	config/settings/rules.c config/settings/rules.h \
+	config/settings/syntax.c config/settings/syntax.h \
+	config/settings/value.c config/settings/value.h \
 	config/text/fault.c config/text/fault.h \
 	config/text/nearest.c config/text/nearest.h \
 	config/text/number.c config/text/number.h \
 	config/text/source.c config/text/source.h \
 	config/text/unpack.c config/text/unpack.h \
 	config/text/utf8.c config/text/utf8.h \
-	config/text/xml.c config/text/xml.h
+	config/text/xml.c config/text/xml.h \
+	proto/settings.h
 config_libconfig_la_LIBADD = $(YAML_LIBS) $(EXPAT_LIBS) $(JANSSON_LIBS) $(ZLIB_LIBS) -lm

@@ -13,9 +13,24 @@
 #define SETTINGS_SOCKET_SIZE 108    /* That of sockaddr_un's path. */
 #define SETTINGS_UPLOAD_TO_SIZE 129 /* It travels in every PullRequest. */
 
+#define SETTINGS_DEFAULT_SOCKET "/run/cmass/control.sock"
+#define SETTINGS_DEFAULT_STATE "/var/lib/cmass/state.db"
+
 enum frame_clock {
     FRAME_CLOCK_SYSTEM,
     FRAME_CLOCK_EXTERNAL,
+};
+
+enum control_readers {
+    CONTROL_READERS_GROUP,
+    CONTROL_READERS_ANYONE,
+};
+
+enum log_level {
+    LOG_LEVEL_ERROR,
+    LOG_LEVEL_WARNING,
+    LOG_LEVEL_INFO,
+    LOG_LEVEL_DEBUG,
 };
 
 /* An address that is `off` or `source` is all zero, and such a path or text is "". */
@@ -26,11 +41,15 @@ struct settings {
     } frame;
     struct {
         struct address listen;
+        struct address cam_listen;
+        char cam_interface[ADDRESS_INTERFACE_SIZE];
+        struct allow_list allow;
         struct address pull_to;
         uint32_t bandwidth_hz;
     } radio;
     struct {
         struct address listen;
+        struct allow_list allow;
         struct address announce;
         char upload_to[SETTINGS_UPLOAD_TO_SIZE];
     } perception;
@@ -40,10 +59,24 @@ struct settings {
     } site;
     struct {
         char path[SETTINGS_PATH_SIZE];
+        uint32_t snapshot_interval_s;
+        uint32_t max_mb_per_day;
+        uint32_t history_days;
     } state;
     struct {
         char socket[SETTINGS_SOCKET_SIZE];
+        enum control_readers readers;
     } control;
+    struct {
+        struct address listen;
+    } http;
+    struct {
+        char path[SETTINGS_PATH_SIZE];
+        uint32_t max_mb;
+    } recorder;
+    struct {
+        enum log_level level;
+    } log;
 };
 
 #endif

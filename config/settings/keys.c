@@ -1,0 +1,163 @@
+#include "config/settings/keys.h"
+
+#include "config/text/nearest.h"
+#include "lib/util.h"
+
+#include <string.h>
+#include <strings.h>
+
+/* clang-format off */
+#define AT(member) offsetof(struct settings, member), sizeof(((struct settings *)0)->member)
+#define REAL(from, to) KEY_REAL, .low = (from), .high = (to)
+#define WHOLE(from, to) KEY_WHOLE, .low = (from), .high = (to)
+#define SCALED(from, to, by) KEY_SCALED, .low = (from), .high = (to), .scale = (by)
+#define CHOICE(...) KEY_CHOICE, .choices = (const char *const[]){__VA_ARGS__, NULL}
+#define IS(what) .kind = (what)
+#define COORDINATE REAL(-1e7, 1e7)
+#define OR(word) .unset = (word)
+#define RESTART .flags = KEY_RESTART
+
+static const struct key keys[] = {
+    {"scheduler.alpha", AT(params.alpha), "0.1", REAL(0, 1000)},
+    {"scheduler.beta", AT(params.beta), "0.1", REAL(0, 1000)},
+    {"scheduler.lambda", AT(params.lambda), "auto", REAL(0, 1), OR("auto"),
+        .flags = KEY_UNSET_IS_NAN},
+    {"scheduler.max_grants", AT(params.max_grants), "off", WHOLE(1, 65535), OR("off")},
+    {"scheduler.max_stations", AT(params.max_stations), "512", WHOLE(1, 4096), RESTART},
+    {"scheduler.max_tracks", AT(params.max_tracks), "4096", WHOLE(1, 32768), RESTART},
+
+    {"frame.period_ms", AT(params.period_us), "100", SCALED(1, 10000, 1e3), RESTART},
+    {"frame.upload_ms", AT(params.upload_us), "", SCALED(0.1, 10000, 1e3), OR("")},
+    {"frame.clock", AT(frame.clock), "system", CHOICE("system", "external"), RESTART},
+
+    {"radio.listen", AT(radio.listen), "0.0.0.0:4740", IS(KEY_ADDRESS), RESTART},
+    {"radio.cam_listen", AT(radio.cam_listen), "off", IS(KEY_ADDRESS), OR("off"), RESTART},
+    {"radio.cam_interface", AT(radio.cam_interface), "", IS(KEY_TEXT), OR(""), RESTART},
+    {"radio.allow", AT(radio.allow), "loopback private link-local", IS(KEY_ALLOW)},
+    {"radio.pull_to", AT(radio.pull_to), "source", IS(KEY_ADDRESS), OR("source"),
+        .flags = KEY_NEEDS_PORT},
+    {"radio.bandwidth_mhz", AT(radio.bandwidth_hz), "8", SCALED(0.001, 4000, 1e6)},
+    {"radio.granule_hz", AT(params.granule_hz), "1", WHOLE(1, 1e9)},
+    {"radio.tx_power_dbm", AT(params.tx_power_dbm), "23", REAL(-50, 100)},
+    {"radio.noise_density_dbm_hz", AT(params.noise_density_dbm_hz), "-174", REAL(-250, -50)},
+    {"radio.noise_figure_db", AT(params.noise_figure_db), "9", REAL(0, 100)},
+    {"radio.link_margin_db", AT(params.link_margin_db), "0", REAL(0, 100)},
+    {"radio.max_bits_per_hz", AT(params.max_bits_per_hz), "off", REAL(0.001, 100), OR("off")},
+    {"radio.range_m", AT(params.range_m), "150", REAL(1, 10000)},
+
+    {"payload.bytes_per_m2", AT(params.bytes_per_m2), "12.5", REAL(0, 100000)},
+    {"payload.overhead_bytes", AT(params.overhead_bytes), "0", WHOLE(0, 1e8)},
+
+    {"perception.listen", AT(perception.listen), "127.0.0.1:4741", IS(KEY_ADDRESS), RESTART},
+    {"perception.allow", AT(perception.allow), "loopback", IS(KEY_ALLOW)},
+    {"perception.announce", AT(perception.announce), "127.0.0.1:4742", IS(KEY_ADDRESS)},
+    {"perception.upload_to", AT(perception.upload_to), "", IS(KEY_TEXT), OR("")},
+
+    {"site.id", AT(site.id), "0", WHOLE(0, UINT32_MAX)},
+    {"site.role", AT(params.role), "roadside", CHOICE("roadside", "vehicle"), RESTART},
+    {"site.east_m", AT(params.unit.east_m), "0", COORDINATE, RESTART},
+    {"site.north_m", AT(params.unit.north_m), "0", COORDINATE, RESTART},
+    {"site.latitude", AT(params.latitude_deg), "", REAL(-90, 90), OR(""),
+        .flags = KEY_UNSET_IS_NAN | KEY_RESTART},
+    {"site.longitude", AT(params.longitude_deg), "", REAL(-180, 180), OR(""),
+        .flags = KEY_UNSET_IS_NAN | KEY_RESTART},
+    {"site.centre_east_m", AT(params.centre.east_m), "", COORDINATE, OR(""),
+        .flags = KEY_UNSET_IS_NAN},
+    {"site.centre_north_m", AT(params.centre.north_m), "", COORDINATE, OR(""),
+        .flags = KEY_UNSET_IS_NAN},
+    {"site.radius_m", AT(params.radius_m), "70", REAL(1, 10000)},
+    {"site.own_station_id", AT(params.own_station_id), "", KEY_OWN_ID, .high = UINT32_MAX, OR(""),
+        RESTART},
+    {"site.buildings", AT(site.buildings), "", IS(KEY_PATH), OR(""), .flags = KEY_INPUT_FILE},
+
+    {"state.path", AT(state.path), SETTINGS_DEFAULT_STATE, IS(KEY_PATH), OR("off"), RESTART},
+    {"state.snapshot_interval_s", AT(state.snapshot_interval_s), "60", WHOLE(1, 86400)},
+    {"state.max_mb_per_day", AT(state.max_mb_per_day), "150", WHOLE(1, 100000)},
+    {"state.history_days", AT(state.history_days), "30", WHOLE(1, 366)},
+
+    {"control.socket", AT(control.socket), SETTINGS_DEFAULT_SOCKET, IS(KEY_PATH), RESTART},
+    {"control.readers", AT(control.readers), "group", CHOICE("group", "anyone"), RESTART},
+
+    {"http.listen", AT(http.listen), "off", IS(KEY_ADDRESS), OR("off"),
+        .flags = KEY_BARE_PORT | KEY_RESTART},
+
+    {"recorder.path", AT(recorder.path), "off", IS(KEY_PATH), OR("off"), RESTART},
+    {"recorder.max_mb", AT(recorder.max_mb), "64", WHOLE(1, 65536), RESTART},
+
+    {"log.level", AT(log.level), "info", CHOICE("error", "warning", "info", "debug")},
+};
+/* clang-format on */
+
+_Static_assert(COUNT_OF(keys) <= KEYS_MAX, "raise KEYS_MAX");
+
+const struct key *key_at(size_t index)
+{
+    return index < COUNT_OF(keys) ? &keys[index] : NULL;
+}
+
+size_t key_index(const struct key *key)
+{
+    return (size_t)(key - keys);
+}
+
+const char *key_short_name(const struct key *key)
+{
+    return key->name + strcspn(key->name, ".") + 1;
+}
+
+const char *key_section(const struct key *key, char section[KEY_NAME_SIZE])
+{
+    snprintf(section, KEY_NAME_SIZE, "%.*s", (int)strcspn(key->name, "."), key->name);
+    return section;
+}
+
+static bool in_section(const struct key *key, const char *section)
+{
+    char own[KEY_NAME_SIZE];
+    return section && strcasecmp(key_section(key, own), section) == 0;
+}
+
+const struct key *key_named(const char *name)
+{
+    for (size_t i = 0; i < COUNT_OF(keys); i++)
+        if (strcasecmp(keys[i].name, name) == 0)
+            return &keys[i];
+    return NULL;
+}
+
+const struct key *key_of_section(const char *section)
+{
+    for (size_t i = 0; i < COUNT_OF(keys); i++)
+        if (in_section(&keys[i], section))
+            return &keys[i];
+    return NULL;
+}
+
+const struct key *key_nearest(const char *section, const char *typed)
+{
+    const unsigned other_section_cost = 3;
+    const struct key *best = NULL;
+    unsigned best_distance = 0;
+    for (size_t i = 0; i < COUNT_OF(keys); i++) {
+        struct nearest nearest = {.typed = typed};
+        nearest_offer(&nearest, key_short_name(&keys[i]));
+        nearest_offer(&nearest, keys[i].name);
+        unsigned distance = nearest.distance;
+        if (!in_section(&keys[i], section))
+            distance += other_section_cost;
+        if (!best || distance < best_distance) {
+            best = &keys[i];
+            best_distance = distance;
+        }
+    }
+    return best;
+}
+
+const struct key *key_nearest_section(const char *typed)
+{
+    char sections[COUNT_OF(keys)][KEY_NAME_SIZE];
+    struct nearest nearest = {.typed = typed};
+    for (size_t i = 0; i < COUNT_OF(keys); i++)
+        nearest_offer(&nearest, key_section(&keys[i], sections[i]));
+    return key_of_section(nearest.best);
+}
