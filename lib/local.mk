@@ -1,6 +1,24 @@
 # The programs and tests link libcore, internals and all. The installed library exports only cmass_*.
 noinst_LTLIBRARIES += lib/libcore.la
-lib_libcore_la_SOURCES = lib/util.h
+lib_libcore_la_SOURCES = \
+	lib/bits.h lib/check.c lib/check.h \
+	lib/geo/earth.c lib/geo/earth.h lib/geo/plane.c lib/geo/plane.h lib/geo/walls.c \
+	lib/geo/walls.h \
+	lib/inspect.c lib/inspect.h \
+	lib/model/advance.c lib/model/advance.h lib/model/beacons.c lib/model/beacons.h \
+	lib/model/frames.c lib/model/frames.h lib/model/model.c lib/model/model.h \
+	lib/model/reports.c lib/model/reports.h lib/model/slots.c lib/model/slots.h \
+	lib/model/station.c lib/model/station.h lib/model/topology.c lib/model/topology.h \
+	lib/model/track.c lib/model/track.h \
+	lib/params.c lib/params.h \
+	lib/policy/greedy.c lib/policy/greedy.h lib/policy/plan.c lib/policy/plan.h \
+	lib/policy/published.c lib/policy/published.h \
+	lib/pool.c lib/pool.h lib/radio.c lib/radio.h lib/random.h lib/region.c lib/region.h \
+	lib/replay.c lib/scheduler.c lib/scheduler.h \
+	lib/sight/bearings.c lib/sight/bearings.h lib/sight/sight.c lib/sight/sight.h \
+	lib/sized.h lib/sort.c lib/sort.h lib/state.h lib/study.h lib/util.h
+# Without traps to preserve, the compiler may turn the branches of geometry loops into vector code.
+lib_libcore_la_CFLAGS = $(AM_CFLAGS) -fno-trapping-math
 lib_libcore_la_LIBADD = -lm
 
 lib_LTLIBRARIES = lib/libcmass.la

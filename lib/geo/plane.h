@@ -4,10 +4,24 @@
 
 #include <cmass/cmass.h>
 
+/* How far a coordinate may lie from the origin: UTM's own northings fit. */
+#define PLANE_LIMIT_M 2e7
+
 struct vec {
     double x;
     double y;
 };
+
+static inline struct vec vec_of_point(struct cmass_point point)
+{
+    return (struct vec){point.east_m, point.north_m};
+}
+
+/* False for NaN too. */
+static inline bool vec_is_on_plane(struct vec a)
+{
+    return fabs(a.x) <= PLANE_LIMIT_M && fabs(a.y) <= PLANE_LIMIT_M;
+}
 
 static inline struct vec vec_add(struct vec a, struct vec b)
 {

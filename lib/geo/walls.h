@@ -19,6 +19,8 @@ enum cmass_result walls_new(const struct cmass_outline *outlines, size_t count,
                             struct walls **walls);
 void walls_free(struct walls *walls);
 
+size_t walls_count(const struct walls *walls);
+
 bool wall_crosses(const struct wall *wall, struct vec from, struct vec to);
 
 /* Whether the segment crosses any wall. */

@@ -1,0 +1,122 @@
+#include "lib/model/model.h"
+
+#include <string.h>
+
+enum cmass_result model_init(struct model *model, const struct cmass_params *params)
+{
+    size_t stations = params->max_stations;
+    size_t tracks = params->max_tracks;
+    *model = (struct model){.params = *params};
+    if (!isnan(params->latitude_deg))
+        earth_plane_init(&model->plane, params->latitude_deg, params->longitude_deg,
+                         vec_of_point(params->unit));
+
+    struct pool *pool = &model->pool;
+    slots_init(&model->station_slots, pool, stations);
+    slots_init(&model->track_slots, pool, tracks);
+    topology_init(&model->topology, pool, stations, tracks);
+    POOL_ARRAY(pool, model->stations, stations);
+    POOL_ARRAY(pool, model->tracks, tracks);
+    POOL_ARRAY(pool, model->looking, bits_words(stations));
+    POOL_ARRAY(pool, model->weights, tracks);
+    POOL_ARRAY(pool, model->track_set, bits_words(tracks));
+    POOL_ARRAY(pool, model->delivered, bits_words(stations));
+    POOL_ARRAY(pool, model->pair_set, bits_words(stations * stations));
+    if (pool->failed)
+        return CMASS_NO_MEMORY;
+    model_reset(model);
+    return model_set_buildings(model, NULL, 0);
+}
+
+void model_free(struct model *model)
+{
+    sight_free(model->sight);
+    walls_free(model->walls);
+    pool_free(&model->pool);
+}
+
+enum cmass_result model_set_buildings(struct model *model, const struct cmass_outline *outlines,
+                                      size_t count)
+{
+    struct walls *walls = NULL;
+    enum cmass_result result = count ? walls_new(outlines, count, &walls) : CMASS_OK;
+    if (result != CMASS_OK)
+        return result;
+    struct sight *sight = sight_new(model->params.max_stations + model->params.max_tracks, walls);
+    if (!sight) {
+        walls_free(walls);
+        return CMASS_NO_MEMORY;
+    }
+    sight_free(model->sight);
+    walls_free(model->walls);
+    model->sight = sight;
+    model->walls = walls;
+    return CMASS_OK;
+}
+
+void model_forget_station(struct model *model, size_t slot)
+{
+    slots_remove(&model->station_slots, slot);
+    topology_forget_station(&model->topology, slot);
+    bits_remove(model->looking, slot);
+}
+
+void model_forget_tracks(struct model *model)
+{
+    FOR_EACH_SLOT (slot, &model->track_slots)
+        slots_remove(&model->track_slots, slot);
+    topology_prune(&model->topology, &model->station_slots, &model->track_slots);
+}
+
+static void add_own_station(struct model *model)
+{
+    const struct cmass_params *params = &model->params;
+    struct footprint pole = {.centre = vec_of_point(params->unit), .ahead = {0, 1}};
+    slots_restore(&model->station_slots, params->own_station_id, OWN_SLOT);
+    model->stations[OWN_SLOT] = (struct station){
+        .id = params->own_station_id,
+        .footprint = pole,
+        .now = pole,
+        .gain_db = NAN,
+        .shares_sensor = true,
+    };
+}
+
+void model_reset(struct model *model)
+{
+    FOR_EACH_SLOT (slot, &model->station_slots)
+        model_forget_station(model, slot);
+    model_forget_tracks(model);
+    model->frames = (struct frames){0};
+    model->has_epoch = false;
+    model->has_region = false;
+    if (model->params.has_own_station)
+        add_own_station(model);
+}
+
+double model_sensor_range_m(const struct model *model, size_t slot)
+{
+    const struct station *station = &model->stations[slot];
+    if (station->beacons || station->sensor_range_m > 0)
+        return station->sensor_range_m;
+    return vec_distance(station->now.centre, model->region.centre) + 2 * model->region.radius_m;
+}
+
+enum cmass_result model_place(const struct model *model, const struct cmass_box *box,
+                              enum cmass_kind kind, struct footprint *footprint)
+{
+    const struct cmass_position *position = &box->centre;
+    struct vec centre = {position->east_m, position->north_m};
+    struct cmass_box local = *box;
+    if (position->form == CMASS_WGS84) {
+        if (isnan(model->params.latitude_deg))
+            return CMASS_NO_ORIGIN;
+        if (!earth_to_local(&model->plane, position->latitude_deg, position->longitude_deg,
+                            &centre))
+            return CMASS_INVALID;
+        local.heading_deg +=
+            earth_north_deg(&model->plane, position->latitude_deg, position->longitude_deg);
+    }
+    *footprint = footprint_of(&local, centre, kind);
+    return vec_is_on_plane(centre) ? CMASS_OK : CMASS_INVALID;
+}

@@ -1,0 +1,74 @@
+/* All that the scheduler knows of the road. Beacons and reports change it; policies read it. */
+#ifndef LIB_MODEL_MODEL_H
+#define LIB_MODEL_MODEL_H
+
+#include "lib/geo/earth.h"
+#include "lib/model/station.h"
+#include "lib/model/topology.h"
+#include "lib/model/track.h"
+#include "lib/sight/sight.h"
+#include "lib/study.h"
+
+/* The user's own station, if it has one, keeps this slot for good. */
+#define OWN_SLOT 0
+
+struct model {
+    struct cmass_params params;
+    struct study study;
+    struct earth_plane plane;
+    struct walls *walls;
+
+    struct frames frames;
+    struct slots station_slots;
+    struct station *stations;
+    struct slots track_slots;
+    struct track *tracks;
+    bool has_epoch;
+    uint64_t tracker_epoch;
+    uint64_t tracks_dropped;
+    struct topology topology;
+
+    /* In the current frame. */
+    bool has_region;
+    struct region region;
+    struct vec antenna;
+    uint64_t *looking; /* The stations whose sight lines were found. */
+    double *weights;   /* By track. */
+
+    /* Working memory. */
+    struct pool pool;
+    struct sight *sight;
+    uint64_t *track_set;
+    uint64_t *delivered;
+    uint64_t *pair_set;
+};
+
+/* The parameters have been checked. On failure, and in the end, call model_free(). */
+enum cmass_result model_init(struct model *model, const struct cmass_params *params);
+void model_free(struct model *model);
+
+enum cmass_result model_set_buildings(struct model *model, const struct cmass_outline *outlines,
+                                      size_t count);
+
+void model_reset(struct model *model);
+void model_forget_tracks(struct model *model);
+void model_forget_station(struct model *model, size_t slot);
+
+static inline bool model_is_own(const struct model *model, size_t slot)
+{
+    return model->params.has_own_station && slot == OWN_SLOT;
+}
+
+static inline const struct frame *model_frame(const struct model *model)
+{
+    return &model->frames.recent[0];
+}
+
+/* A sensor on a pole that has not said how far it sees covers the region. */
+double model_sensor_range_m(const struct model *model, size_t slot);
+
+/* A checked box on the local plane. */
+enum cmass_result model_place(const struct model *model, const struct cmass_box *box,
+                              enum cmass_kind kind, struct footprint *footprint);
+
+#endif

@@ -1,0 +1,59 @@
+/* A vehicle that beacons, or a roadside unit's own sensor. */
+#ifndef LIB_MODEL_STATION_H
+#define LIB_MODEL_STATION_H
+
+#include "lib/inspect.h"
+
+/* A station that is silent for longer is forgotten. */
+#define STATION_MEMORY_US 2500000
+
+struct station {
+    uint32_t id;
+    bool beacons; /* False for a sensor on a pole, and for a vehicle user not yet heard. */
+
+    /* From its last beacon. */
+    struct footprint footprint;
+    double speed_mps;
+    int64_t held_us; /* When the footprint held. */
+    int64_t heard_us;
+    int64_t clock_error_us; /* Arrival less the sender's time. */
+    bool timed;             /* It named a time. */
+    double gain_db;         /* NAN if it had none. */
+    double sensor_range_m;
+    bool shares_sensor;
+    bool accepts_tiles;
+    bool wgs84;
+    uint32_t last_gap_us; /* Between its beacons; 0 until known. */
+    uint32_t previous_gap_us;
+
+    /* From our dealings with it. */
+    bool scheduled;           /* Ever. */
+    uint64_t scheduled_frame; /* If never, the frame before it was first heard. */
+    uint32_t delivered;       /* Frame histories: its data was fused... */
+    uint32_t paired;          /* ...and replayed in pairs. */
+
+    /* In the current frame. */
+    struct footprint now;
+    struct decision decision;
+};
+
+/* A beacon, on the model's plane and time line. */
+struct hearing {
+    const struct cmass_beacon *beacon;
+    struct footprint footprint;
+    int64_t arrival_us;
+    int64_t sent_us; /* By the sender's clock; arrival_us if the beacon names no time. */
+};
+
+/* Whether the station has already said something newer. */
+bool station_has_newer(const struct station *station, const struct hearing *hearing);
+
+void station_hear(struct station *station, const struct hearing *hearing);
+
+/* Moves it to the frame that begins, and ages its histories. */
+void station_advance(struct station *station, int64_t now_us);
+
+/* Whether it was heard within three of its own intervals. */
+bool station_is_alive(const struct station *station, int64_t now_us);
+
+#endif

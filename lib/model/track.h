@@ -1,0 +1,40 @@
+/* A road user that the perception process has detected. */
+#ifndef LIB_MODEL_TRACK_H
+#define LIB_MODEL_TRACK_H
+
+#include "lib/geo/plane.h"
+#include "lib/model/frames.h"
+
+struct track {
+    uint64_t id;
+    uint32_t kind; /* An enum cmass_kind. */
+
+    /* Its last two detections. */
+    struct footprint footprint;
+    uint64_t detected_frame;
+    int64_t detected_us;
+    bool has_previous;
+    struct vec previous;
+    int64_t previous_us;
+
+    /* In the current frame. */
+    struct footprint now;
+    struct vec velocity_mps;
+};
+
+void track_start(struct track *track, uint64_t id, enum cmass_kind kind,
+                 const struct footprint *footprint, const struct frame *frame);
+
+/* Detections may come in any order. */
+void track_detect(struct track *track, enum cmass_kind kind, const struct footprint *footprint,
+                  const struct frame *frame);
+
+/* Through its last two detections. */
+struct vec track_line_velocity_mps(const struct track *track);
+
+void track_advance(struct track *track, struct vec velocity_mps, int64_t now_us);
+
+/* Vehicles do, and so does anything unnamed of their size. */
+bool track_blocks_sight(const struct track *track);
+
+#endif

@@ -1,0 +1,121 @@
+#include "lib/policy/plan.h"
+
+#include "lib/radio.h"
+
+#include <assert.h>
+
+void plan_init(struct plan *plan, struct pool *pool, struct model *model)
+{
+    *plan = (struct plan){.model = model};
+    POOL_ARRAY(pool, plan->entries, model->params.max_stations);
+    plan->grants = pool_take(pool, model->params.max_stations, sizeof(const struct cmass_grant *));
+}
+
+static struct cmass_region whole_region(const struct region *region)
+{
+    struct cmass_position centre = {.east_m = region->centre.x, .north_m = region->centre.y};
+    if (region->role == CMASS_ROADSIDE)
+        return (struct cmass_region){
+            .shape = CMASS_DISC, .anchor = centre, .radius_m = region->radius_m};
+    return (struct cmass_region){
+        .shape = CMASS_BOX,
+        .anchor = centre,
+        .heading_deg = vec_heading_deg(region->ahead),
+        .length_m = 2 * REGION_HALF_LENGTH_M,
+        .width_m = 2 * REGION_HALF_WIDTH_M,
+    };
+}
+
+void plan_begin(struct plan *plan, uint64_t time_us, uint32_t budget_hz)
+{
+    struct model *model = plan->model;
+    plan->schedule = (struct cmass_schedule){
+        .frame = model_frame(model)->number,
+        .time_us = time_us,
+        .budget_hz = budget_hz,
+        .grants = plan->grants,
+    };
+    plan->whole = whole_region(&model->region);
+    plan->whole_bytes = radio_payload_bytes(&model->params, region_area_m2(&model->region) *
+                                                                (1 - model->study.cropped_share));
+    plan->lambda = NAN;
+    FOR_EACH_BIT (slot, model->looking, model->station_slots.words) {
+        struct decision *decision = &model->stations[slot].decision;
+        if (decision->verdict == VERDICT_OUTBID)
+            decision->cost_hz = radio_cost_hz(&model->params, decision->gain_db, plan->whole_bytes);
+    }
+}
+
+uint32_t plan_left_hz(const struct plan *plan)
+{
+    uint32_t left_hz = plan->schedule.budget_hz - plan->schedule.granted_hz;
+    return left_hz < RADIO_UNAFFORDABLE ? left_hz : RADIO_UNAFFORDABLE - 1;
+}
+
+size_t plan_left_grants(const struct plan *plan)
+{
+    const struct cmass_params *params = &plan->model->params;
+    return (params->max_grants ? params->max_grants : params->max_stations) -
+           plan->schedule.grant_count;
+}
+
+static struct cmass_region on_earth(const struct earth_plane *plane, struct cmass_region region)
+{
+    region.anchor =
+        earth_from_local(plane, (struct vec){region.anchor.east_m, region.anchor.north_m});
+    if (region.shape == CMASS_BOX) {
+        double north_deg =
+            earth_north_deg(plane, region.anchor.latitude_deg, region.anchor.longitude_deg);
+        region.heading_deg = fmod(region.heading_deg - north_deg + 360, 360);
+    }
+    return region;
+}
+
+void plan_grant(struct plan *plan, size_t slot, const struct cmass_region *region,
+                uint32_t payload_bytes, uint32_t cost_hz, enum verdict verdict)
+{
+    assert(plan_fits(plan, cost_hz));
+    struct cmass_schedule *schedule = &plan->schedule;
+    struct station *station = &plan->model->stations[slot];
+    struct plan_entry *entry = &plan->entries[schedule->grant_count];
+    entry->local = *region;
+    if (station->wgs84)
+        entry->wgs84 = on_earth(&plan->model->plane, *region);
+    entry->grant = (struct cmass_grant){
+        .station_id = station->id,
+        .bandwidth_hz = cost_hz,
+        .offset_hz = schedule->granted_hz,
+        .payload_bytes = payload_bytes,
+        .deadline_us = schedule->time_us + radio_upload_us(&plan->model->params),
+        .region = station->wgs84 ? &entry->wgs84 : &entry->local,
+        .local_region = &entry->local,
+    };
+    plan->grants[schedule->grant_count++] = &entry->grant;
+    schedule->granted_hz += cost_hz;
+
+    station->scheduled = true;
+    station->scheduled_frame = schedule->frame;
+    station->decision.verdict = verdict;
+}
+
+void plan_grant_whole(struct plan *plan, size_t slot, enum verdict verdict)
+{
+    plan_grant(plan, slot, &plan->whole, plan->whole_bytes,
+               plan->model->stations[slot].decision.cost_hz, verdict);
+}
+
+void plan_finish(struct plan *plan)
+{
+    struct model *model = plan->model;
+    FOR_EACH_BIT (slot, model->looking, model->station_slots.words) {
+        struct decision *decision = &model->stations[slot].decision;
+        if (decision->verdict != VERDICT_OUTBID)
+            continue;
+        if (decision->cost_hz == RADIO_UNAFFORDABLE)
+            decision->verdict = VERDICT_WEAK_LINK;
+        else if (decision->cost_hz > plan->schedule.budget_hz)
+            decision->verdict = VERDICT_OVER_BUDGET;
+        else if (decision->cost_hz <= plan_left_hz(plan) && plan_left_grants(plan) == 0)
+            decision->verdict = VERDICT_MAX_GRANTS;
+    }
+}

@@ -1,0 +1,48 @@
+/* One frame's grants. It keeps them within the budget and apart, whatever a policy asks for. */
+#ifndef LIB_POLICY_PLAN_H
+#define LIB_POLICY_PLAN_H
+
+#include "lib/model/model.h"
+
+struct plan_entry {
+    struct cmass_grant grant;
+    struct cmass_region local;
+    struct cmass_region wgs84;
+};
+
+struct plan {
+    struct model *model;
+    struct cmass_schedule schedule;
+    struct plan_entry *entries;
+    const struct cmass_grant **grants;
+
+    struct cmass_region whole; /* The whole region, and what it weighs. */
+    uint32_t whole_bytes;
+    double lambda;
+};
+
+void plan_init(struct plan *plan, struct pool *pool, struct model *model);
+
+/* Starts without grants, and prices the whole region for each station that may be asked. */
+void plan_begin(struct plan *plan, uint64_t time_us, uint32_t budget_hz);
+
+uint32_t plan_left_hz(const struct plan *plan);
+
+/* How many more stations may be granted. */
+size_t plan_left_grants(const struct plan *plan);
+
+static inline bool plan_fits(const struct plan *plan, uint32_t cost_hz)
+{
+    return cost_hz <= plan_left_hz(plan) && plan_left_grants(plan) > 0;
+}
+
+/* The region is local, and its mask must hold through the frame. The cost must fit. */
+void plan_grant(struct plan *plan, size_t slot, const struct cmass_region *region,
+                uint32_t payload_bytes, uint32_t cost_hz, enum verdict verdict);
+
+void plan_grant_whole(struct plan *plan, size_t slot, enum verdict verdict);
+
+/* Says of each station that could be asked, and was not, why. */
+void plan_finish(struct plan *plan);
+
+#endif

@@ -1,0 +1,150 @@
+#include "lib/policy/published.h"
+
+#include "lib/policy/greedy.h"
+#include "lib/radio.h"
+
+struct published {
+    struct greedy *greedy;
+    uint32_t *cost_hz; /* By station. */
+    uint32_t *covs;
+    uint32_t *bidders; /* The stations that are not granted yet and still fit. */
+    size_t bidder_count;
+};
+
+struct published *published_new(struct pool *pool, const struct model *model)
+{
+    struct published *policy = pool_take(pool, 1, sizeof *policy);
+    if (!policy)
+        return NULL;
+    size_t stations = model->params.max_stations;
+    policy->greedy =
+        greedy_new(pool, stations, model->params.max_tracks, model->topology.max_joints);
+    POOL_ARRAY(pool, policy->cost_hz, stations);
+    POOL_ARRAY(pool, policy->covs, stations);
+    POOL_ARRAY(pool, policy->bidders, stations);
+    return policy;
+}
+
+/* A station without a finite cost takes no part: it could never complete a pair. */
+static void pose_problem(struct published *policy, const struct model *model)
+{
+    size_t count = 0;
+    FOR_EACH_BIT (slot, model->looking, model->station_slots.words) {
+        policy->cost_hz[slot] = model->stations[slot].decision.cost_hz;
+        if (policy->cost_hz[slot] != RADIO_UNAFFORDABLE)
+            policy->covs[count++] = (uint32_t)slot;
+    }
+    greedy_begin(policy->greedy,
+                 &(struct greedy_problem){
+                     .covs = policy->covs,
+                     .cov_count = count,
+                     .cost_hz = policy->cost_hz,
+                     .alone = model->topology.alone,
+                     .stride = model->topology.stride,
+                     .words = model->track_slots.words,
+                     .weights = model->weights,
+                     .joints = model->topology.joints,
+                     .joint_count = model->study.first_order ? 0 : model->topology.joint_count,
+                 });
+
+    policy->bidder_count = 0;
+    for (size_t i = 0; i < count; i++) {
+        if (model_is_own(model, policy->covs[i]))
+            greedy_take(policy->greedy, policy->covs[i]);
+        else
+            policy->bidders[policy->bidder_count++] = policy->covs[i];
+    }
+}
+
+static void score_exploration(const struct model *model, size_t slot)
+{
+    struct station *station = &model->stations[slot];
+    double uncertain = 0;
+    FOR_EACH_BIT (track, topology_uncertain(&model->topology, slot), model->track_slots.words)
+        uncertain += model->weights[track];
+    station->decision.score.uncertainty = model->params.alpha * uncertain;
+    station->decision.score.staleness =
+        model->params.beta * sqrt((double)(model_frame(model)->number - station->scheduled_frame));
+}
+
+static void score_gain(const struct published *policy, const struct plan *plan, size_t slot)
+{
+    struct greedy_gain gain = greedy_gain(policy->greedy, slot);
+    struct score *score = &plan->model->stations[slot].decision.score;
+    score->actual = (1 - plan->lambda) * gain.actual;
+    score->pending = plan->lambda * gain.pending;
+}
+
+/* Keeps the bidders that still fit. `rival` is the last to be granted, or NULL. */
+static void drop_bidders(struct published *policy, const struct plan *plan,
+                         const struct station *rival)
+{
+    size_t kept = 0;
+    for (size_t i = 0; i < policy->bidder_count; i++) {
+        struct station *station = &plan->model->stations[policy->bidders[i]];
+        if (station == rival)
+            continue;
+        if (plan_fits(plan, station->decision.cost_hz)) {
+            policy->bidders[kept++] = policy->bidders[i];
+        } else if (rival) {
+            station->decision.has_rival = true;
+            station->decision.rival_id = rival->id;
+        }
+    }
+    policy->bidder_count = kept;
+}
+
+static double score_per_hz(const struct decision *decision)
+{
+    const struct score *score = &decision->score;
+    return (score->actual + score->pending + score->uncertainty + score->staleness) /
+           decision->cost_hz;
+}
+
+/* Newcomers go first, and of them the one that has waited longest, so that none starves. */
+static bool goes_before(const struct station *a, const struct station *b)
+{
+    if (a->scheduled != b->scheduled)
+        return b->scheduled;
+    if (!a->scheduled && a->scheduled_frame != b->scheduled_frame)
+        return a->scheduled_frame < b->scheduled_frame;
+    double a_per_hz = score_per_hz(&a->decision);
+    double b_per_hz = score_per_hz(&b->decision);
+    return a_per_hz != b_per_hz ? a_per_hz > b_per_hz : a->id < b->id;
+}
+
+static size_t best_bidder(const struct published *policy, const struct model *model)
+{
+    size_t best = policy->bidders[0];
+    for (size_t i = 1; i < policy->bidder_count; i++)
+        if (goes_before(&model->stations[policy->bidders[i]], &model->stations[best]))
+            best = policy->bidders[i];
+    return best;
+}
+
+static void score_gains(const struct published *policy, const struct plan *plan)
+{
+    for (size_t i = 0; i < policy->bidder_count; i++)
+        score_gain(policy, plan, policy->bidders[i]);
+}
+
+void published_plan(struct published *policy, struct plan *plan)
+{
+    const struct model *model = plan->model;
+    pose_problem(policy, model);
+    plan->lambda = isnan(model->params.lambda) ? 1 / ((double)greedy_degree(policy->greedy) + 1)
+                                               : model->params.lambda;
+    for (size_t i = 0; i < policy->bidder_count; i++)
+        score_exploration(model, policy->bidders[i]);
+    score_gains(policy, plan);
+
+    drop_bidders(policy, plan, NULL);
+    while (policy->bidder_count > 0) {
+        size_t slot = best_bidder(policy, model);
+        const struct station *station = &model->stations[slot];
+        plan_grant_whole(plan, slot, station->scheduled ? VERDICT_PICKED : VERDICT_NEWCOMER);
+        greedy_take(policy->greedy, slot);
+        drop_bidders(policy, plan, station);
+        score_gains(policy, plan);
+    }
+}

@@ -1,0 +1,73 @@
+#include "lib/radio.h"
+
+#include "lib/util.h"
+
+#define CARRIER_GHZ 5.9
+
+double radio_path_loss_db(double distance_m, bool behind_building)
+{
+    double decades = log10(greater(distance_m, 1));
+    if (behind_building)
+        return 36.85 + 30 * decades + 18.9 * log10(CARRIER_GHZ);
+    return 38.77 + 16.7 * decades + 18.2 * log10(CARRIER_GHZ);
+}
+
+uint32_t radio_upload_us(const struct cmass_params *params)
+{
+    return params->upload_us ? params->upload_us : params->period_us;
+}
+
+uint32_t radio_payload_bytes(const struct cmass_params *params, double area_m2)
+{
+    double bytes = ceil(params->overhead_bytes + params->bytes_per_m2 * area_m2);
+    return (uint32_t)clamp(bytes, 1, UINT32_MAX);
+}
+
+/* Received power over noise density: the bandwidth at which signal and noise are equal. */
+static double signal_hz(const struct cmass_params *params, double gain_db)
+{
+    double ratio_db = params->tx_power_dbm + gain_db - params->link_margin_db -
+                      params->noise_density_dbm_hz - params->noise_figure_db;
+    return exp(ratio_db * (M_LN10 / 10));
+}
+
+/*
+ * Solves y = ln(1 + headroom * y) for the nats per second and hertz, y > 0. Newton's method falls
+ * steadily onto the root from 2 ln(headroom), which is above it.
+ */
+static double efficiency_nats(double headroom)
+{
+    double y = 2 * log(headroom);
+    for (int i = 0; i < 32; i++) {
+        double step = (y - log1p(headroom * y)) / (1 - headroom / (1 + headroom * y));
+        y -= step;
+        if (!(step > 1e-8 * y))
+            break;
+    }
+    return y;
+}
+
+uint32_t radio_cost_hz(const struct cmass_params *params, double gain_db, uint32_t payload_bytes)
+{
+    double bits_per_s = 8e6 * payload_bytes / radio_upload_us(params);
+    /* Even an endless band carries only signal_hz nats a second. */
+    double headroom = signal_hz(params, gain_db) / (bits_per_s * M_LN2);
+    if (!within(headroom, 1 + 1e-6, 1e200))
+        return RADIO_UNAFFORDABLE;
+
+    double bits_per_hz = efficiency_nats(headroom) / M_LN2;
+    if (params->max_bits_per_hz > 0)
+        bits_per_hz = lesser(bits_per_hz, params->max_bits_per_hz);
+    double cost_hz = ceil(bits_per_s / bits_per_hz / params->granule_hz) * params->granule_hz;
+    return cost_hz < RADIO_UNAFFORDABLE ? (uint32_t)cost_hz : RADIO_UNAFFORDABLE;
+}
+
+double radio_capacity_bytes(const struct cmass_params *params, double gain_db, double bandwidth_hz)
+{
+    if (bandwidth_hz <= 0)
+        return 0;
+    double bits_per_hz = log1p(signal_hz(params, gain_db) / bandwidth_hz) / M_LN2;
+    if (params->max_bits_per_hz > 0)
+        bits_per_hz = lesser(bits_per_hz, params->max_bits_per_hz);
+    return bandwidth_hz * bits_per_hz * radio_upload_us(params) / 8e6;
+}

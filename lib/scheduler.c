@@ -1,0 +1,118 @@
+#include "lib/scheduler.h"
+
+#include "lib/model/advance.h"
+#include "lib/model/beacons.h"
+#include "lib/model/reports.h"
+#include "lib/params.h"
+#include "lib/util.h"
+
+#include <stdlib.h>
+
+const char *cmass_strerror(enum cmass_result result)
+{
+    static const char *const sentences[] = {
+        [CMASS_OK] = "success",
+        [CMASS_INVALID] = "a value is missing, not finite, or out of range",
+        [CMASS_NO_MEMORY] = "out of memory",
+        [CMASS_NO_ORIGIN] = "a WGS84 position needs the site's latitude and longitude",
+        [CMASS_FULL] = "a table is full",
+        [CMASS_STALE] = "the message is a repeat, or a newer one has come",
+        [CMASS_UNKNOWN_FRAME] = "the report's frame did not run, or ran too long ago",
+        [CMASS_FIXED] = "the parameter can't change in a running scheduler",
+        [CMASS_ABORTED] = "the callback failed",
+    };
+    return (size_t)result < COUNT_OF(sentences) ? sentences[result] : "unknown result";
+}
+
+enum cmass_result cmass_new(const struct cmass_params *params, struct cmass **scheduler)
+{
+    struct cmass_params checked;
+    if (!params_read(&checked, params))
+        return CMASS_INVALID;
+    struct cmass *made = calloc(1, sizeof *made);
+    if (!made)
+        return CMASS_NO_MEMORY;
+    enum cmass_result result = model_init(&made->model, &checked);
+    plan_init(&made->plan, &made->pool, &made->model);
+    made->published = published_new(&made->pool, &made->model);
+    if (result != CMASS_OK || made->pool.failed) {
+        cmass_free(made);
+        return CMASS_NO_MEMORY;
+    }
+    *scheduler = made;
+    return CMASS_OK;
+}
+
+void cmass_free(struct cmass *scheduler)
+{
+    if (!scheduler)
+        return;
+    model_free(&scheduler->model);
+    pool_free(&scheduler->pool);
+    free(scheduler);
+}
+
+enum cmass_result cmass_configure(struct cmass *scheduler, const struct cmass_params *params)
+{
+    struct cmass_params checked;
+    if (!params_read(&checked, params))
+        return CMASS_INVALID;
+    if (!params_are_compatible(&checked, &scheduler->model.params))
+        return CMASS_FIXED;
+    scheduler->model.params = checked;
+    return CMASS_OK;
+}
+
+enum cmass_result cmass_set_buildings(struct cmass *scheduler, const struct cmass_outline *outlines,
+                                      size_t count)
+{
+    return model_set_buildings(&scheduler->model, outlines, count);
+}
+
+void cmass_reset(struct cmass *scheduler)
+{
+    model_reset(&scheduler->model);
+    scheduler->has_schedule = false;
+}
+
+void cmass_clock_stepped(struct cmass *scheduler, int64_t step_us)
+{
+    frames_clock_stepped(&scheduler->model.frames, step_us);
+}
+
+void study_set(struct cmass *scheduler, const struct study *study)
+{
+    scheduler->model.study = *study;
+}
+
+enum cmass_result cmass_add_beacon(struct cmass *scheduler, const struct cmass_beacon *beacon)
+{
+    return beacons_add(&scheduler->model, beacon);
+}
+
+enum cmass_result cmass_add_report(struct cmass *scheduler, const struct cmass_report *report)
+{
+    struct cmass_report checked;
+    if (!report_read(&checked, report))
+        return CMASS_INVALID;
+    uint32_t age;
+    enum cmass_result result = reports_admit(&scheduler->model, &checked, &age);
+    if (result == CMASS_OK)
+        reports_apply(&scheduler->model, &checked, age);
+    return result;
+}
+
+enum cmass_result cmass_run_frame(struct cmass *scheduler, uint64_t frame, uint64_t time_us,
+                                  uint32_t budget_hz, const struct cmass_schedule **schedule)
+{
+    struct model *model = &scheduler->model;
+    if (time_us >= MAX_TIME_US || (model->frames.count && frame <= model_frame(model)->number))
+        return CMASS_INVALID;
+    model_advance(model, frame, frames_time_us(&model->frames, time_us), PUBLISHED_TRACK_FRAMES);
+    plan_begin(&scheduler->plan, time_us, budget_hz);
+    published_plan(scheduler->published, &scheduler->plan);
+    plan_finish(&scheduler->plan);
+    scheduler->has_schedule = true;
+    *schedule = &scheduler->plan.schedule;
+    return CMASS_OK;
+}

@@ -1,0 +1,47 @@
+/*
+ * Where boxes lie around an eye, by bearing and distance, roughly and fast.
+ *
+ * This is the arithmetic that runs for every pair of eye and box, so it is in floats, in blocks,
+ * and free of branches: compilers turn it into SSE, AVX or NEON. Every result errs to a stated
+ * side, and only narrows down an exact test, so no decision depends on how it is rounded.
+ */
+#ifndef LIB_SIGHT_BEARINGS_H
+#define LIB_SIGHT_BEARINGS_H
+
+#include "lib/geo/plane.h"
+
+#define BEARINGS 1024 /* Bins in a full turn. They are not all equally wide. */
+#define BLOCK 16
+
+/* Relative to an origin near the eyes. */
+struct box_block {
+    float x[BLOCK];
+    float y[BLOCK];
+    float ahead_x[BLOCK];
+    float ahead_y[BLOCK];
+    float half_length[BLOCK];
+    float half_width[BLOCK];
+};
+
+struct span_block {
+    /* Bins, counter-clockwise and modulo BEARINGS: it is within these, and fills the inner ones. */
+    int32_t first[BLOCK];
+    int32_t count[BLOCK];
+    int32_t inner_first[BLOCK];
+    int32_t inner_count[BLOCK];
+    float near_m[BLOCK]; /* All of it is farther than this... */
+    float far_m[BLOCK];  /* ...and nearer than this. */
+};
+
+void box_block_set(struct box_block *blocks, size_t index, const struct footprint *footprint,
+                   struct vec origin);
+
+/* The spans of whole boxes. `eye` is relative to their origin. */
+void bearings_of_boxes(const struct box_block *restrict boxes, struct span_block *restrict spans,
+                       size_t count, struct vec eye);
+
+/* The spans of lines through their centres, square to the view, over `share` of their width. */
+void bearings_of_faces(const struct box_block *restrict boxes, struct span_block *restrict spans,
+                       size_t count, struct vec eye, float share);
+
+#endif
