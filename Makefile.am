@@ -15,8 +15,18 @@ check_LTLIBRARIES =
 noinst_LTLIBRARIES =
 BUILT_SOURCES =
 CLEANFILES =
-EXTRA_DIST = LICENSE
+EXTRA_DIST = LICENSE quickstart .ci/configure .ci/lint .ci/run .ci/stages \
+	.clang-format .clang-tidy .flake8 docs
 TESTS =
+
+# Fills the folders of this installation into a template.
+SUBSTITUTE = $(SED) -e 's|@bindir[@]|$(bindir)|g' -e 's|@sysconfdir[@]|$(sysconfdir)|g'
+
+# Runs clang-tidy on the files that are named on standard input, from the top of the tree.
+.PHONY: tidy
+tidy: $(BUILT_SOURCES)
+	xargs -P "$$(nproc)" -I FILE clang-tidy --quiet $(top_srcdir)/FILE -- \
+		-std=c11 -fno-caret-diagnostics $(DEFS) $(AM_CPPFLAGS)
 
 include lib/local.mk
 include proto/local.mk
@@ -26,6 +36,9 @@ include daemon/local.mk
 include sim/trace/local.mk
 include sim/local.mk
 include web/local.mk
+include etc/local.mk
+include systemd/local.mk
+include man/local.mk
 include tests/support/local.mk
 include tests/lib/local.mk
 include tests/proto/local.mk

@@ -100,6 +100,9 @@ static const struct key *find_key(const char *name, struct fault *fault)
 static bool change(struct settings *settings, const struct key *key, const char *value,
                    const char *folder, struct fault *fault)
 {
+    /* Most likely an unset variable of the shell, and not a wish for the default. */
+    if (value[0] == '\0' && key->fallback[0] != '\0' && !key->unset)
+        return fault_at(fault, NULL, 0, "%s needs a value", key->name);
     /* The shell has taken the quotes that YAML wants around an IPv6 address or an odd path. */
     bool literal = key->kind == KEY_ADDRESS || key->kind == KEY_TEXT || key->kind == KEY_PATH;
     if (literal && !strchr("\"'", value[0]) && strcmp(value, "~") != 0 &&

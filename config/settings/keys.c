@@ -33,7 +33,7 @@ static const struct key keys[] = {
     {"radio.listen", AT(radio.listen), "0.0.0.0:4740", IS(KEY_ADDRESS), RESTART},
     {"radio.cam_listen", AT(radio.cam_listen), "off", IS(KEY_ADDRESS), OR("off"), RESTART},
     {"radio.cam_interface", AT(radio.cam_interface), "", IS(KEY_TEXT), OR(""), RESTART},
-    {"radio.allow", AT(radio.allow), "loopback private link-local", IS(KEY_ALLOW)},
+    {"radio.allow", AT(radio.allow), "loopback, private, link-local", IS(KEY_ALLOW)},
     {"radio.pull_to", AT(radio.pull_to), "source", IS(KEY_ADDRESS), OR("source"),
         .flags = KEY_NEEDS_PORT},
     {"radio.bandwidth_mhz", AT(radio.bandwidth_hz), "8", SCALED(0.001, 4000, 1e6)},

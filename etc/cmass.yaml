@@ -1,0 +1,68 @@
+# The configuration of cmassd. cmass.yaml(5) describes every key.
+#
+# The values here are the defaults, and any line may be left out. Paths are relative to this file.
+# Try a change with `cmassd -c FILE --check`, then apply it with `cmassctl reload`.
+
+site:
+  id: 0                  # tells neighbouring units apart
+  role: roadside         # vehicle: the user is own_station_id, and moves with its beacons
+  east_m: 0              # the antenna and the own sensor, in the local frame
+  north_m: 0
+  latitude:              # the same place in WGS84 degrees: needed for CAMs and GeoJSON
+  longitude:
+  centre_east_m:         # the middle of the watched disc; empty: the unit's place
+  centre_north_m:
+  radius_m: 70
+  own_station_id:        # names the user's own sensor, which is always fused and free
+  buildings:             # a SUMO .poly.xml in the local frame, or GeoJSON
+
+radio:
+  listen: 0.0.0.0:4740   # beacons; quote IPv6: "[::]:4740", "[fe80::1%wave0]:4740"
+  cam_listen: off        # ADDRESS:PORT for ETSI CAMs
+  allow: [loopback, private, link-local]   # also prefixes such as 100.64.0.0/10, or any
+  pull_to: source        # or the ADDRESS:PORT of a radio that transmits the requests
+  bandwidth_mhz: 8       # the budget of a frame
+  granule_hz: 1          # a grant is a whole multiple of this
+  tx_power_dbm: 23
+  noise_density_dbm_hz: -174
+  noise_figure_db: 9
+  link_margin_db: 0      # raise it if uploads are lost
+  max_bits_per_hz: off   # your radio's ceiling; off is Shannon's formula alone
+  range_m: 150           # vehicles further away are not asked
+
+payload:                 # an upload is overhead_bytes + bytes_per_m2 x the area asked for
+  bytes_per_m2: 12.5
+  overhead_bytes: 0
+
+scheduler:
+  alpha: 0.1             # the worth of objects that came into a vehicle's sight unreported
+  beta: 0.1              # the worth of asking a vehicle that has waited long
+  lambda: auto           # the worth of half a pair, from 0 to 1
+  max_grants: off        # the most vehicles that the fusion network takes in a frame
+
+frame:
+  period_ms: 100
+  upload_ms:             # the time for an upload; empty: the period
+  clock: system          # external: a simulator's Ticks run the frames
+
+perception:
+  listen: 127.0.0.1:4741     # replay reports, budgets and Ticks
+  allow: [loopback]
+  announce: 127.0.0.1:4742   # where each frame's Schedule goes
+  upload_to:                 # passed on to the vehicles: where their data goes
+
+state:
+  path: /var/lib/cmass/state.db   # off: keep nothing
+  snapshot_interval_s: 60
+
+control:
+  socket: /run/cmass/control.sock
+
+http:
+  listen: off            # a PORT on loopback, or ADDRESS:PORT, for metrics and the live map
+
+recorder:
+  path: off              # such as /var/lib/cmass/input.rec: keeps the latest input for a replay
+
+log:
+  level: info

@@ -1,0 +1,190 @@
+#include "config/buildings.h"
+#include "tests/config/cases.h"
+
+#define SQUARE "[[0,0],[0.001,0],[0.001,0.001],[0,0.001],[0,0]]"
+#define POLYGON "{'type':'Polygon','coordinates':[" SQUARE "]}"
+#define FEATURE(properties)                                                                        \
+    "{'type':'Feature','properties':{" properties "},'geometry':" POLYGON "}"
+#define COLLECTION(features) "{'type':'FeatureCollection','features':[" features "]}"
+
+/* Reads the text, with ' for ", at a unit that stands at 0, 0 in WGS84 and at 10, 20 locally. */
+static bool read_map(const char *text, struct buildings *buildings, struct fault *fault)
+{
+    char *copy = strdup(text);
+    for (char *quote = copy; (quote = strchr(quote, '\''));)
+        *quote = '"';
+    struct settings settings =
+        settings_of("site: {latitude: 0, longitude: 0, east_m: 10, north_m: 20}");
+    struct earth_plane plane;
+    struct source *source = source_open_bytes("map", copy, strlen(copy), fault);
+    bool good = buildings_read(buildings, source, config_plane(&settings, &plane), fault);
+    source_close(source);
+    free(copy);
+    return good;
+}
+
+static struct buildings map_of(const char *text)
+{
+    struct buildings buildings;
+    struct fault fault;
+    ck_assert_msg(read_map(text, &buildings, &fault), "%s in %s", fault.text, text);
+    return buildings;
+}
+
+static size_t count_in(const char *text)
+{
+    struct buildings buildings = map_of(text);
+    size_t count = buildings.count;
+    buildings_free(&buildings);
+    return count;
+}
+
+START_TEST(a_towns_polygons_give_only_its_buildings)
+{
+    struct buildings town = map_of(
+        "<?xml version='1.0'?><additional><location netOffset='-4.0,-5.0'/>"
+        "<poly id='a' type='building.yes' shape='0,0 10,0 10,10 5,5 0,10 0,0'/>"
+        "<poly id='b' type='leisure.park' shape='0,0 90,0 90,90'/>"
+        "<poly id='c' type='Building' shape=' 20,0,3 30, 0,3  30,0 30,1e1,3 '/>"
+        "<poly id='d' type='building' shape='1,1 2,2'/><poly type='building' shape='1,1 2,2 1,1'/>"
+        "<poi id='e' type='building' x='1' y='2'/><poly type='water' shape='garbage'/>"
+        "<poly id='f' type='amenity.school' shape='0,40 9,40 9,49 0,49'>"
+        "<param key='building' value='school'/></poly>"
+        "<poly type='building.no' shape='0,0 9,0 9,9'/><poly shape='0,0 9,0 9,9'/></additional>");
+    ck_assert_uint_eq(town.count, 3);
+    ck_assert_uint_eq(town.outlines[0].corner_count, 5);
+    ck_assert_uint_eq(town.outlines[1].corner_count, 3);
+    ck_assert_uint_eq(town.outlines[2].corner_count, 4);
+    ck_assert(town.outlines[1].corners[2].east_m == 30 &&
+              town.outlines[1].corners[2].north_m == 10);
+    ck_assert_double_eq_tol(buildings_distance_m(&town, (struct vec){33, 4}), 3, 1e-9);
+    buildings_free(&town);
+}
+END_TEST
+
+/* At the equator, a degree is 111,319.5 m of longitude and 110,574.3 m of latitude. */
+START_TEST(degrees_land_on_the_local_plane)
+{
+    static const char *const maps[] = {
+        POLYGON,
+        "<shapes><poly type='building' geo='1' shape='0,0 .001,0 .001,.001 0,.001'/></shapes>"};
+    for (size_t i = 0; i < COUNT_OF(maps); i++) {
+        struct buildings town = map_of(maps[i]);
+        ck_assert_uint_eq(town.outlines[0].corner_count, 4);
+        ck_assert_double_eq_tol(town.outlines[0].corners[2].east_m, 10 + 111.3195, 1e-3);
+        ck_assert_double_eq_tol(town.outlines[0].corners[2].north_m, 20 + 110.5743, 1e-3);
+        buildings_free(&town);
+    }
+}
+END_TEST
+
+START_TEST(geojson_is_read_in_all_its_forms)
+{
+    ck_assert_uint_eq(count_in(FEATURE("")), 1);
+    ck_assert_uint_eq(count_in(FEATURE("") "\n" FEATURE("")), 2);
+    ck_assert_uint_eq(count_in(COLLECTION("")), 0);
+    ck_assert_uint_eq(count_in("{'features':[" FEATURE("") "],'n':12,'type':'FeatureCollection'}"),
+                      1);
+    ck_assert_uint_eq(count_in("{'type':'MultiPolygon','coordinates':[[" SQUARE "],[" SQUARE "]]}"),
+                      2);
+    ck_assert_uint_eq(count_in("{'type':'GeometryCollection','geometries':[" POLYGON
+                               ",{'type':'Point','coordinates':[0,0]}]}"),
+                      1);
+    ck_assert_uint_eq(count_in("{'type':'LineString','coordinates':" SQUARE "}"), 1);
+    ck_assert_uint_eq(count_in("{'type':'LineString','coordinates':[[0,0],[0,1],[1,1]]}"), 0);
+    ck_assert_uint_eq(count_in("{'type':'Feature','properties':null,'geometry':null}"), 0);
+
+    struct buildings yard = map_of("{'type':'Polygon','coordinates':[" SQUARE
+                                   ",[[1e-4,1e-4,7],[1e-4,2e-4,7],[2e-4,2e-4,7]]]}");
+    ck_assert(yard.count == 2 && !yard.outlines[0].courtyard && yard.outlines[1].courtyard);
+    buildings_free(&yard);
+}
+END_TEST
+
+START_TEST(geojson_properties_tell_buildings_from_open_ground)
+{
+    ck_assert_uint_eq(count_in(COLLECTION(FEATURE("'building':'yes'") "," FEATURE("'name':'x'"))),
+                      1);
+    ck_assert_uint_eq(count_in(COLLECTION(FEATURE("'height':9") "," FEATURE("'name':'x'"))), 2);
+    ck_assert_uint_eq(count_in(FEATURE("'Building':true,'leisure':'sports_centre'")), 1);
+    ck_assert_uint_eq(count_in(FEATURE("'building':'no'")), 0);
+    ck_assert_uint_eq(count_in(FEATURE("'building':null")), 0);
+    ck_assert_uint_eq(count_in(FEATURE("'leisure':'park'")), 0);
+    ck_assert_uint_eq(count_in(FEATURE("'type':'water'")), 0);
+}
+END_TEST
+
+START_TEST(a_bad_map_is_refused_by_line)
+{
+    static const char *const maps[][2] = {
+        {"", "map:1: the file is empty"},
+        {"id,x,y", "map:1: this is neither"},
+        {"<osm>", "map:1: <osm> is not a polygon file"},
+        {"<a>\n<poly type='building' shape='0,0 1,0 1,nan'/></a>", "map:2: '1,nan' is no corner"},
+        {"<a>\n<poly type='building' shape='0,5,1,5 2,5,1,5'/></a>",
+         "map:2: '0,5,1,5' is no corner"},
+        {"<a>\n<poly type='building' shape='0,0 1e9,0 1,1'/></a>",
+         "map:2: the corner 1e+09,0 is out"},
+        {"<a>\n<poly type='building' shape='8,49 8.001,49 8,49.001'/></a>", "in degrees"},
+        {"<a>\n\n<poly type='building' sha", "map:3: bad XML: the file is cut short"},
+        {"<!DOCTYPE a [<!ENTITY b 'c'>]><a/>", "map:1: a DOCTYPE"},
+        {"{'features':[\n" FEATURE("") ",\n\n{,}]}", "map:4: bad JSON"},
+        {"{'features':[\n" FEATURE(""), "map:2: bad JSON: the file is cut short"},
+        {"{'features':[\n\n{'type':'Polygon','coordinates':[[[456000,5428000]]]}]}",
+         "map:3: 456000, 5428000 is not a longitude and a latitude"},
+        {"{'type':'Polygon','coordinates':" SQUARE "}", "map:1: this feature's coordinates"},
+        {"{'elements':[]}", "map:1: this is JSON, but no GeoJSON"},
+    };
+    for (size_t i = 0; i < COUNT_OF(maps); i++) {
+        struct buildings buildings;
+        struct fault fault;
+        ck_assert_msg(!read_map(maps[i][0], &buildings, &fault), "took %s", maps[i][0]);
+        assert_holds(fault.text, maps[i][1]);
+    }
+}
+END_TEST
+
+START_TEST(degrees_need_an_origin)
+{
+    const char *text = "<a><poly type='building' geo='true' shape='8,49 8.1,49 8,49.1'/></a>";
+    struct buildings buildings;
+    struct fault fault;
+    struct source *source = source_open_bytes("map", text, strlen(text), &fault);
+    ck_assert(!buildings_read(&buildings, source, NULL, &fault));
+    assert_holds(fault.text, "site.latitude and site.longitude");
+    source_close(source);
+}
+END_TEST
+
+START_TEST(a_map_far_from_the_site_loads_with_a_warning)
+{
+    struct settings settings = settings_of("site: {east_m: 400, north_m: 400}");
+    struct buildings town;
+    struct fault fault;
+    struct notes notes = {""};
+    ck_assert(
+        config_override(&settings, "site.buildings", project_file("data/town.poly.xml"), &fault));
+    ck_assert(buildings_load_site(&town, &settings, take_note, &notes, &fault));
+    ck_assert_str_eq(notes.text, "");
+    buildings_free(&town);
+
+    settings.params.unit.east_m = 5000;
+    ck_assert(buildings_load_site(&town, &settings, take_note, &notes, &fault));
+    ck_assert_uint_gt(town.count, 0);
+    assert_holds(notes.text, "no building is near the site");
+    buildings_free(&town);
+}
+END_TEST
+
+TCase *buildings_cases(void)
+{
+    TCase *cases = tcase_create("buildings");
+    tcase_add_test(cases, a_towns_polygons_give_only_its_buildings);
+    tcase_add_test(cases, degrees_land_on_the_local_plane);
+    tcase_add_test(cases, geojson_is_read_in_all_its_forms);
+    tcase_add_test(cases, geojson_properties_tell_buildings_from_open_ground);
+    tcase_add_test(cases, a_bad_map_is_refused_by_line);
+    tcase_add_test(cases, degrees_need_an_origin);
+    tcase_add_test(cases, a_map_far_from_the_site_loads_with_a_warning);
+    return cases;
+}

@@ -1,0 +1,63 @@
+/* The examples and the man page say what the table of keys says. */
+#include "config/settings/keys.h"
+#include "config/text/number.h"
+#include "config/text/source.h"
+#include "tests/config/cases.h"
+
+START_TEST(the_example_holds_the_defaults)
+{
+    struct settings example;
+    struct settings defaults = settings_of("");
+    struct fault fault;
+    ck_assert_msg(config_load(&example, project_file("etc/cmass.yaml"), &fault), "%s", fault.text);
+    char *got = printed(&example);
+    char *wanted = printed(&defaults);
+    ck_assert_str_eq(got, wanted);
+    free(got);
+    free(wanted);
+}
+END_TEST
+
+/* As the man page heads a key: its name, then its default, its range and "restart". */
+static void write_heading(const struct key *key, FILE *out)
+{
+    fprintf(out, "\n.It Cm %s No \"(%s", key->name, key->fallback[0] ? key->fallback : "empty");
+    char low[NUMBER_TEXT_SIZE];
+    char high[NUMBER_TEXT_SIZE];
+    if (key->high > key->low)
+        fprintf(out, "; %s to %s", number_format(key->low, low), number_format(key->high, high));
+    fprintf(out, "%s)\"\n", key->flags & KEY_RESTART ? "; restart" : "");
+}
+
+START_TEST(the_man_page_has_every_key_with_its_default_and_range)
+{
+    struct fault fault;
+    size_t size = 0;
+    struct source *source = source_open(project_file("man/cmass.yaml.5"), &fault);
+    ck_assert_msg(source, "%s", fault.text);
+    char *page = source_read_all(source, CONFIG_MAX_BYTES, &size, &fault);
+    source_close(source);
+
+    size_t keys = 0;
+    for (; key_at(keys); keys++) {
+        char heading[256];
+        FILE *out = fmemopen(heading, sizeof heading, "w");
+        write_heading(key_at(keys), out);
+        fclose(out);
+        ck_assert_msg(strstr(page, heading), "man/cmass.yaml.5 lacks the line:%s", heading);
+    }
+    size_t headings = 0;
+    for (const char *at = page; (at = strstr(at, " No \"(")); at++)
+        headings++;
+    ck_assert_uint_eq(headings, keys);
+    free(page);
+}
+END_TEST
+
+TCase *shipped_cases(void)
+{
+    TCase *cases = tcase_create("shipped");
+    tcase_add_test(cases, the_example_holds_the_defaults);
+    tcase_add_test(cases, the_man_page_has_every_key_with_its_default_and_range);
+    return cases;
+}
