@@ -94,8 +94,8 @@ const char *address_parse(const char *text, struct address *address)
     if (fault)
         return fault;
     uint32_t port;
-    if (!parse_number(colon + 1, strlen(colon + 1), UINT16_MAX, &port) || port == 0)
-        return "the port must be a number from 1 to 65535";
+    if (!parse_number(colon + 1, strlen(colon + 1), UINT16_MAX, &port))
+        return "the port must be a number from 0 to 65535";
     parsed.port = (uint16_t)port;
     parsed.family = is_ipv4(parsed.ip) ? ADDRESS_IPV4 : ADDRESS_IPV6;
     *address = parsed;

@@ -26,7 +26,7 @@ struct address {
 };
 
 /*
- * Reads "192.0.2.1:4740", "[::]:4740" or "[fe80::1%wave0]:4740", with a port from 1 to 65535.
+ * Reads "192.0.2.1:4740", "[::]:4740" or "[fe80::1%wave0]:4740", with a port from 0 to 65535.
  * Returns NULL, or a static phrase that names the fault.
  */
 const char *address_parse(const char *text, struct address *address);

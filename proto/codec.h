@@ -30,6 +30,12 @@ struct pull {
     uint32_t duration_us; /* 0: no slot, and neither field is sent. */
 };
 
+/* The bytes in the mask of a region of tiles. */
+static inline uint64_t codec_mask_size(const struct cmass_region *region)
+{
+    return ((uint64_t)region->columns * region->rows + 7) / 8;
+}
+
 struct schedule_part {
     uint64_t frame;
     uint64_t time_us;
@@ -94,8 +100,8 @@ enum drop codec_decode(struct codec *codec, const uint8_t *bytes, size_t size,
                        struct message *message);
 
 /*
- * Returns the datagram's size, or 0 if it exceeds `capacity`. Values go out unchecked, so a test
- * can send bad ones. A size of 0, a beacon's time of 0 and a gain of NAN are left out.
+ * Returns the datagram's size, or 0 if it exceeds `capacity`. With NULL for `bytes` it only
+ * measures. Values go out unchecked, so a test can send bad ones. A size of 0, a beacon's time of 0 and a gain of NAN are left out.
  */
 size_t codec_encode(struct codec *codec, const struct message *message, uint8_t *bytes,
                     size_t capacity);

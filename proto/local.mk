@@ -2,4 +2,23 @@ noinst_LTLIBRARIES += proto/libproto.la
 proto_libproto_la_SOURCES = \
 	proto/address.c proto/address.h \
 	proto/codec.h \
-	proto/drop.c proto/drop.h
+	proto/codec/arena.c proto/codec/arena.h \
+	proto/codec/decode.c proto/codec/encode.c proto/codec/parts.c \
+	proto/drop.c proto/drop.h \
+	proto/settings.h
+nodist_proto_libproto_la_SOURCES = proto/cmass.pb-c.c proto/cmass.pb-c.h
+proto_libproto_la_LIBADD = $(PROTOBUF_C_LIBS) -lm
+
+protocoldir = $(pkgdatadir)
+dist_protocol_DATA = proto/cmass.proto
+BUILT_SOURCES += proto/cmass.pb-c.c proto/cmass.pb-c.h
+CLEANFILES += proto/cmass.pb-c.c proto/cmass.pb-c.h
+
+proto/cmass.pb-c.c: proto/cmass.proto
+	$(AM_V_GEN)$(MKDIR_P) proto && \
+	$(PROTOC_C) --proto_path=$(srcdir)/proto --c_out=proto $(srcdir)/proto/cmass.proto
+proto/cmass.pb-c.h: proto/cmass.pb-c.c
+	@test -f $@ || { rm -f proto/cmass.pb-c.c && $(MAKE) $(AM_MAKEFLAGS) proto/cmass.pb-c.c; }
+
+# BUILT_SOURCES does not hold for a target that is named on the command line.
+proto/codec/decode.lo proto/codec/encode.lo: proto/cmass.pb-c.h

@@ -27,6 +27,11 @@ struct writer *writer_new(enum writer_format format);
  */
 char *writer_finish(struct writer *writer, size_t *size);
 
+enum writer_format writer_format(const struct writer *writer);
+
+/* Memory that lasts as long as the writer. NULL when there is none, and then the writer fails. */
+void *writer_scratch(struct writer *writer, size_t size);
+
 /*
  * Names are copied, and are NULL within a list. Objects and lists nest up to 8 deep, and each ends
  * with write_end(). As text, a list of objects is a table, so give each the same members.

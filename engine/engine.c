@@ -1,0 +1,137 @@
+#include "engine/core.h"
+
+#include <stdlib.h>
+
+static bool make_tables(struct engine *engine)
+{
+    uint32_t max_stations = engine->settings.params.max_stations;
+    engine->codec = codec_new();
+    return engine->codec && roster_init(&engine->roster, max_stations) &&
+           outbox_init(&engine->outbox, max_stations) &&
+           beacon_queue_init(&engine->beacons, max_stations) && report_queue_init(&engine->reports);
+}
+
+enum cmass_result engine_new(const struct settings *settings, engine_send_fn *send, void *context,
+                             struct engine **engine)
+{
+    struct engine *made = calloc(1, sizeof *made);
+    if (!made)
+        return CMASS_NO_MEMORY;
+    made->settings = *settings;
+    made->send = send;
+    made->context = context;
+    const struct cmass_params *params = &settings->params;
+    enum cmass_result result = cmass_new(params, &made->scheduler);
+    if (result == CMASS_OK && !make_tables(made))
+        result = CMASS_NO_MEMORY;
+    if (result != CMASS_OK) {
+        engine_free(made);
+        return result;
+    }
+    made->has_origin = !isnan(params->latitude_deg);
+    if (made->has_origin)
+        earth_plane_init(&made->earth, params->latitude_deg, params->longitude_deg,
+                         (struct vec){params->unit.east_m, params->unit.north_m});
+    *engine = made;
+    return CMASS_OK;
+}
+
+void engine_free(struct engine *engine)
+{
+    if (!engine)
+        return;
+    report_queue_free(&engine->reports);
+    beacon_queue_free(&engine->beacons);
+    outbox_free(&engine->outbox);
+    roster_free(&engine->roster);
+    codec_free(engine->codec);
+    cmass_free(engine->scheduler);
+    free(engine);
+}
+
+enum cmass_result engine_configure(struct engine *engine, const struct settings *settings)
+{
+    if (settings->frame.clock != engine->settings.frame.clock)
+        return CMASS_FIXED;
+    enum cmass_result result = cmass_configure(engine->scheduler, &settings->params);
+    if (result == CMASS_OK)
+        engine->settings = *settings;
+    return result;
+}
+
+enum cmass_result engine_set_buildings(struct engine *engine, const struct cmass_outline *outlines,
+                                       size_t count)
+{
+    return cmass_set_buildings(engine->scheduler, outlines, count);
+}
+
+void engine_forget_run(struct engine *engine)
+{
+    cmass_reset(engine->scheduler);
+    engine->run = (struct run){0};
+    roster_clear(&engine->roster);
+    report_queue_clear(&engine->reports);
+    engine->outbox.parts_size = 0;
+    health_start_run(engine);
+}
+
+bool engine_last_frame(const struct engine *engine, uint64_t *frame, uint64_t *time_us)
+{
+    *frame = engine->run.frame;
+    *time_us = engine->run.time_us;
+    return engine->run.started;
+}
+
+struct cmass *engine_scheduler(const struct engine *engine)
+{
+    return engine->scheduler;
+}
+
+const struct settings *engine_settings(const struct engine *engine)
+{
+    return &engine->settings;
+}
+
+enum drop drop_of_result(enum cmass_result result, enum drop if_stale)
+{
+    switch (result) {
+    case CMASS_OK:
+        return DROP_NONE;
+    case CMASS_NO_ORIGIN:
+        return DROP_NO_ORIGIN;
+    case CMASS_FULL:
+        return DROP_STATIONS_FULL;
+    case CMASS_STALE:
+        return if_stale;
+    case CMASS_UNKNOWN_FRAME:
+        return DROP_UNKNOWN_FRAME;
+    default:
+        return DROP_BAD_VALUE;
+    }
+}
+
+void engine_count_drops(struct engine *engine, enum drop drop, uint64_t count)
+{
+    if (drop == DROP_NONE || count == 0)
+        return;
+    engine->counters.drops[drop] += count;
+    health_note_drop(engine, drop);
+}
+
+void engine_count_missed_frames(struct engine *engine, uint64_t count)
+{
+    engine->counters.frames_missed += count;
+    if (count)
+        health_note(engine, EVENT_FRAME_MISSED);
+}
+
+void engine_count_frame_time(struct engine *engine, uint64_t duration_us)
+{
+    engine->frame_times_us[engine->frames_timed++ % FRAME_TIME_WINDOW] =
+        duration_us < UINT32_MAX ? (uint32_t)duration_us : UINT32_MAX;
+}
+
+const struct engine_counters *engine_counters(const struct engine *engine)
+{
+    return &engine->counters;
+}

@@ -1,0 +1,149 @@
+/* One frame, by either clock: reports and the budget, then beacons, the plan, and its datagrams. */
+#include "engine/core.h"
+#include "engine/peers/admission.h"
+#include "lib/inspect.h"
+
+/* Longer than any Budget lasts. Capping a gap keeps the steady clock from wrapping. */
+#define LONGEST_GAP_US ((uint64_t)1 << 42)
+
+static uint64_t stepped(uint64_t time_us, int64_t step_us)
+{
+    uint64_t moved = time_us + (uint64_t)step_us;
+    if (moved <= CODEC_MAX_TIME_US)
+        return moved;
+    return step_us < 0 ? 0 : CODEC_MAX_TIME_US;
+}
+
+static void step_clock(struct engine *engine, int64_t step_us)
+{
+    cmass_clock_stepped(engine->scheduler, step_us);
+    engine->run.time_us = stepped(engine->run.time_us, step_us);
+}
+
+void engine_clock_stepped(struct engine *engine, int64_t step_us)
+{
+    step_clock(engine, step_us);
+    for (uint32_t i = 0; i < engine->beacons.count; i++) {
+        struct cmass_beacon *beacon = &engine->beacons.entries[i].beacon;
+        beacon->arrival_us = stepped(beacon->arrival_us, step_us);
+    }
+}
+
+static void advance(struct engine *engine, uint64_t frame, uint64_t time_us)
+{
+    struct run *run = &engine->run;
+    if (run->started) {
+        /* A later frame at an earlier time: the clock was set back, and we take a period to pass. */
+        if (time_us < run->time_us)
+            step_clock(engine, -(int64_t)(run->time_us - time_us + engine->settings.params.period_us));
+        uint64_t gap_us = time_us - run->time_us;
+        run->steady_us += gap_us < LONGEST_GAP_US ? gap_us : LONGEST_GAP_US;
+    }
+    run->started = true;
+    run->frame = frame;
+    run->time_us = time_us;
+}
+
+static void apply_reports(struct engine *engine)
+{
+    struct run *run = &engine->run;
+    struct cmass_report report;
+    while (report_queue_pop(&engine->reports, &report)) {
+        enum cmass_result result = cmass_add_report(engine->scheduler, &report);
+        if (result != CMASS_OK) {
+            engine_count_drops(engine, drop_of_result(result, DROP_REPEATED_REPORT), 1);
+            continue;
+        }
+        run->reported_frames[run->reported_count++ % CMASS_REPORT_FRAMES] = report.frame;
+        engine->counters.reports++;
+        health_note_report(engine, &report);
+    }
+}
+
+static uint32_t apply_budget(struct engine *engine)
+{
+    struct run *run = &engine->run;
+    if (run->budget_is_new)
+        run->budget_since_us = run->steady_us;
+    run->budget_is_new = false;
+    if (run->budget.expires &&
+        run->steady_us - run->budget_since_us >= (uint64_t)run->budget.valid_ms * 1000)
+        run->has_budget = false;
+    uint32_t band_hz = engine->settings.radio.bandwidth_hz;
+    return run->has_budget && run->budget.bandwidth_hz < band_hz ? run->budget.bandwidth_hz
+                                                                 : band_hz;
+}
+
+static void count_frame(struct engine *engine, const struct cmass_schedule *schedule)
+{
+    struct engine_counters *counters = &engine->counters;
+    struct frame_view view = inspect_frame(engine->scheduler);
+    engine->budget_hz = schedule->budget_hz;
+    engine->granted_hz = schedule->granted_hz;
+    counters->frames_run++;
+    counters->grants += schedule->grant_count;
+    counters->covs_sum += view.covs;
+    counters->objects_sum += view.objects;
+    counters->asked_hz_sum += view.asked_hz;
+    counters->granted_hz_sum += schedule->granted_hz;
+    counters->budget_hz_sum += schedule->budget_hz;
+    health_note_schedule(engine, schedule);
+}
+
+static bool run_frame(struct engine *engine, uint64_t frame, uint64_t time_us,
+                      const struct address *announce)
+{
+    advance(engine, frame, time_us);
+    apply_reports(engine);
+    uint32_t budget_hz = apply_budget(engine);
+    admission_run(engine);
+
+    const struct cmass_schedule *schedule;
+    bool ran = cmass_run_frame(engine->scheduler, frame, time_us, budget_hz, &schedule) == CMASS_OK;
+    if (ran) {
+        outbox_send_pulls(engine, schedule);
+        outbox_send_schedule(engine, announce);
+        count_frame(engine, schedule);
+    }
+
+    engine->beacons_read = 0;
+    roster_sweep(&engine->roster, engine->scheduler, engine->run.steady_us);
+    engine_count_drops(engine, DROP_INCOMPLETE_REPORT,
+                       report_queue_expire(&engine->reports, engine->scheduler));
+    return ran;
+}
+
+void engine_run_frame(struct engine *engine, uint64_t frame, uint64_t time_us)
+{
+    if ((!engine->run.started || frame > engine->run.frame) && time_us <= CODEC_MAX_TIME_US)
+        run_frame(engine, frame, time_us, &engine->settings.perception.announce);
+}
+
+static void resend(struct engine *engine)
+{
+    for (uint32_t i = 0; i < engine->beacons.count; i++)
+        engine->beacons.entries[i].before_last_tick = true;
+    outbox_send_schedule(engine, &engine->tick_source);
+}
+
+static void start_new_run(struct engine *engine)
+{
+    engine_forget_run(engine);
+    uint32_t forgotten = beacon_queue_drop_old(&engine->beacons);
+    engine->beacons_read -= forgotten < engine->beacons_read ? forgotten : engine->beacons_read;
+}
+
+bool engine_run_tick(struct engine *engine)
+{
+    if (!engine->tick_waits)
+        return false;
+    engine->tick_waits = false;
+    struct tick tick = engine->tick;
+    if (engine->run.started && tick.frame == engine->run.frame) {
+        resend(engine);
+        return false;
+    }
+    if (engine->run.started && tick.frame < engine->run.frame)
+        start_new_run(engine);
+    return run_frame(engine, tick.frame, tick.time_us, &engine->tick_source);
+}

@@ -1,0 +1,291 @@
+#include "engine/core.h"
+#include "lib/inspect.h"
+#include "lib/util.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+#include <string.h>
+
+#define BEACON_SILENCE_S 3.0
+#define REPORT_SILENCE_FRAMES 15
+#define FRUITLESS_REPORTS 20
+#define REMEMBER_S 60.0 /* So that a monitor that looks once a minute sees a passing fault. */
+#define FAR_RANGES 3.0
+#define CLOCK_SKEW_S 1.0
+
+static const char *const names[WARNING_COUNT] = {
+    [WARNING_NO_FRAMES] = "no_frames",
+    [WARNING_NO_BEACONS] = "no_beacons",
+    [WARNING_NO_ORIGIN] = "no_origin",
+    [WARNING_BEACONS_FAR] = "beacons_far",
+    [WARNING_CLOCK_SKEW] = "clock_skew",
+    [WARNING_NO_USER] = "no_user",
+    [WARNING_NO_GRANT_FITS] = "no_grant_fits",
+    [WARNING_NO_REPORTS] = "no_reports",
+    [WARNING_NOTHING_DELIVERED] = "nothing_delivered",
+    [WARNING_TRACKER_RESTARTED] = "tracker_restarted",
+    [WARNING_FRAMES_MISSED] = "frames_missed",
+    [WARNING_OVERLOAD] = "overload",
+    [WARNING_SENDS_FAILING] = "sends_failing",
+    [WARNING_SNAPSHOTS_FAILING] = "snapshots_failing",
+    [WARNING_STATE_NOT_RESTORED] = "state_not_restored",
+    [WARNING_RECORDER_FAILING] = "recorder_failing",
+    [WARNING_SOCKET_DOWN] = "socket_down",
+    [WARNING_RELOAD_FAILED] = "reload_failed",
+};
+
+const char *warning_name(enum warning warning)
+{
+    return names[warning];
+}
+
+void health_raise(struct engine *engine, enum warning warning, const char *message)
+{
+    snprintf(engine->health.raised[warning - WARNING_FIRST_RAISED], WARNING_TEXT_SIZE, "%s",
+             message ? message : "");
+}
+
+/* Keeping the log */
+
+void health_note(struct engine *engine, enum health_event event)
+{
+    engine->health.seen[event] = engine->counters.frames_run + 1;
+}
+
+void health_note_drop(struct engine *engine, enum drop drop)
+{
+    switch (drop) {
+    case DROP_NO_ORIGIN:
+        health_note(engine, EVENT_NO_ORIGIN);
+        break;
+    case DROP_OVERFLOW:
+    case DROP_QUEUE_FULL:
+    case DROP_STATIONS_FULL:
+        health_note(engine, EVENT_OVERLOAD);
+        break;
+    case DROP_UNKNOWN_FRAME:
+    case DROP_PARTS_DISAGREE:
+    case DROP_INCOMPLETE_REPORT:
+        health_note(engine, EVENT_REPORT_DROPPED);
+        engine->health.last_report_drop = drop;
+        break;
+    default:
+        break;
+    }
+}
+
+void health_note_schedule(struct engine *engine, const struct cmass_schedule *schedule)
+{
+    struct health_log *log = &engine->health;
+    if (schedule->grant_count)
+        log->granted_frames[log->granted_count++ % CMASS_REPORT_FRAMES] = schedule->frame + 1;
+}
+
+static bool had_grants(const struct health_log *log, uint64_t frame)
+{
+    for (size_t i = 0; i < CMASS_REPORT_FRAMES; i++)
+        if (log->granted_frames[i] == frame + 1)
+            return true;
+    return false;
+}
+
+static bool any_upload_came(const struct cmass_params *params, const struct cmass_report *report)
+{
+    for (size_t i = 0; i < report->delivered_count; i++)
+        if (!params->has_own_station || report->delivered[i] != params->own_station_id)
+            return true;
+    return report->unused_count > 0;
+}
+
+void health_note_report(struct engine *engine, const struct cmass_report *report)
+{
+    struct health_log *log = &engine->health;
+    if (log->seen[EVENT_REPORT] && report->tracker_epoch != log->tracker_epoch)
+        health_note(engine, EVENT_TRACKER_RESTARTED);
+    log->tracker_epoch = report->tracker_epoch;
+    health_note(engine, EVENT_REPORT);
+    if (any_upload_came(&engine->settings.params, report))
+        log->fruitless_reports = 0;
+    else if (had_grants(log, report->frame))
+        log->fruitless_reports++;
+}
+
+void health_start_run(struct engine *engine)
+{
+    struct health_log *log = &engine->health;
+    log->first_frame = engine->counters.frames_run;
+    log->seen[EVENT_REPORT] = 0;
+    log->seen[EVENT_TRACKER_RESTARTED] = 0;
+    log->fruitless_reports = 0;
+    memset(log->granted_frames, 0, sizeof log->granted_frames);
+}
+
+/* Reading it */
+
+#define WARN(health, warning, ...) snprintf((health)->messages[warning], WARNING_TEXT_SIZE, __VA_ARGS__)
+
+static uint64_t frames_since(const struct engine *engine, enum health_event event)
+{
+    uint64_t seen = engine->health.seen[event];
+    return engine->counters.frames_run - (seen ? seen - 1 : engine->health.first_frame);
+}
+
+static double seconds_since(const struct engine *engine, enum health_event event)
+{
+    return (double)frames_since(engine, event) * engine->settings.params.period_us / 1e6;
+}
+
+static bool happened(const struct engine *engine, enum health_event event, double within_s)
+{
+    return engine->health.seen[event] &&
+           (frames_since(engine, event) <= 1 || seconds_since(engine, event) <= within_s);
+}
+
+struct census {
+    size_t vehicles; /* Without the user. */
+    double nearest_m;
+    size_t timed;
+    size_t skewed;
+    double skew_s; /* The least among those. */
+    size_t unaffordable;
+    uint32_t cheapest_hz;
+};
+
+static void count_station(struct census *census, const struct station_view *station,
+                          const struct frame_view *frame)
+{
+    if (station->clock_error_s != 0)
+        census->timed++;
+    if (fabs(station->clock_error_s) > CLOCK_SKEW_S &&
+        (census->skewed++ == 0 || fabs(station->clock_error_s) < fabs(census->skew_s)))
+        census->skew_s = station->clock_error_s;
+
+    const struct decision *decision = &station->decision;
+    if (decision->verdict == VERDICT_OWN_SENSOR)
+        return;
+    census->vehicles++;
+    census->nearest_m =
+        lesser(census->nearest_m, vec_distance(station->footprint.centre, frame->antenna));
+    if (decision->verdict == VERDICT_OVER_BUDGET || decision->verdict == VERDICT_WEAK_LINK) {
+        census->unaffordable++;
+        if (decision->cost_hz < census->cheapest_hz)
+            census->cheapest_hz = decision->cost_hz;
+    }
+}
+
+static struct census take_census(const struct engine *engine, const struct frame_view *frame)
+{
+    struct census census = {.nearest_m = INFINITY, .cheapest_hz = UINT32_MAX};
+    struct station_view station;
+    for (size_t slot = 0; slot < engine->roster.member_end; slot++)
+        if (inspect_station(engine->scheduler, slot, &station) && station.beacons)
+            count_station(&census, &station, frame);
+    return census;
+}
+
+static void check_beacons(const struct engine *engine, const struct frame_view *frame,
+                          const struct census *census, struct health *health)
+{
+    bool heard = happened(engine, EVENT_BEACON, BEACON_SILENCE_S);
+    if (happened(engine, EVENT_NO_ORIGIN, REMEMBER_S))
+        WARN(health, WARNING_NO_ORIGIN,
+             "WGS84 positions are being dropped: set site.latitude and site.longitude");
+    if (!heard && happened(engine, EVENT_OFF_THE_MAP, BEACON_SILENCE_S))
+        WARN(health, WARNING_BEACONS_FAR,
+             "all beacons are far from the site, by thousands of km: are site.latitude and "
+             "site.longitude swapped?");
+    else if (!heard && engine->health.seen[EVENT_BEACON])
+        WARN(health, WARNING_NO_BEACONS, "no beacons for %.0f s",
+             seconds_since(engine, EVENT_BEACON));
+    else if (!heard)
+        WARN(health, WARNING_NO_BEACONS, "no beacons since the start");
+    else if (frame->has_region && census->vehicles &&
+             census->nearest_m > FAR_RANGES * engine->settings.params.range_m)
+        WARN(health, WARNING_BEACONS_FAR,
+             "all beacons are far from the site, the nearest by %.0f m: check the site's position",
+             census->nearest_m);
+
+    if (2 * census->skewed > census->timed)
+        WARN(health, WARNING_CLOCK_SKEW,
+             "the clocks of %zu of %zu vehicles are far from ours, at least %.1f s %s: check clock "
+             "synchronisation",
+             census->skewed, census->vehicles, fabs(census->skew_s),
+             census->skew_s > 0 ? "behind" : "ahead");
+}
+
+static void check_grants(const struct engine *engine, const struct frame_view *frame,
+                         const struct census *census, struct health *health)
+{
+    if (engine->counters.frames_run && !frame->has_region)
+        WARN(health, WARNING_NO_USER,
+             "no beacons from the user's own station %" PRIu32 ", so nothing is granted",
+             engine->settings.params.own_station_id);
+    if (census->unaffordable == 0 || census->unaffordable < frame->covs)
+        return;
+    if (census->cheapest_hz == UINT32_MAX)
+        WARN(health, WARNING_NO_GRANT_FITS,
+             "no grant fits: every link is too weak for the payload at any bandwidth");
+    else
+        WARN(health, WARNING_NO_GRANT_FITS,
+             "no grant fits the budget of %.3f MHz: the cheapest upload needs %.3f MHz",
+             engine->budget_hz / 1e6, census->cheapest_hz / 1e6);
+}
+
+static void check_perception(const struct engine *engine, struct health *health)
+{
+    const struct health_log *log = &engine->health;
+    uint64_t silence = frames_since(engine, EVENT_REPORT);
+    if (silence > REPORT_SILENCE_FRAMES) {
+        if (log->seen[EVENT_REPORT_DROPPED] &&
+            frames_since(engine, EVENT_REPORT_DROPPED) <= REPORT_SILENCE_FRAMES)
+            WARN(health, WARNING_NO_REPORTS,
+                 "no reports from the perception process have counted for %" PRIu64
+                 " frames: they are dropped as %s",
+                 silence, drop_name(log->last_report_drop));
+        else
+            WARN(health, WARNING_NO_REPORTS,
+                 "no reports for %" PRIu64 " frames: is the perception process running?", silence);
+    } else if (log->fruitless_reports >= FRUITLESS_REPORTS) {
+        WARN(health, WARNING_NOTHING_DELIVERED,
+             "no upload reached the perception process in the last %" PRIu64
+             " reported frames with grants: check perception.upload_to and radio.link_margin_db",
+             log->fruitless_reports);
+    }
+    if (happened(engine, EVENT_TRACKER_RESTARTED, REMEMBER_S))
+        WARN(health, WARNING_TRACKER_RESTARTED,
+             "the perception process restarted its tracker %.0f s ago, and its tracks were "
+             "forgotten",
+             seconds_since(engine, EVENT_TRACKER_RESTARTED));
+}
+
+static void check_load(const struct engine *engine, struct health *health)
+{
+    if (engine->counters.frames_run == 0 && engine->settings.frame.clock == FRAME_CLOCK_EXTERNAL)
+        WARN(health, WARNING_NO_FRAMES, "no frame has run: frame.clock is external, and no Tick came");
+    if (happened(engine, EVENT_FRAME_MISSED, REMEMBER_S))
+        WARN(health, WARNING_FRAMES_MISSED, "%" PRIu64 " frames missed, the last %.0f s ago",
+             engine->counters.frames_missed, seconds_since(engine, EVENT_FRAME_MISSED));
+    if (happened(engine, EVENT_OVERLOAD, REMEMBER_S))
+        WARN(health, WARNING_OVERLOAD, "input was dropped for want of room %.0f s ago",
+             seconds_since(engine, EVENT_OVERLOAD));
+    if (happened(engine, EVENT_SEND_FAILED, REMEMBER_S))
+        WARN(health, WARNING_SENDS_FAILING,
+             "%" PRIu64 " datagrams could not be sent, the last %.0f s ago",
+             engine->counters.sends_failed, seconds_since(engine, EVENT_SEND_FAILED));
+}
+
+void health_check(const struct engine *engine, struct health *health)
+{
+    memset(health, 0, sizeof *health);
+    memcpy(health->messages + WARNING_FIRST_RAISED, engine->health.raised,
+           sizeof engine->health.raised);
+    struct frame_view frame = inspect_frame(engine->scheduler);
+    struct census census = take_census(engine, &frame);
+    check_beacons(engine, &frame, &census, health);
+    check_grants(engine, &frame, &census, health);
+    check_perception(engine, health);
+    check_load(engine, health);
+    health->ok = true;
+    for (size_t i = 0; i < WARNING_COUNT; i++)
+        health->ok = health->ok && !health->messages[i][0];
+}

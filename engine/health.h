@@ -1,0 +1,49 @@
+/* Whether all is well, and if not, why. None of this changes a schedule, and none is saved. */
+#ifndef ENGINE_HEALTH_H
+#define ENGINE_HEALTH_H
+
+#include "engine/engine.h"
+
+/* cmassctl(8) says what to do about each. */
+enum warning {
+    WARNING_NO_FRAMES,
+    WARNING_NO_BEACONS,
+    WARNING_NO_ORIGIN,
+    WARNING_BEACONS_FAR,
+    WARNING_CLOCK_SKEW,
+    WARNING_NO_USER,
+    WARNING_NO_GRANT_FITS,
+    WARNING_NO_REPORTS,
+    WARNING_NOTHING_DELIVERED,
+    WARNING_TRACKER_RESTARTED,
+    WARNING_FRAMES_MISSED,
+    WARNING_OVERLOAD,
+    WARNING_SENDS_FAILING,
+
+    /* Only the daemon knows of these, and raises them with health_raise(). */
+    WARNING_SNAPSHOTS_FAILING,
+    WARNING_STATE_NOT_RESTORED,
+    WARNING_RECORDER_FAILING,
+    WARNING_SOCKET_DOWN,
+    WARNING_RELOAD_FAILED,
+
+    WARNING_COUNT,
+};
+
+#define WARNING_FIRST_RAISED WARNING_SNAPSHOTS_FAILING
+#define WARNING_TEXT_SIZE 320
+
+/* Such as "no_beacons". */
+const char *warning_name(enum warning warning);
+
+/* Sets one of the daemon's warnings with a message, which is copied and cut. NULL clears it. */
+void health_raise(struct engine *engine, enum warning warning, const char *message);
+
+struct health {
+    bool ok;
+    char messages[WARNING_COUNT][WARNING_TEXT_SIZE]; /* Empty where all is well. */
+};
+
+void health_check(const struct engine *engine, struct health *health);
+
+#endif

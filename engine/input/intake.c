@@ -1,0 +1,130 @@
+/* From a datagram to a queue, or to a counted drop. */
+#include "engine/core.h"
+#include "engine/peers/admission.h"
+#include "lib/inspect.h"
+
+/* Far above any beacon, and small enough that garbage is quick to refuse. */
+#define RADIO_MAX_DATAGRAM 4096
+
+struct datagram {
+    const struct address *source;
+    const uint8_t *bytes;
+    size_t size;
+    uint64_t arrival_us;
+};
+
+static enum drop check_place(const struct engine *engine, const struct cmass_position *position)
+{
+    if (position->form != CMASS_WGS84)
+        return DROP_NONE;
+    if (!engine->has_origin)
+        return DROP_NO_ORIGIN;
+    struct vec local;
+    return earth_to_local(&engine->earth, position->latitude_deg, position->longitude_deg, &local)
+               ? DROP_NONE
+               : DROP_BAD_POSITION;
+}
+
+static enum drop take_beacon(struct engine *engine, const struct datagram *datagram,
+                             const struct cmass_beacon *beacon, bool is_cam)
+{
+    enum drop drop = check_place(engine, &beacon->box.centre);
+    if (drop == DROP_BAD_POSITION)
+        health_note(engine, EVENT_OFF_THE_MAP);
+    if (drop)
+        return drop;
+    *(is_cam ? &engine->counters.cams : &engine->counters.beacons) += 1;
+    health_note(engine, EVENT_BEACON);
+
+    struct queued_beacon entry = {.beacon = *beacon,
+                                  .source = *datagram->source,
+                                  .datagram_size = (uint32_t)datagram->size,
+                                  .is_cam = is_cam};
+    entry.beacon.arrival_us = datagram->arrival_us;
+    if (!admission_enqueue(engine, &entry))
+        return DROP_QUEUE_FULL;
+    if (engine->beacons_read < UINT32_MAX)
+        engine->beacons_read++;
+    return DROP_NONE;
+}
+
+static enum drop from_radio(struct engine *engine, const struct datagram *datagram)
+{
+    if (datagram->size > RADIO_MAX_DATAGRAM)
+        return DROP_TOO_LARGE;
+    struct message message;
+    enum drop drop = codec_decode(engine->codec, datagram->bytes, datagram->size, &message);
+    if (drop)
+        return drop;
+    if (message.type != MESSAGE_BEACON)
+        return DROP_WRONG_SOCKET;
+    return take_beacon(engine, datagram, &message.beacon, false);
+}
+
+static bool was_reported(const struct run *run, uint64_t frame)
+{
+    for (uint64_t i = 0; i < run->reported_count && i < CMASS_REPORT_FRAMES; i++)
+        if (run->reported_frames[i] == frame)
+            return true;
+    return false;
+}
+
+enum drop engine_enqueue_report(struct engine *engine, const struct report_part *part)
+{
+    const struct cmass_report *report = &part->report;
+    for (size_t i = 0; i < report->detection_count; i++) {
+        enum drop drop = check_place(engine, &report->detections[i].box.centre);
+        if (drop)
+            return drop;
+    }
+    if (!inspect_frame_is_open(engine->scheduler, report->frame))
+        return DROP_UNKNOWN_FRAME;
+    if (was_reported(&engine->run, report->frame))
+        return DROP_REPEATED_REPORT;
+    return report_queue_push(&engine->reports, part);
+}
+
+static enum drop from_perception(struct engine *engine, const struct datagram *datagram)
+{
+    struct message message;
+    enum drop drop = codec_decode(engine->codec, datagram->bytes, datagram->size, &message);
+    if (drop)
+        return drop;
+    switch (message.type) {
+    case MESSAGE_REPORT:
+        return engine_enqueue_report(engine, &message.report);
+    case MESSAGE_BUDGET:
+        engine->run.has_budget = true;
+        engine->run.budget_is_new = true;
+        engine->run.budget = message.budget;
+        return DROP_NONE;
+    case MESSAGE_TICK:
+        if (engine->settings.frame.clock != FRAME_CLOCK_EXTERNAL)
+            return DROP_WRONG_CLOCK;
+        engine->tick_waits = true;
+        engine->tick = message.tick;
+        engine->tick_source = *datagram->source;
+        return DROP_NONE;
+    default:
+        return DROP_WRONG_SOCKET;
+    }
+}
+
+bool engine_receive(struct engine *engine, enum engine_port port, const struct address *source,
+                    const uint8_t *bytes, size_t size, uint64_t now_us)
+{
+    /* Under the external clock the arrival lies ahead, until the next Tick's time caps it. */
+    bool external = engine->settings.frame.clock == FRAME_CLOCK_EXTERNAL;
+    struct datagram datagram = {source, bytes, size, external ? CODEC_MAX_TIME_US : now_us};
+    if (source->family == ADDRESS_NONE) {
+        engine_count_drops(engine, DROP_NOT_ALLOWED, 1);
+        return false;
+    }
+    if (port != PORT_PERCEPTION) {
+        engine_count_drops(engine, from_radio(engine, &datagram), 1);
+        return false;
+    }
+    engine->tick_waits = false;
+    engine_count_drops(engine, from_perception(engine, &datagram), 1);
+    return engine->tick_waits;
+}

@@ -1,0 +1,274 @@
+#include "lib/check.h"
+#include "lib/util.h"
+#include "proto/cmass.pb-c.h"
+#include "proto/codec/arena.h"
+
+static enum drop read_position(const Cmass__V1__Position *wire, struct cmass_position *position)
+{
+    if (!wire)
+        return DROP_MISSING_FIELD;
+    int wgs84_fields = wire->has_latitude_e7 + wire->has_longitude_e7;
+    int local_fields = wire->has_east_m + wire->has_north_m;
+    if (wgs84_fields == 2 && local_fields == 0)
+        *position = (struct cmass_position){.form = CMASS_WGS84,
+                                            .latitude_deg = wire->latitude_e7 / 1e7,
+                                            .longitude_deg = wire->longitude_e7 / 1e7};
+    else if (local_fields == 2 && wgs84_fields == 0)
+        *position = (struct cmass_position){.east_m = wire->east_m, .north_m = wire->north_m};
+    else
+        return DROP_BAD_POSITION;
+    return check_box(&(struct cmass_box){.centre = *position}) ? DROP_NONE : DROP_BAD_POSITION;
+}
+
+static enum drop read_box(const Cmass__V1__Box *wire, struct cmass_box *box)
+{
+    if (!wire)
+        return DROP_MISSING_FIELD;
+    *box = (struct cmass_box){.heading_deg = wire->heading_deg,
+                              .length_m = wire->length_m,
+                              .width_m = wire->width_m,
+                              .height_m = wire->height_m};
+    return read_position(wire->centre, &box->centre);
+}
+
+static enum drop read_beacon(const Cmass__V1__Beacon *wire, struct cmass_beacon *beacon)
+{
+    if (!wire->has_station_id)
+        return DROP_MISSING_FIELD;
+    *beacon = (struct cmass_beacon)CMASS_BEACON_INIT;
+    enum drop drop = read_box(wire->box, &beacon->box);
+    if (drop)
+        return drop;
+    beacon->station_id = wire->station_id;
+    /* To the scheduler 0 means no time, but a simulation may well start there. */
+    beacon->time_us = wire->has_time_us && wire->time_us == 0 ? 1 : wire->time_us;
+    beacon->speed_mps = wire->speed_mps;
+    if (wire->has_channel_gain_db) {
+        if (isnan(wire->channel_gain_db))
+            return DROP_BAD_VALUE;
+        beacon->channel_gain_db = wire->channel_gain_db;
+    }
+    beacon->shares_sensor = wire->shares_sensor;
+    beacon->sensor_range_m = wire->sensor_range_m;
+    beacon->accepts_tiles = wire->accepts_tiles;
+    return check_beacon(beacon) ? DROP_NONE : DROP_BAD_VALUE;
+}
+
+static bool is_extent(double metres)
+{
+    return isfinite(metres) && metres > 0;
+}
+
+static enum drop read_disc(const Cmass__V1__Region__Disc *wire, struct cmass_region *region)
+{
+    *region = (struct cmass_region){.shape = CMASS_DISC, .radius_m = wire->radius_m};
+    if (!is_extent(region->radius_m))
+        return DROP_BAD_VALUE;
+    return read_position(wire->centre, &region->anchor);
+}
+
+static enum drop read_box_region(const Cmass__V1__Box *wire, struct cmass_region *region)
+{
+    *region = (struct cmass_region){.shape = CMASS_BOX,
+                                    .heading_deg = wire->heading_deg,
+                                    .length_m = wire->length_m,
+                                    .width_m = wire->width_m};
+    if (!isfinite(region->heading_deg) || !is_extent(region->length_m) ||
+        !is_extent(region->width_m))
+        return DROP_BAD_VALUE;
+    return read_position(wire->centre, &region->anchor);
+}
+
+static enum drop read_tiles(const Cmass__V1__Tiles *wire, struct cmass_region *region)
+{
+    *region = (struct cmass_region){.shape = CMASS_TILES,
+                                    .tile_m = wire->size_m,
+                                    .columns = wire->columns,
+                                    .rows = wire->rows,
+                                    .mask = wire->mask.data};
+    if (!is_extent(region->tile_m) || wire->mask.len < codec_mask_size(region))
+        return DROP_BAD_VALUE;
+    return read_position(wire->south_west, &region->anchor);
+}
+
+static enum drop read_pull(const Cmass__V1__PullRequest *wire, struct pull *pull)
+{
+    *pull = (struct pull){.frame = wire->frame,
+                          .station_id = wire->station_id,
+                          .bandwidth_hz = wire->bandwidth_hz,
+                          .offset_hz = wire->offset_hz,
+                          .payload_bytes = wire->payload_bytes,
+                          .deadline_us = wire->deadline_us,
+                          .has_region = true,
+                          .time_us = wire->time_us,
+                          .requester_id = wire->requester_id,
+                          .upload_to = wire->upload_to,
+                          .start_us = wire->start_us,
+                          .duration_us = wire->duration_us};
+    switch (wire->region ? wire->region->shape_case : CMASS__V1__REGION__SHAPE__NOT_SET) {
+    case CMASS__V1__REGION__SHAPE_DISC:
+        return read_disc(wire->region->disc, &pull->region);
+    case CMASS__V1__REGION__SHAPE_BOX:
+        return read_box_region(wire->region->box, &pull->region);
+    case CMASS__V1__REGION__SHAPE_TILES:
+        return read_tiles(wire->region->tiles, &pull->region);
+    default:
+        pull->has_region = false;
+        return DROP_NONE;
+    }
+}
+
+static bool is_part(uint32_t part, uint32_t parts)
+{
+    return part < parts && parts <= CODEC_MAX_PARTS;
+}
+
+static enum drop read_schedule(struct arena *arena, const Cmass__V1__Schedule *wire,
+                               struct schedule_part *schedule)
+{
+    if (!is_part(wire->part, wire->parts))
+        return DROP_BAD_PART;
+    struct pull *grants = arena_take(arena, wire->n_grants, sizeof *grants);
+    if (!grants)
+        return DROP_TOO_LARGE;
+    *schedule = (struct schedule_part){.frame = wire->frame,
+                                       .time_us = wire->time_us,
+                                       .budget_hz = wire->budget_hz,
+                                       .grants = grants,
+                                       .grant_count = wire->n_grants,
+                                       .part = wire->part,
+                                       .parts = wire->parts,
+                                       .beacons_read = wire->beacons_read};
+    enum drop drop = DROP_NONE;
+    for (size_t i = 0; i < wire->n_grants && !drop; i++)
+        drop = read_pull(wire->grants[i], &grants[i]);
+    return drop;
+}
+
+/* A kind from a later version of the protocol is no fault. */
+static enum cmass_kind read_kind(Cmass__V1__Detection__Kind wire)
+{
+    return within(wire, CMASS_KIND_UNKNOWN, CMASS_KIND_CYCLIST) ? (enum cmass_kind)wire
+                                                                : CMASS_KIND_UNKNOWN;
+}
+
+static enum drop read_detection(struct arena *arena, const Cmass__V1__Detection *wire,
+                                struct cmass_detection *detection)
+{
+    if (!wire->has_track_id)
+        return DROP_MISSING_FIELD;
+    struct cmass_pair *pairs = arena_take(arena, wire->n_jointly, sizeof *pairs);
+    if (!pairs)
+        return DROP_TOO_LARGE;
+    for (size_t i = 0; i < wire->n_jointly; i++) {
+        const Cmass__V1__Detection__Pair *pair = wire->jointly[i];
+        if (!pair->has_first || !pair->has_second)
+            return DROP_MISSING_FIELD;
+        pairs[i] = (struct cmass_pair){pair->first, pair->second};
+    }
+    *detection = (struct cmass_detection){.size = sizeof *detection,
+                                          .track_id = wire->track_id,
+                                          .kind = read_kind(wire->kind),
+                                          .alone = wire->alone,
+                                          .alone_count = wire->n_alone,
+                                          .jointly = pairs,
+                                          .jointly_count = wire->n_jointly};
+    enum drop drop = read_box(wire->box, &detection->box);
+    if (drop)
+        return drop;
+    return check_detection(detection) ? DROP_NONE : DROP_BAD_VALUE;
+}
+
+static enum drop read_report(struct arena *arena, const Cmass__V1__ReplayReport *wire,
+                             struct report_part *part)
+{
+    if (!wire->has_frame)
+        return DROP_MISSING_FIELD;
+    if (!is_part(wire->part, wire->parts))
+        return DROP_BAD_PART;
+    struct cmass_detection *detections = arena_take(arena, wire->n_detections, sizeof *detections);
+    if (!detections)
+        return DROP_TOO_LARGE;
+    *part = (struct report_part){.report = {.size = sizeof part->report,
+                                            .frame = wire->frame,
+                                            .delivered = wire->delivered,
+                                            .delivered_count = wire->n_delivered,
+                                            .unused = wire->unused,
+                                            .unused_count = wire->n_unused,
+                                            .detections = detections,
+                                            .detection_count = wire->n_detections,
+                                            .tracker_epoch = wire->tracker_epoch,
+                                            .pairs_replayed = wire->pairs_replayed},
+                                 .part = wire->part,
+                                 .parts = wire->parts};
+    enum drop drop = DROP_NONE;
+    for (size_t i = 0; i < wire->n_detections && !drop; i++)
+        drop = read_detection(arena, wire->detections[i], &detections[i]);
+    return drop;
+}
+
+static enum drop read_budget(const Cmass__V1__Budget *wire, struct budget *budget)
+{
+    *budget = (struct budget){wire->bandwidth_hz, wire->has_valid_ms, wire->valid_ms};
+    return wire->has_bandwidth_hz ? DROP_NONE : DROP_MISSING_FIELD;
+}
+
+static enum drop read_tick(const Cmass__V1__Tick *wire, struct tick *tick)
+{
+    *tick = (struct tick){wire->frame, wire->time_us};
+    if (!wire->has_frame || !wire->has_time_us)
+        return DROP_MISSING_FIELD;
+    return tick->time_us <= CODEC_MAX_TIME_US ? DROP_NONE : DROP_BAD_VALUE;
+}
+
+static enum drop read_envelope(struct arena *arena, const Cmass__V1__Envelope *wire,
+                               struct message *message)
+{
+    switch (wire->body_case) {
+    case CMASS__V1__ENVELOPE__BODY_BEACON:
+        message->type = MESSAGE_BEACON;
+        return read_beacon(wire->beacon, &message->beacon);
+    case CMASS__V1__ENVELOPE__BODY_PULL:
+        message->type = MESSAGE_PULL;
+        return read_pull(wire->pull, &message->pull);
+    case CMASS__V1__ENVELOPE__BODY_SCHEDULE:
+        message->type = MESSAGE_SCHEDULE;
+        return read_schedule(arena, wire->schedule, &message->schedule);
+    case CMASS__V1__ENVELOPE__BODY_REPORT:
+        message->type = MESSAGE_REPORT;
+        return read_report(arena, wire->report, &message->report);
+    case CMASS__V1__ENVELOPE__BODY_BUDGET:
+        message->type = MESSAGE_BUDGET;
+        return read_budget(wire->budget, &message->budget);
+    case CMASS__V1__ENVELOPE__BODY_TICK:
+        message->type = MESSAGE_TICK;
+        return read_tick(wire->tick, &message->tick);
+    default:
+        return DROP_UNKNOWN_MESSAGE;
+    }
+}
+
+static void *take(void *arena, size_t size)
+{
+    return arena_take(arena, 1, size);
+}
+
+static void keep(void *arena, void *pointer)
+{
+    (void)arena;
+    (void)pointer;
+}
+
+enum drop codec_decode(struct codec *codec, const uint8_t *bytes, size_t size,
+                       struct message *message)
+{
+    if (size > CODEC_MAX_DATAGRAM)
+        return DROP_TOO_LARGE;
+    struct arena *arena = &codec->decoding;
+    arena_clear(arena);
+    ProtobufCAllocator allocator = {take, keep, arena};
+    const Cmass__V1__Envelope *wire = cmass__v1__envelope__unpack(&allocator, size, bytes);
+    if (!wire)
+        return arena->exhausted ? DROP_TOO_LARGE : DROP_MALFORMED;
+    return read_envelope(arena, wire, message);
+}

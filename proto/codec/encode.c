@@ -1,0 +1,278 @@
+#include "proto/cmass.pb-c.h"
+#include "proto/codec/arena.h"
+
+#define SET(wire, field, value) ((wire)->has_##field = true, (wire)->field = (value))
+
+/* Each of these holds a message together with those that it points to. */
+
+struct wire_box {
+    Cmass__V1__Box box;
+    Cmass__V1__Position centre;
+};
+
+struct wire_beacon {
+    Cmass__V1__Beacon beacon;
+    struct wire_box box;
+};
+
+struct wire_pull {
+    Cmass__V1__PullRequest pull;
+    Cmass__V1__Region region;
+    Cmass__V1__Region__Disc disc;
+    Cmass__V1__Tiles tiles;
+    struct wire_box box;
+    Cmass__V1__Position anchor;
+};
+
+struct wire_detection {
+    Cmass__V1__Detection detection;
+    struct wire_box box;
+};
+
+static int32_t to_e7(double degrees)
+{
+    return fabs(degrees) < 214 ? (int32_t)lround(degrees * 1e7) : INT32_MAX;
+}
+
+static Cmass__V1__Position *fill_position(Cmass__V1__Position *wire,
+                                          const struct cmass_position *position)
+{
+    *wire = (Cmass__V1__Position)CMASS__V1__POSITION__INIT;
+    if (position->form == CMASS_WGS84) {
+        SET(wire, latitude_e7, to_e7(position->latitude_deg));
+        SET(wire, longitude_e7, to_e7(position->longitude_deg));
+    } else {
+        SET(wire, east_m, position->east_m);
+        SET(wire, north_m, position->north_m);
+    }
+    return wire;
+}
+
+static Cmass__V1__Box *fill_box(struct wire_box *holder, const struct cmass_box *box)
+{
+    Cmass__V1__Box *wire = &holder->box;
+    *wire = (Cmass__V1__Box)CMASS__V1__BOX__INIT;
+    wire->centre = fill_position(&holder->centre, &box->centre);
+    SET(wire, heading_deg, (float)box->heading_deg);
+    if (box->length_m != 0)
+        SET(wire, length_m, (float)box->length_m);
+    if (box->width_m != 0)
+        SET(wire, width_m, (float)box->width_m);
+    if (box->height_m != 0)
+        SET(wire, height_m, (float)box->height_m);
+    return wire;
+}
+
+static Cmass__V1__Beacon *fill_beacon(struct wire_beacon *holder, const struct cmass_beacon *beacon)
+{
+    Cmass__V1__Beacon *wire = &holder->beacon;
+    *wire = (Cmass__V1__Beacon)CMASS__V1__BEACON__INIT;
+    SET(wire, station_id, beacon->station_id);
+    if (beacon->time_us)
+        SET(wire, time_us, beacon->time_us);
+    wire->box = fill_box(&holder->box, &beacon->box);
+    SET(wire, speed_mps, (float)beacon->speed_mps);
+    if (!isnan(beacon->channel_gain_db))
+        SET(wire, channel_gain_db, (float)beacon->channel_gain_db);
+    if (!beacon->shares_sensor)
+        SET(wire, shares_sensor, false);
+    if (beacon->sensor_range_m != wire->sensor_range_m)
+        SET(wire, sensor_range_m, (float)beacon->sensor_range_m);
+    if (beacon->accepts_tiles)
+        SET(wire, accepts_tiles, true);
+    return wire;
+}
+
+static Cmass__V1__Region *fill_region(struct wire_pull *holder, const struct cmass_region *region)
+{
+    Cmass__V1__Region *wire = &holder->region;
+    *wire = (Cmass__V1__Region)CMASS__V1__REGION__INIT;
+    switch (region->shape) {
+    case CMASS_DISC:
+        holder->disc = (Cmass__V1__Region__Disc)CMASS__V1__REGION__DISC__INIT;
+        holder->disc.centre = fill_position(&holder->anchor, &region->anchor);
+        SET(&holder->disc, radius_m, (float)region->radius_m);
+        wire->shape_case = CMASS__V1__REGION__SHAPE_DISC;
+        wire->disc = &holder->disc;
+        break;
+    case CMASS_BOX:
+        wire->shape_case = CMASS__V1__REGION__SHAPE_BOX;
+        wire->box = fill_box(&holder->box, &(struct cmass_box){.centre = region->anchor,
+                                                               .heading_deg = region->heading_deg,
+                                                               .length_m = region->length_m,
+                                                               .width_m = region->width_m});
+        break;
+    case CMASS_TILES:
+        holder->tiles = (Cmass__V1__Tiles)CMASS__V1__TILES__INIT;
+        holder->tiles.south_west = fill_position(&holder->anchor, &region->anchor);
+        SET(&holder->tiles, size_m, (float)region->tile_m);
+        SET(&holder->tiles, columns, region->columns);
+        SET(&holder->tiles, rows, region->rows);
+        SET(&holder->tiles, mask,
+            ((ProtobufCBinaryData){(size_t)codec_mask_size(region), (uint8_t *)region->mask}));
+        wire->shape_case = CMASS__V1__REGION__SHAPE_TILES;
+        wire->tiles = &holder->tiles;
+        break;
+    }
+    return wire;
+}
+
+static Cmass__V1__PullRequest *fill_pull(struct wire_pull *holder, const struct pull *pull)
+{
+    Cmass__V1__PullRequest *wire = &holder->pull;
+    *wire = (Cmass__V1__PullRequest)CMASS__V1__PULL_REQUEST__INIT;
+    SET(wire, frame, pull->frame);
+    SET(wire, station_id, pull->station_id);
+    SET(wire, bandwidth_hz, pull->bandwidth_hz);
+    SET(wire, offset_hz, pull->offset_hz);
+    SET(wire, payload_bytes, pull->payload_bytes);
+    SET(wire, deadline_us, pull->deadline_us);
+    if (pull->has_region)
+        wire->region = fill_region(holder, &pull->region);
+    SET(wire, time_us, pull->time_us);
+    SET(wire, requester_id, pull->requester_id);
+    if (pull->upload_to && pull->upload_to[0])
+        wire->upload_to = (char *)pull->upload_to;
+    if (pull->duration_us) {
+        SET(wire, start_us, pull->start_us);
+        SET(wire, duration_us, pull->duration_us);
+    }
+    return wire;
+}
+
+/* NULL, like the next two, when the arena is too small. */
+static Cmass__V1__Schedule *fill_schedule(struct arena *arena, Cmass__V1__Schedule *wire,
+                                          const struct schedule_part *schedule)
+{
+    *wire = (Cmass__V1__Schedule)CMASS__V1__SCHEDULE__INIT;
+    SET(wire, frame, schedule->frame);
+    SET(wire, time_us, schedule->time_us);
+    SET(wire, budget_hz, schedule->budget_hz);
+    SET(wire, part, schedule->part);
+    SET(wire, parts, schedule->parts);
+    SET(wire, beacons_read, schedule->beacons_read);
+    wire->n_grants = schedule->grant_count;
+    wire->grants = arena_take(arena, wire->n_grants, sizeof(void *));
+    struct wire_pull *holders = arena_take(arena, wire->n_grants, sizeof *holders);
+    if (!wire->grants || !holders)
+        return NULL;
+    for (size_t i = 0; i < wire->n_grants; i++)
+        wire->grants[i] = fill_pull(&holders[i], &schedule->grants[i]);
+    return wire;
+}
+
+static Cmass__V1__Detection *fill_detection(struct arena *arena,
+                                            const struct cmass_detection *detection)
+{
+    struct wire_detection *holder = arena_take(arena, 1, sizeof *holder);
+    Cmass__V1__Detection__Pair *pairs = arena_take(arena, detection->jointly_count, sizeof *pairs);
+    Cmass__V1__Detection__Pair **list = arena_take(arena, detection->jointly_count, sizeof(void *));
+    if (!holder || !pairs || !list)
+        return NULL;
+    Cmass__V1__Detection *wire = &holder->detection;
+    *wire = (Cmass__V1__Detection)CMASS__V1__DETECTION__INIT;
+    SET(wire, track_id, detection->track_id);
+    SET(wire, kind, (Cmass__V1__Detection__Kind)detection->kind);
+    wire->box = fill_box(&holder->box, &detection->box);
+    wire->n_alone = detection->alone_count;
+    wire->alone = (uint32_t *)detection->alone;
+    wire->n_jointly = detection->jointly_count;
+    wire->jointly = list;
+    for (size_t i = 0; i < detection->jointly_count; i++) {
+        pairs[i] = (Cmass__V1__Detection__Pair)CMASS__V1__DETECTION__PAIR__INIT;
+        SET(&pairs[i], first, detection->jointly[i].first);
+        SET(&pairs[i], second, detection->jointly[i].second);
+        list[i] = &pairs[i];
+    }
+    return wire;
+}
+
+static Cmass__V1__ReplayReport *fill_report(struct arena *arena, Cmass__V1__ReplayReport *wire,
+                                            const struct report_part *part)
+{
+    const struct cmass_report *report = &part->report;
+    *wire = (Cmass__V1__ReplayReport)CMASS__V1__REPLAY_REPORT__INIT;
+    SET(wire, frame, report->frame);
+    wire->n_delivered = report->delivered_count;
+    wire->delivered = (uint32_t *)report->delivered;
+    wire->n_unused = report->unused_count;
+    wire->unused = (uint32_t *)report->unused;
+    if (part->part != 0 || part->parts != 1) {
+        SET(wire, part, part->part);
+        SET(wire, parts, part->parts);
+    }
+    if (!report->pairs_replayed)
+        SET(wire, pairs_replayed, false);
+    if (report->tracker_epoch)
+        SET(wire, tracker_epoch, report->tracker_epoch);
+    wire->n_detections = report->detection_count;
+    wire->detections = arena_take(arena, wire->n_detections, sizeof(void *));
+    for (size_t i = 0; i < wire->n_detections && !arena->exhausted; i++)
+        wire->detections[i] = fill_detection(arena, &report->detections[i]);
+    return arena->exhausted ? NULL : wire;
+}
+
+static Cmass__V1__Budget *fill_budget(Cmass__V1__Budget *wire, const struct budget *budget)
+{
+    *wire = (Cmass__V1__Budget)CMASS__V1__BUDGET__INIT;
+    SET(wire, bandwidth_hz, budget->bandwidth_hz);
+    if (budget->expires)
+        SET(wire, valid_ms, budget->valid_ms);
+    return wire;
+}
+
+static Cmass__V1__Tick *fill_tick(Cmass__V1__Tick *wire, const struct tick *tick)
+{
+    *wire = (Cmass__V1__Tick)CMASS__V1__TICK__INIT;
+    SET(wire, frame, tick->frame);
+    SET(wire, time_us, tick->time_us);
+    return wire;
+}
+
+size_t codec_encode(struct codec *codec, const struct message *message, uint8_t *bytes,
+                    size_t capacity)
+{
+    union {
+        struct wire_beacon beacon;
+        struct wire_pull pull;
+        Cmass__V1__Schedule schedule;
+        Cmass__V1__ReplayReport report;
+        Cmass__V1__Budget budget;
+        Cmass__V1__Tick tick;
+    } body;
+    struct arena *arena = &codec->encoding;
+    arena_clear(arena);
+    Cmass__V1__Envelope wire = CMASS__V1__ENVELOPE__INIT;
+    switch (message->type) {
+    case MESSAGE_BEACON:
+        wire.body_case = CMASS__V1__ENVELOPE__BODY_BEACON;
+        wire.beacon = fill_beacon(&body.beacon, &message->beacon);
+        break;
+    case MESSAGE_PULL:
+        wire.body_case = CMASS__V1__ENVELOPE__BODY_PULL;
+        wire.pull = fill_pull(&body.pull, &message->pull);
+        break;
+    case MESSAGE_SCHEDULE:
+        wire.body_case = CMASS__V1__ENVELOPE__BODY_SCHEDULE;
+        wire.schedule = fill_schedule(arena, &body.schedule, &message->schedule);
+        break;
+    case MESSAGE_REPORT:
+        wire.body_case = CMASS__V1__ENVELOPE__BODY_REPORT;
+        wire.report = fill_report(arena, &body.report, &message->report);
+        break;
+    case MESSAGE_BUDGET:
+        wire.body_case = CMASS__V1__ENVELOPE__BODY_BUDGET;
+        wire.budget = fill_budget(&body.budget, &message->budget);
+        break;
+    case MESSAGE_TICK:
+        wire.body_case = CMASS__V1__ENVELOPE__BODY_TICK;
+        wire.tick = fill_tick(&body.tick, &message->tick);
+        break;
+    }
+    if (arena->exhausted)
+        return 0;
+    size_t size = cmass__v1__envelope__get_packed_size(&wire);
+    if (size > capacity)
+        return 0;
+    return bytes ? cmass__v1__envelope__pack(&wire, bytes) : size;
+}
