@@ -46,8 +46,8 @@ enum health_event {
 };
 
 struct health_log {
-    uint64_t first_frame;         /* The value of frames_run when the run began. */
-    uint64_t seen[EVENT_COUNT];   /* One more than its value at the event. 0: never. */
+    uint64_t first_frame;       /* The value of frames_run when the run began. */
+    uint64_t seen[EVENT_COUNT]; /* One more than its value at the event. 0: never. */
     enum drop last_report_drop;
     uint64_t tracker_epoch;
     uint64_t granted_frames[CMASS_REPORT_FRAMES]; /* One more than the number of each. */

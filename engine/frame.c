@@ -33,9 +33,11 @@ static void advance(struct engine *engine, uint64_t frame, uint64_t time_us)
 {
     struct run *run = &engine->run;
     if (run->started) {
-        /* A later frame at an earlier time: the clock was set back, and we take a period to pass. */
+        /* A later frame at an earlier time: the clock was set back, and we take a period to pass.
+         */
         if (time_us < run->time_us)
-            step_clock(engine, -(int64_t)(run->time_us - time_us + engine->settings.params.period_us));
+            step_clock(engine,
+                       -(int64_t)(run->time_us - time_us + engine->settings.params.period_us));
         uint64_t gap_us = time_us - run->time_us;
         run->steady_us += gap_us < LONGEST_GAP_US ? gap_us : LONGEST_GAP_US;
     }

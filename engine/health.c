@@ -122,7 +122,8 @@ void health_start_run(struct engine *engine)
 
 /* Reading it */
 
-#define WARN(health, warning, ...) snprintf((health)->messages[warning], WARNING_TEXT_SIZE, __VA_ARGS__)
+#define WARN(health, warning, ...)                                                                 \
+    snprintf((health)->messages[warning], WARNING_TEXT_SIZE, __VA_ARGS__)
 
 static uint64_t frames_since(const struct engine *engine, enum health_event event)
 {
@@ -261,7 +262,8 @@ static void check_perception(const struct engine *engine, struct health *health)
 static void check_load(const struct engine *engine, struct health *health)
 {
     if (engine->counters.frames_run == 0 && engine->settings.frame.clock == FRAME_CLOCK_EXTERNAL)
-        WARN(health, WARNING_NO_FRAMES, "no frame has run: frame.clock is external, and no Tick came");
+        WARN(health, WARNING_NO_FRAMES,
+             "no frame has run: frame.clock is external, and no Tick came");
     if (happened(engine, EVENT_FRAME_MISSED, REMEMBER_S))
         WARN(health, WARNING_FRAMES_MISSED, "%" PRIu64 " frames missed, the last %.0f s ago",
              engine->counters.frames_missed, seconds_since(engine, EVENT_FRAME_MISSED));

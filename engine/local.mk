@@ -1,0 +1,22 @@
+noinst_LTLIBRARIES += engine/libengine.la
+engine_libengine_la_SOURCES = \
+	engine/core.h \
+	engine/engine.c engine/engine.h \
+	engine/frame.c \
+	engine/health.c engine/health.h \
+	engine/input/beacon_queue.c engine/input/beacon_queue.h \
+	engine/input/intake.c \
+	engine/input/report_queue.c engine/input/report_queue.h \
+	engine/outbox.c engine/outbox.h \
+	engine/peers/admission.c engine/peers/admission.h \
+	engine/peers/roster.c engine/peers/roster.h \
+	engine/report/decisions.c \
+	engine/report/listing.c engine/report/listing.h \
+	engine/report/members.h \
+	engine/report/render_json.c \
+	engine/report/render_metrics.c \
+	engine/report/render_text.c \
+	engine/report/report.h \
+	engine/report/status.c \
+	engine/report/tables.c \
+	engine/report/writer.c engine/report/writer.h

@@ -101,7 +101,8 @@ enum drop codec_decode(struct codec *codec, const uint8_t *bytes, size_t size,
 
 /*
  * Returns the datagram's size, or 0 if it exceeds `capacity`. With NULL for `bytes` it only
- * measures. Values go out unchecked, so a test can send bad ones. A size of 0, a beacon's time of 0 and a gain of NAN are left out.
+ * measures. Values go out unchecked, so a test can send bad ones. A size of 0, a beacon's time of 0
+ * and a gain of NAN are left out.
  */
 size_t codec_encode(struct codec *codec, const struct message *message, uint8_t *bytes,
                     size_t capacity);

@@ -116,7 +116,9 @@ bool engine_receive(struct engine *engine, enum engine_port port, const struct a
     /* Under the external clock the arrival lies ahead, until the next Tick's time caps it. */
     bool external = engine->settings.frame.clock == FRAME_CLOCK_EXTERNAL;
     struct datagram datagram = {source, bytes, size, external ? CODEC_MAX_TIME_US : now_us};
-    if (source->family == ADDRESS_NONE) {
+    const struct allow_list *allow = port == PORT_PERCEPTION ? &engine->settings.perception.allow
+                                                             : &engine->settings.radio.allow;
+    if (source->family == ADDRESS_NONE || !allow_contains(allow, source)) {
         engine_count_drops(engine, DROP_NOT_ALLOWED, 1);
         return false;
     }

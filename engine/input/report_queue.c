@@ -152,10 +152,10 @@ enum drop report_queue_push(struct report_queue *queue, const struct report_part
         if (drop)
             return drop;
     } else {
-        *pending = (struct pending_report){
-            .frame = report->frame,
-            .delivered_digest = digest(report->delivered, report->delivered_count),
-            .parts = part->parts};
+        *pending = (struct pending_report){.frame = report->frame,
+                                           .delivered_digest =
+                                               digest(report->delivered, report->delivered_count),
+                                           .parts = part->parts};
     }
     if (report->tracker_epoch)
         pending->tracker_epoch = report->tracker_epoch;

@@ -76,7 +76,8 @@ static const struct pull *find_grant(const struct engine *engine, uint32_t stati
     return NULL;
 }
 
-static bool find_station(const struct engine *engine, uint32_t station_id, struct station_view *view)
+static bool find_station(const struct engine *engine, uint32_t station_id,
+                         struct station_view *view)
 {
     int slot = inspect_station_slot(engine->scheduler, station_id);
     return slot >= 0 && inspect_station(engine->scheduler, (size_t)slot, view);
@@ -177,7 +178,8 @@ bool report_explain(const struct engine *engine, uint32_t station_id, struct wri
         writer_scratch(writer, engine->settings.params.max_tracks * sizeof *track_ids);
     size_t slot = (size_t)inspect_station_slot(engine->scheduler, station_id);
     if (track_ids)
-        write_track_ids("alone", track_ids, inspect_alone(engine->scheduler, slot, track_ids), writer);
+        write_track_ids("alone", track_ids, inspect_alone(engine->scheduler, slot, track_ids),
+                        writer);
     write_partners(engine, station_id, writer);
 
     if (grant) {

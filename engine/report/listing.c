@@ -104,7 +104,8 @@ void write_cost(uint32_t cost_hz, struct writer *writer)
 
 void write_source(const struct engine *engine, uint32_t station_id, struct writer *writer)
 {
-    const struct member *member = roster_find_member(&engine->roster, engine->scheduler, station_id);
+    const struct member *member =
+        roster_find_member(&engine->roster, engine->scheduler, station_id);
     char text[ADDRESS_TEXT_SIZE];
     write_string(writer, "source",
                  member ? address_print(&member_home(member)->source->address, text) : NULL);

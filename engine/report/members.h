@@ -32,7 +32,7 @@ static inline bool member_is_scalar(const struct report_member *member)
 }
 
 #define FOR_EACH_MEMBER(child, parent)                                                             \
-    for (const struct report_member *(child) = (parent) + 1; (child) < (parent) + (parent)->span; \
+    for (const struct report_member *(child) = (parent) + 1; (child) < (parent) + (parent)->span;  \
          (child) += (child)->span)
 
 void render_text(const struct report_member *root, FILE *out);

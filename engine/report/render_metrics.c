@@ -42,7 +42,7 @@ void render_metrics(const struct report_member *root, FILE *out)
         fprintf(out, "\n# TYPE %s %s\n", metric->name,
                 metric->type == METRIC_COUNTER ? "counter" : "gauge");
         put_sample(metric, member, false, out);
-        FOR_EACH_MEMBER(child, member)
+        FOR_EACH_MEMBER (child, member)
             put_sample(metric, child, true, out);
     }
 }

@@ -63,7 +63,7 @@ static void put_row(const struct report_member *row, const struct column *column
 {
     size_t owed = indent; /* Spaces wait for the next cell, so that no line ends in any. */
     const struct column *column = columns;
-    FOR_EACH_MEMBER(cell, row) {
+    FOR_EACH_MEMBER (cell, row) {
         if (column == columns + MAX_COLUMNS)
             break;
         size_t spare =
@@ -88,9 +88,9 @@ static void widen(size_t *width, size_t needed)
 static void put_table(const struct report_member *list, size_t indent, FILE *out)
 {
     struct column columns[MAX_COLUMNS] = {0};
-    FOR_EACH_MEMBER(row, list) {
+    FOR_EACH_MEMBER (row, list) {
         struct column *column = columns;
-        FOR_EACH_MEMBER(cell, row) {
+        FOR_EACH_MEMBER (cell, row) {
             if (column == columns + MAX_COLUMNS)
                 break;
             widen(&column->width, put_text(cell->name, NULL));
@@ -100,7 +100,7 @@ static void put_table(const struct report_member *list, size_t indent, FILE *out
         }
     }
     put_row(list + 1, columns, true, indent, out);
-    FOR_EACH_MEMBER(row, list)
+    FOR_EACH_MEMBER (row, list)
         put_row(row, columns, false, indent, out);
 }
 
@@ -117,7 +117,7 @@ struct level {
 static struct level level_of(const struct report_member *object)
 {
     struct level level = {.end = object + object->span};
-    FOR_EACH_MEMBER(member, object)
+    FOR_EACH_MEMBER (member, object)
         if (!takes_lines(member))
             widen(&level.name_width, put_text(member->name, NULL));
     return level;

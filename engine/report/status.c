@@ -9,8 +9,8 @@ static void write_health(const struct engine *engine, struct writer *writer)
 {
     struct health health;
     health_check(engine, &health);
-    write_metric(writer, &(struct metric){.name = "cmass_healthy",
-                                          .help = "1 when no warning stands."});
+    write_metric(writer,
+                 &(struct metric){.name = "cmass_healthy", .help = "1 when no warning stands."});
     write_bool(writer, "healthy", health.ok);
 
     if (writer_format(writer) == WRITER_METRICS) {
@@ -76,7 +76,8 @@ static void write_last_frame(const struct engine *engine, const struct frame_vie
                              struct writer *writer)
 {
     write_gauge(writer, "vehicles", frame->vehicles, "cmass_vehicles", "Vehicles that beacon.");
-    write_gauge(writer, "covs", frame->covs, "cmass_covs", "Vehicles that could be asked for data.");
+    write_gauge(writer, "covs", frame->covs, "cmass_covs",
+                "Vehicles that could be asked for data.");
     write_gauge(writer, "objects", frame->objects, "cmass_objects", "Tracked objects.");
     write_gauge(writer, "budget_hz", engine->budget_hz, "cmass_budget_hertz",
                 "The last frame's budget.");
@@ -129,9 +130,10 @@ void report_status(const struct engine *engine, struct writer *writer)
                                           .help = "Datagrams dropped, by reason.",
                                           .label = "reason"});
     write_drops(&engine->counters, "rejected", DROP_NONE + 1, DROP_FIRST_IGNORED, writer);
-    write_metric(writer, &(struct metric){.name = "cmass_ignored_total",
-                                          .type = METRIC_COUNTER,
-                                          .help = "Sound datagrams that were not for us, by reason.",
-                                          .label = "reason"});
+    write_metric(writer,
+                 &(struct metric){.name = "cmass_ignored_total",
+                                  .type = METRIC_COUNTER,
+                                  .help = "Sound datagrams that were not for us, by reason.",
+                                  .label = "reason"});
     write_drops(&engine->counters, "ignored", DROP_FIRST_IGNORED, DROP_COUNT, writer);
 }

@@ -7,8 +7,8 @@ static void write_footprint(const struct footprint *footprint, double speed_mps,
     write_real(writer, "east_m", footprint->centre.x, 3);
     write_real(writer, "north_m", footprint->centre.y, 3);
     /* Rounded first, so that a hair short of north does not print as 360. */
-    write_real(writer, "heading_deg", fmod(round(vec_heading_deg(footprint->ahead) * 100), 36000) / 100,
-               2);
+    write_real(writer, "heading_deg",
+               fmod(round(vec_heading_deg(footprint->ahead) * 100), 36000) / 100, 2);
     write_real(writer, "speed_mps", speed_mps, 2);
     write_real(writer, "length_m", 2 * footprint->half_length_m, 2);
     write_real(writer, "width_m", 2 * footprint->half_width_m, 2);
