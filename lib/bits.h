@@ -26,6 +26,14 @@ static inline void bits_remove(uint64_t *set, size_t member)
     set[member / 64] &= ~(UINT64_C(1) << member % 64);
 }
 
+static inline void bits_put(uint64_t *set, size_t member, bool present)
+{
+    if (present)
+        bits_add(set, member);
+    else
+        bits_remove(set, member);
+}
+
 /* Takes the lowest member out of `rest`, which is word `index` of a set and not empty. */
 static inline size_t bits_pop(uint64_t *rest, size_t index)
 {

@@ -18,6 +18,10 @@ static const struct {
     [VERDICT_SILENT] = {"silent", "it has missed three beacons"},
     [VERDICT_NOT_SHARING] = {"not_sharing", "it offers no sensor"},
     [VERDICT_NO_USER] = {"no_user", "the user's own beacons are missing, so there is no region"},
+    [VERDICT_OTHER_FORMAT] = {"other_format", "its features are not in the user's format"},
+    [VERDICT_BACKED_OFF] = {"backed_off", "its last uploads never came, so it waits for a retry"},
+    [VERDICT_HELD] = {"held", "its source has used up its claim, until its stations deliver"},
+    [VERDICT_NOT_WORTH] = {"not_worth", "its data would add next to nothing"},
 };
 
 const char *verdict_name(enum verdict verdict)
@@ -86,7 +90,10 @@ bool inspect_station(const struct cmass *scheduler, size_t slot, struct station_
         .beacons = station->beacons,
         .shares_sensor = station->shares_sensor,
         .accepts_tiles = station->accepts_tiles,
-        .gain_measured = !isnan(station->gain_db),
+        .gain_measured = station->link.measured,
+        .ever_delivered = station->link.ever_delivered,
+        .losses = station->link.losses,
+        .wait_frames = station->link.wait_frames,
         .decision = station->decision,
     };
     return true;
@@ -104,6 +111,7 @@ bool inspect_track(const struct cmass *scheduler, size_t slot, struct track_view
         .footprint = track->now,
         .velocity_mps = track->velocity_mps,
         .weight = model->weights[slot],
+        .is_station = track->is_station,
         .detected_frame = track->detected_frame,
     };
     return true;

@@ -17,6 +17,10 @@ enum verdict {
     VERDICT_SILENT, /* No beacon for three of its intervals. */
     VERDICT_NOT_SHARING,
     VERDICT_NO_USER, /* A vehicle user's own beacons are missing. */
+    VERDICT_OTHER_FORMAT,
+    VERDICT_BACKED_OFF, /* Its last uploads never came. */
+    VERDICT_HELD,       /* See lib/standing.h. */
+    VERDICT_NOT_WORTH,  /* With tiles: it would add next to nothing. */
 };
 
 /* A word for programs, such as "over_budget", and a sentence for people. */
@@ -50,6 +54,9 @@ struct station_view {
     bool shares_sensor;
     bool accepts_tiles;
     bool gain_measured;
+    bool ever_delivered;
+    uint32_t losses;      /* Uploads in a row that never came. */
+    uint32_t wait_frames; /* Until it is tried again. */
     struct decision decision;
 };
 
@@ -59,6 +66,7 @@ struct track_view {
     struct footprint footprint; /* Carried forward to the frame. */
     struct vec velocity_mps;
     double weight;
+    bool is_station; /* It is a vehicle that beacons, and so has no weight. */
     uint64_t detected_frame;
 };
 

@@ -6,17 +6,21 @@ lib_libcore_la_SOURCES = \
 	lib/geo/walls.h \
 	lib/inspect.c lib/inspect.h \
 	lib/model/advance.c lib/model/advance.h lib/model/beacons.c lib/model/beacons.h \
-	lib/model/frames.c lib/model/frames.h lib/model/model.c lib/model/model.h \
-	lib/model/reports.c lib/model/reports.h lib/model/slots.c lib/model/slots.h \
-	lib/model/station.c lib/model/station.h lib/model/topology.c lib/model/topology.h \
-	lib/model/track.c lib/model/track.h \
+	lib/model/frames.c lib/model/frames.h lib/model/link.c lib/model/link.h \
+	lib/model/model.c lib/model/model.h lib/model/reports.c lib/model/reports.h \
+	lib/model/slots.c lib/model/slots.h lib/model/station.c lib/model/station.h \
+	lib/model/topology.c lib/model/topology.h lib/model/track.c lib/model/track.h \
+	lib/model/twins.c lib/model/twins.h lib/model/zones.c lib/model/zones.h \
 	lib/params.c lib/params.h \
 	lib/policy/greedy.c lib/policy/greedy.h lib/policy/plan.c lib/policy/plan.h \
 	lib/policy/published.c lib/policy/published.h \
 	lib/pool.c lib/pool.h lib/radio.c lib/radio.h lib/random.h lib/region.c lib/region.h \
 	lib/replay.c lib/scheduler.c lib/scheduler.h \
 	lib/sight/bearings.c lib/sight/bearings.h lib/sight/sight.c lib/sight/sight.h \
-	lib/sized.h lib/sort.c lib/sort.h lib/state.h lib/study.h lib/util.h
+	lib/sized.h lib/sort.c lib/sort.h lib/standing.h lib/state.h \
+	lib/state/parts.c lib/state/road_users.c lib/state/sightings.c lib/state/site.c \
+	lib/state/tables.h \
+	lib/study.h lib/util.h
 # Without traps to preserve, the compiler may turn the branches of geometry loops into vector code.
 lib_libcore_la_CFLAGS = $(AM_CFLAGS) -fno-trapping-math
 lib_libcore_la_LIBADD = -lm

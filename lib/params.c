@@ -15,7 +15,13 @@ static const struct cmass_params defaults = {
     .noise_density_dbm_hz = -174,
     .noise_figure_db = 9,
     .range_m = 150,
+    .guard_us = 100,
+    .link_adaptation = true,
     .bytes_per_m2 = 12.5,
+    .vehicle_weight = 1,
+    .pedestrian_weight = 1,
+    .cyclist_weight = 1,
+    .unknown_weight = 1,
     .centre = {NAN, NAN},
     .radius_m = 70,
     .latitude_deg = NAN,
@@ -40,7 +46,11 @@ static bool check_method(const struct cmass_params *params)
 {
     return within(params->alpha, 0, 1e9) && within(params->beta, 0, 1e9) &&
            unset_or_within(params->lambda, 0, 1) && params->period_us > 0 &&
-           within(params->bytes_per_m2, 0, 1e9);
+           within(params->bytes_per_m2, 0, 1e9) &&
+           within(params->vehicle_weight, 0, CMASS_MAX_WEIGHT) &&
+           within(params->pedestrian_weight, 0, CMASS_MAX_WEIGHT) &&
+           within(params->cyclist_weight, 0, CMASS_MAX_WEIGHT) &&
+           within(params->unknown_weight, 0, CMASS_MAX_WEIGHT);
 }
 
 static bool check_radio(const struct cmass_params *params)
@@ -48,7 +58,7 @@ static bool check_radio(const struct cmass_params *params)
     return params->granule_hz > 0 && fabs(params->tx_power_dbm) <= 300 &&
            fabs(params->noise_density_dbm_hz) <= 300 && fabs(params->noise_figure_db) <= 300 &&
            fabs(params->link_margin_db) <= 300 && within(params->max_bits_per_hz, 0, 1e3) &&
-           within(params->range_m, 0, MAX_RANGE_M);
+           within(params->range_m, 0, MAX_RANGE_M) && (unsigned)params->sharing <= CMASS_TIME;
 }
 
 static bool check_site(const struct cmass_params *params)

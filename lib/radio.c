@@ -71,3 +71,11 @@ double radio_capacity_bytes(const struct cmass_params *params, double gain_db, d
         bits_per_hz = lesser(bits_per_hz, params->max_bits_per_hz);
     return bandwidth_hz * bits_per_hz * radio_upload_us(params) / 8e6;
 }
+
+uint32_t radio_slot_us(const struct cmass_params *params, double gain_db, uint32_t payload_bytes,
+                       uint32_t band_hz)
+{
+    double capacity_bytes = greater(radio_capacity_bytes(params, gain_db, band_hz), 1e-12);
+    return (uint32_t)clamp(ceil(payload_bytes / capacity_bytes * radio_upload_us(params)), 1,
+                           UINT32_MAX);
+}

@@ -18,6 +18,10 @@ uint32_t radio_payload_bytes(const struct cmass_params *params, double area_m2);
 /* The least whole number of granules that carries the payload in time, after the link margin. */
 uint32_t radio_cost_hz(const struct cmass_params *params, double gain_db, uint32_t payload_bytes);
 
+/* How long the payload takes on the whole of a band; UINT32_MAX if longer than that. */
+uint32_t radio_slot_us(const struct cmass_params *params, double gain_db, uint32_t payload_bytes,
+                       uint32_t band_hz);
+
 /* How much the bandwidth carries in the upload time, after the link margin. */
 double radio_capacity_bytes(const struct cmass_params *params, double gain_db, double bandwidth_hz);
 

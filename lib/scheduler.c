@@ -69,6 +69,12 @@ enum cmass_result cmass_set_buildings(struct cmass *scheduler, const struct cmas
     return model_set_buildings(&scheduler->model, outlines, count);
 }
 
+enum cmass_result cmass_set_zones(struct cmass *scheduler, const struct cmass_zone *zones,
+                                  size_t count)
+{
+    return zones_set(&scheduler->model.zones, zones, count);
+}
+
 void cmass_reset(struct cmass *scheduler)
 {
     model_reset(&scheduler->model);
@@ -83,6 +89,23 @@ void cmass_clock_stepped(struct cmass *scheduler, int64_t step_us)
 void study_set(struct cmass *scheduler, const struct study *study)
 {
     scheduler->model.study = *study;
+}
+
+static bool is_other_station(const struct model *model, size_t slot)
+{
+    return slots_has(&model->station_slots, slot) && !model_is_own(model, slot);
+}
+
+void standing_set(struct cmass *scheduler, size_t slot, struct standing standing)
+{
+    if (is_other_station(&scheduler->model, slot))
+        scheduler->model.stations[slot].standing = standing;
+}
+
+void standing_evict(struct cmass *scheduler, size_t slot)
+{
+    if (is_other_station(&scheduler->model, slot))
+        model_forget_station(&scheduler->model, slot);
 }
 
 enum cmass_result cmass_add_beacon(struct cmass *scheduler, const struct cmass_beacon *beacon)

@@ -1,31 +1,35 @@
 #include "lib/model/advance.h"
 
+#include "lib/model/twins.h"
 #include "lib/radio.h"
 #include "lib/util.h"
 
 #include <string.h>
 
-static bool is_forgotten(const struct model *model, const struct station *station)
+static void expire_station(struct model *model, size_t slot)
 {
-    return model_frame(model)->time_us - station->heard_us > STATION_MEMORY_US;
+    struct station *station = &model->stations[slot];
+    int64_t now_us = model_frame(model)->time_us;
+    size_t heir = twins_heir(model, station);
+    if (heir != NO_SLOT && !station_is_alive(station, now_us)) {
+        twins_bequeath(model, slot, heir);
+        model_forget_station(model, slot);
+    } else if (now_us - station->heard_us > STATION_MEMORY_US) {
+        station->beacons = false;
+        if (!model_is_own(model, slot))
+            model_forget_station(model, slot);
+    }
 }
 
 static void expire(struct model *model, uint32_t track_frames)
 {
-    size_t before = model->station_slots.count + model->track_slots.count;
-    FOR_EACH_SLOT (slot, &model->station_slots) {
-        struct station *station = &model->stations[slot];
-        if (!is_forgotten(model, station))
-            continue;
-        if (model_is_own(model, slot))
-            station->beacons = false;
-        else
-            model_forget_station(model, slot);
-    }
+    size_t before = model->track_slots.count;
+    FOR_EACH_SLOT (slot, &model->station_slots)
+        expire_station(model, slot);
     FOR_EACH_SLOT (slot, &model->track_slots)
         if (model_frame(model)->number - model->tracks[slot].detected_frame > track_frames)
             slots_remove(&model->track_slots, slot);
-    if (model->station_slots.count + model->track_slots.count < before)
+    if (model->track_slots.count < before)
         topology_prune(&model->topology, &model->station_slots, &model->track_slots);
 }
 
@@ -41,14 +45,21 @@ static void locate_user(struct model *model)
 static void move(struct model *model)
 {
     int64_t now_us = model_frame(model)->time_us;
-    FOR_EACH_SLOT (slot, &model->station_slots)
-        station_advance(&model->stations[slot], now_us);
+    uint64_t frames_passed = model_frame(model)->number - model->frames.recent[1].number;
+    FOR_EACH_SLOT (slot, &model->station_slots) {
+        struct station *station = &model->stations[slot];
+        station_advance(station, now_us, frames_passed);
+        bits_put(model->blocking, slot,
+                 station_is_alive(station, now_us) && !station->standing.doubted &&
+                     twins_heir(model, station) == NO_SLOT);
+    }
     locate_user(model);
     FOR_EACH_SLOT (slot, &model->track_slots) {
         struct track *track = &model->tracks[slot];
         track_advance(track, track_line_velocity_mps(track), now_us);
+        track->is_station = twins_track_is_station(model, track);
         model->weights[slot] =
-            model->has_region ? region_weight(&model->region, track->now.centre) : 0;
+            track->is_station ? 0 : model_weight(model, track->kind, track->now.centre);
     }
 }
 
@@ -61,19 +72,25 @@ static enum verdict screen(const struct model *model, size_t slot)
         return VERDICT_OWN_SENSOR;
     if (!station->shares_sensor)
         return VERDICT_NOT_SHARING;
+    if (station->feature_format != model->params.feature_format)
+        return VERDICT_OTHER_FORMAT;
     if (!station_is_alive(station, model_frame(model)->time_us))
         return VERDICT_SILENT;
     if (vec_distance(station->now.centre, model->antenna) > model->params.range_m)
         return VERDICT_OUT_OF_RANGE;
-    return VERDICT_OUTBID;
+    if (station->standing.held)
+        return VERDICT_HELD;
+    return station->link.wait_frames ? VERDICT_BACKED_OFF : VERDICT_OUTBID;
 }
 
 static double link_gain_db(const struct model *model, const struct station *station)
 {
-    if (!isnan(station->gain_db))
-        return station->gain_db;
-    return -radio_path_loss_db(vec_distance(station->now.centre, model->antenna),
-                               walls_block(model->walls, station->now.centre, model->antenna));
+    struct vec place = station->now.centre;
+    double gain_db = station->link.measured
+                         ? station->link.latest_db
+                         : -radio_path_loss_db(vec_distance(place, model->antenna),
+                                               walls_block(model->walls, place, model->antenna));
+    return model->params.link_adaptation ? link_cautious_db(&station->link, gain_db) : gain_db;
 }
 
 static void screen_stations(struct model *model)
@@ -85,12 +102,9 @@ static void screen_stations(struct model *model)
         station->decision = (struct decision){
             .verdict = verdict,
             .cost_hz = verdict == VERDICT_OWN_SENSOR ? 0 : RADIO_UNAFFORDABLE,
-            .gain_db = askable ? link_gain_db(model, station) : station->gain_db,
+            .gain_db = askable ? link_gain_db(model, station) : NAN,
         };
-        if (askable || verdict == VERDICT_OWN_SENSOR)
-            bits_add(model->looking, slot);
-        else
-            bits_remove(model->looking, slot);
+        bits_put(model->looking, slot, askable || verdict == VERDICT_OWN_SENSOR);
     }
 }
 
@@ -102,13 +116,12 @@ static void build_scene(struct model *model)
                                        model_sensor_range_m(model, slot));
     sight_begin(model->sight, model->antenna, reach_m + MAX_SIZE_M);
 
-    FOR_EACH_SLOT (slot, &model->station_slots) {
-        const struct station *station = &model->stations[slot];
-        if (station_is_alive(station, model_frame(model)->time_us))
-            sight_add_vehicle(model->sight, &station->now);
-    }
+    FOR_EACH_BIT (slot, model->blocking, model->station_slots.words)
+        sight_add_vehicle(model->sight, &model->stations[slot].now);
     FOR_EACH_SLOT (slot, &model->track_slots) {
         const struct track *track = &model->tracks[slot];
+        if (track->is_station)
+            continue;
         sight_add_target(model->sight, &track->now, slot);
         if (track_blocks_sight(track))
             sight_add_vehicle(model->sight, &track->now);

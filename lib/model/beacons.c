@@ -1,5 +1,6 @@
 #include "lib/model/beacons.h"
 
+#include "lib/model/twins.h"
 #include "lib/sized.h"
 
 static double distance_m(const struct model *model, const struct footprint *footprint)
@@ -21,10 +22,8 @@ static void make_room(struct model *model, const struct footprint *footprint)
             farthest = slot;
         }
     }
-    if (farthest != NO_SLOT) {
+    if (farthest != NO_SLOT)
         model_forget_station(model, farthest);
-        topology_prune(&model->topology, &model->station_slots, &model->track_slots);
-    }
 }
 
 static size_t admit(struct model *model, const struct hearing *hearing)
@@ -36,7 +35,7 @@ static size_t admit(struct model *model, const struct hearing *hearing)
         model->stations[slot] = (struct station){
             .id = hearing->beacon->station_id,
             .scheduled_frame = model_frame(model)->number,
-            .decision = {.verdict = VERDICT_SILENT, .gain_db = NAN},
+            .decision = UNDECIDED,
         };
     return slot;
 }
@@ -45,7 +44,7 @@ enum cmass_result beacons_add(struct model *model, const struct cmass_beacon *th
 {
     struct cmass_beacon beacon = CMASS_BEACON_INIT;
     if (!sized_read(&beacon, sizeof beacon, theirs,
-                    SIZE_THROUGH(struct cmass_beacon, accepts_tiles)) ||
+                    SIZE_THROUGH(struct cmass_beacon, feature_format)) ||
         !check_beacon(&beacon))
         return CMASS_INVALID;
     if (beacon.time_us >= MAX_TIME_US)
@@ -63,7 +62,8 @@ enum cmass_result beacons_add(struct model *model, const struct cmass_beacon *th
         return result;
 
     size_t slot = slots_find(&model->station_slots, beacon.station_id);
-    if (slot == NO_SLOT)
+    bool is_new = slot == NO_SLOT;
+    if (is_new)
         slot = admit(model, &hearing);
     if (slot == NO_SLOT)
         return CMASS_FULL;
@@ -73,8 +73,9 @@ enum cmass_result beacons_add(struct model *model, const struct cmass_beacon *th
         station->sensor_range_m = beacon.sensor_range_m;
         return CMASS_OK;
     }
-    if (station_has_newer(station, &hearing))
+    if (!station_hear(station, &hearing))
         return CMASS_STALE;
-    station_hear(station, &hearing);
+    if (is_new)
+        twins_find_forebear(model, slot);
     return CMASS_OK;
 }

@@ -1,7 +1,5 @@
 #include "lib/model/model.h"
 
-#include <string.h>
-
 enum cmass_result model_init(struct model *model, const struct cmass_params *params)
 {
     size_t stations = params->max_stations;
@@ -18,10 +16,12 @@ enum cmass_result model_init(struct model *model, const struct cmass_params *par
     POOL_ARRAY(pool, model->stations, stations);
     POOL_ARRAY(pool, model->tracks, tracks);
     POOL_ARRAY(pool, model->looking, bits_words(stations));
+    POOL_ARRAY(pool, model->blocking, bits_words(stations));
     POOL_ARRAY(pool, model->weights, tracks);
     POOL_ARRAY(pool, model->track_set, bits_words(tracks));
     POOL_ARRAY(pool, model->delivered, bits_words(stations));
     POOL_ARRAY(pool, model->pair_set, bits_words(stations * stations));
+    POOL_ARRAY(pool, model->recalled, stations);
     if (pool->failed)
         return CMASS_NO_MEMORY;
     model_reset(model);
@@ -32,6 +32,7 @@ void model_free(struct model *model)
 {
     sight_free(model->sight);
     walls_free(model->walls);
+    zones_free(&model->zones);
     pool_free(&model->pool);
 }
 
@@ -59,6 +60,7 @@ void model_forget_station(struct model *model, size_t slot)
     slots_remove(&model->station_slots, slot);
     topology_forget_station(&model->topology, slot);
     bits_remove(model->looking, slot);
+    bits_remove(model->blocking, slot);
 }
 
 void model_forget_tracks(struct model *model)
@@ -77,7 +79,6 @@ static void add_own_station(struct model *model)
         .id = params->own_station_id,
         .footprint = pole,
         .now = pole,
-        .gain_db = NAN,
         .shares_sensor = true,
     };
 }
@@ -92,6 +93,19 @@ void model_reset(struct model *model)
     model->has_region = false;
     if (model->params.has_own_station)
         add_own_station(model);
+}
+
+double model_weight(const struct model *model, enum cmass_kind kind, struct vec place)
+{
+    const struct cmass_params *params = &model->params;
+    const double by_kind[] = {
+        [CMASS_KIND_UNKNOWN] = params->unknown_weight,
+        [CMASS_KIND_VEHICLE] = params->vehicle_weight,
+        [CMASS_KIND_PEDESTRIAN] = params->pedestrian_weight,
+        [CMASS_KIND_CYCLIST] = params->cyclist_weight,
+    };
+    double weight = model->has_region ? region_weight(&model->region, place) * by_kind[kind] : 0;
+    return weight > 0 ? weight * zones_weight(&model->zones, place) : 0;
 }
 
 double model_sensor_range_m(const struct model *model, size_t slot)

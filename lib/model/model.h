@@ -6,17 +6,25 @@
 #include "lib/model/station.h"
 #include "lib/model/topology.h"
 #include "lib/model/track.h"
+#include "lib/model/zones.h"
 #include "lib/sight/sight.h"
 #include "lib/study.h"
 
 /* The user's own station, if it has one, keeps this slot for good. */
 #define OWN_SLOT 0
 
+/* Where a station was in an earlier frame. */
+struct recalled {
+    struct footprint footprint;
+    uint32_t station_id;
+};
+
 struct model {
     struct cmass_params params;
     struct study study;
     struct earth_plane plane;
     struct walls *walls;
+    struct zones zones;
 
     struct frames frames;
     struct slots station_slots;
@@ -32,8 +40,9 @@ struct model {
     bool has_region;
     struct region region;
     struct vec antenna;
-    uint64_t *looking; /* The stations whose sight lines were found. */
-    double *weights;   /* By track. */
+    uint64_t *looking;  /* The stations whose sight lines were found. */
+    uint64_t *blocking; /* The stations that hide what is behind them. */
+    double *weights;    /* By track. */
 
     /* Working memory. */
     struct pool pool;
@@ -41,6 +50,8 @@ struct model {
     uint64_t *track_set;
     uint64_t *delivered;
     uint64_t *pair_set;
+    struct recalled *recalled;
+    size_t recalled_count;
 };
 
 /* The parameters have been checked. On failure, and in the end, call model_free(). */
@@ -63,6 +74,9 @@ static inline const struct frame *model_frame(const struct model *model)
 {
     return &model->frames.recent[0];
 }
+
+/* How much a road user of this kind matters at this place. */
+double model_weight(const struct model *model, enum cmass_kind kind, struct vec place);
 
 /* A sensor on a pole that has not said how far it sees covers the region. */
 double model_sensor_range_m(const struct model *model, size_t slot);

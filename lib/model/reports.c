@@ -1,5 +1,6 @@
 #include "lib/model/reports.h"
 
+#include "lib/model/twins.h"
 #include "lib/sized.h"
 
 static bool read_detection(const struct cmass_report *report, size_t index,
@@ -91,6 +92,30 @@ static void mark_deliveries(struct model *model, const struct cmass_report *repo
     }
 }
 
+static void note_arrival(struct model *model, uint32_t station_id, uint32_t age)
+{
+    size_t slot = slots_find(&model->station_slots, station_id);
+    if (slot == NO_SLOT)
+        return;
+    /* Losses before an arrival are no longer losses in a row. */
+    model->stations[slot].awaited &= history_newer_than(age);
+    link_delivered(&model->stations[slot].link);
+}
+
+static void judge_uploads(struct model *model, const struct cmass_report *report, uint32_t age)
+{
+    for (size_t i = 0; i < report->delivered_count; i++)
+        note_arrival(model, report->delivered[i], age);
+    for (size_t i = 0; i < report->unused_count; i++)
+        note_arrival(model, report->unused[i], age);
+    FOR_EACH_SLOT (slot, &model->station_slots) {
+        struct station *station = &model->stations[slot];
+        /* Grants that were under way when it was backed off don't lengthen its wait. */
+        if (station->awaited & history_at(age) && link_lost(&station->link))
+            station->awaited = 0;
+    }
+}
+
 static void clear_replaced(struct model *model, uint32_t age)
 {
     struct topology *topology = &model->topology;
@@ -174,14 +199,18 @@ void reports_apply(struct model *model, const struct cmass_report *report, uint3
     model->frames.recent[age].reported = true;
 
     mark_deliveries(model, report, age);
+    judge_uploads(model, report, age);
     clear_replaced(model, age);
+    twins_recall(model, &model->frames.recent[age]);
     for (size_t i = 0; i < report->detection_count; i++) {
         struct cmass_detection detection = report_detection(report, i);
         size_t track = follow(model, &detection, age);
-        if (track != NO_SLOT) {
-            credit_alone(model, &detection, track, age);
-            credit_pairs(model, &detection, track, age);
-        }
+        if (track == NO_SLOT)
+            continue;
+        if (model->tracks[track].detected_frame == report->frame)
+            twins_match_track(model, &model->tracks[track]);
+        credit_alone(model, &detection, track, age);
+        credit_pairs(model, &detection, track, age);
     }
 
     if (!model->study.printed_uncertainty)

@@ -3,9 +3,16 @@
 #define LIB_MODEL_STATION_H
 
 #include "lib/inspect.h"
+#include "lib/model/link.h"
+#include "lib/radio.h"
+#include "lib/standing.h"
 
 /* A station that is silent for longer is forgotten. */
 #define STATION_MEMORY_US 2500000
+
+/* Of a station that no frame has dealt with yet. */
+#define UNDECIDED                                                                                  \
+    ((struct decision){.verdict = VERDICT_SILENT, .cost_hz = RADIO_UNAFFORDABLE, .gain_db = NAN})
 
 struct station {
     uint32_t id;
@@ -18,21 +25,30 @@ struct station {
     int64_t heard_us;
     int64_t clock_error_us; /* Arrival less the sender's time. */
     bool timed;             /* It named a time. */
-    double gain_db;         /* NAN if it had none. */
-    double sensor_range_m;
+    bool position_only;
+    uint32_t last_gap_us; /* Between its beacons; 0 until known. */
+    uint32_t previous_gap_us;
+    bool has_heir; /* A new id has turned up in its place since. */
+    uint32_t heir_id;
+
+    /* What it offers. */
+    bool offered; /* It said so itself, in a beacon that was more than a position. */
     bool shares_sensor;
     bool accepts_tiles;
     bool wgs84;
-    uint32_t last_gap_us; /* Between its beacons; 0 until known. */
-    uint32_t previous_gap_us;
+    uint32_t feature_format;
+    double sensor_range_m;
 
     /* From our dealings with it. */
+    struct link link;
     bool scheduled;           /* Ever. */
     uint64_t scheduled_frame; /* If never, the frame before it was first heard. */
-    uint32_t delivered;       /* Frame histories: its data was fused... */
+    uint32_t awaited;         /* Frame histories: it was granted, and may yet be found mute... */
+    uint32_t delivered;       /* ...its data was fused... */
     uint32_t paired;          /* ...and replayed in pairs. */
 
     /* In the current frame. */
+    struct standing standing;
     struct footprint now;
     struct decision decision;
 };
@@ -45,13 +61,14 @@ struct hearing {
     int64_t sent_us; /* By the sender's clock; arrival_us if the beacon names no time. */
 };
 
-/* Whether the station has already said something newer. */
-bool station_has_newer(const struct station *station, const struct hearing *hearing);
+/* False if the station has already said all this, and more recently. */
+bool station_hear(struct station *station, const struct hearing *hearing);
 
-void station_hear(struct station *station, const struct hearing *hearing);
+/* Along a straight line from its last beacon, forwards or back. */
+struct footprint station_at(const struct station *station, int64_t time_us);
 
 /* Moves it to the frame that begins, and ages its histories. */
-void station_advance(struct station *station, int64_t now_us);
+void station_advance(struct station *station, int64_t now_us, uint64_t frames_passed);
 
 /* Whether it was heard within three of its own intervals. */
 bool station_is_alive(const struct station *station, int64_t now_us);

@@ -28,12 +28,39 @@ bool topology_add_joint(struct topology *topology, size_t first, size_t second, 
     return true;
 }
 
+static void drop_pairs_of(struct topology *topology, size_t station)
+{
+    size_t kept = 0;
+    for (size_t i = 0; i < topology->joint_count; i++)
+        if (topology->joints[i].first != station && topology->joints[i].second != station)
+            topology->joints[kept++] = topology->joints[i];
+    topology->joint_count = kept;
+}
+
 void topology_forget_station(struct topology *topology, size_t station)
 {
     size_t bytes = topology->stride * sizeof(uint64_t);
     memset(topology_in_sight(topology, station), 0, bytes);
     memset(topology_alone(topology, station), 0, bytes);
     memset(topology_uncertain(topology, station), 0, bytes);
+    drop_pairs_of(topology, station);
+}
+
+void topology_rename(struct topology *topology, size_t from, size_t to, size_t words)
+{
+    size_t bytes = words * sizeof(uint64_t);
+    memcpy(topology_in_sight(topology, to), topology_in_sight(topology, from), bytes);
+    memcpy(topology_alone(topology, to), topology_alone(topology, from), bytes);
+    memcpy(topology_uncertain(topology, to), topology_uncertain(topology, from), bytes);
+    FOR_EACH_BIT (track, topology_uncertain(topology, from), words)
+        topology_entered(topology, to)[track] = topology_entered(topology, from)[track];
+
+    drop_pairs_of(topology, to);
+    for (size_t i = 0; i < topology->joint_count; i++) {
+        struct joint *joint = &topology->joints[i];
+        joint->first = joint->first == from ? (uint16_t)to : joint->first;
+        joint->second = joint->second == from ? (uint16_t)to : joint->second;
+    }
 }
 
 static void intersect(uint64_t *set, const uint64_t *other, size_t words)
@@ -53,8 +80,7 @@ void topology_prune(struct topology *topology, const struct slots *stations,
     size_t kept = 0;
     for (size_t i = 0; i < topology->joint_count; i++) {
         struct joint joint = topology->joints[i];
-        if (slots_has(stations, joint.first) && slots_has(stations, joint.second) &&
-            slots_has(tracks, joint.track))
+        if (slots_has(tracks, joint.track))
             topology->joints[kept++] = joint;
     }
     topology->joint_count = kept;

@@ -55,10 +55,13 @@ static inline uint16_t *topology_entered(const struct topology *topology, size_t
 /* False, and a counted drop, when the table is full. */
 bool topology_add_joint(struct topology *topology, size_t first, size_t second, size_t track);
 
-/* Empties the station's sets. Call topology_prune() before its slot is used again. */
+/* Empties the station's sets, and drops its pairs. */
 void topology_forget_station(struct topology *topology, size_t station);
 
-/* Drops all that names a station or a track that has gone. */
+/* Gives all that is known of one station to another, in place of its own. */
+void topology_rename(struct topology *topology, size_t from, size_t to, size_t words);
+
+/* Drops all that names a track that has gone. Call it before their slots are used again. */
 void topology_prune(struct topology *topology, const struct slots *stations,
                     const struct slots *tracks);
 

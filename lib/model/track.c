@@ -5,7 +5,6 @@
 /* Two detections farther apart than this explains are a tracker's mistake, not motion. */
 #define FASTEST_MPS 70.0
 #define MAX_ADVANCE_S 60.0
-#define SHORTEST_VEHICLE_M 2.5
 
 void track_start(struct track *track, uint64_t id, enum cmass_kind kind,
                  const struct footprint *footprint, const struct frame *frame)

@@ -5,6 +5,8 @@
 #include "lib/geo/plane.h"
 #include "lib/model/frames.h"
 
+#define SHORTEST_VEHICLE_M 2.5
+
 struct track {
     uint64_t id;
     uint32_t kind; /* An enum cmass_kind. */
@@ -16,10 +18,13 @@ struct track {
     bool has_previous;
     struct vec previous;
     int64_t previous_us;
+    bool has_twin; /* The last coincided with this station. */
+    uint32_t twin_id;
 
     /* In the current frame. */
     struct footprint now;
     struct vec velocity_mps;
+    bool is_station;
 };
 
 void track_start(struct track *track, uint64_t id, enum cmass_kind kind,

@@ -1,6 +1,6 @@
 /*
  * The paper's matrix P is sparse here: a bit set of the objects that a CoV would complete, and a
- * list of its links to partners, from which its shares of other objects follow.
+ * list of its ties to partners, from which its shares of other objects follow.
  */
 #include "lib/policy/greedy.h"
 
@@ -8,10 +8,10 @@
 
 #include <string.h>
 
-struct link {
+struct tie {
     uint16_t object;
     uint16_t partner;
-    /* The CoV's largest share of the object is on the first of its links to it; 0 on the others. */
+    /* The CoV's largest share of the object is on the first of its ties to it; 0 on the others. */
     double share;
 };
 
@@ -21,12 +21,12 @@ struct greedy {
     size_t degree;
     uint64_t *present;
     uint64_t *completes; /* By CoV, `words` apart. */
-    struct link *links;
-    size_t *starts; /* CoV i has the links from starts[i] up to starts[i + 1]. */
+    struct tie *ties;
+    size_t *starts; /* CoV i has the ties from starts[i] up to starts[i + 1]. */
     double *levels; /* The paper's d. */
     uint64_t *detected;
     uint64_t *partners; /* Scratch. */
-    uint32_t *first_link;
+    uint32_t *first_tie;
 };
 
 struct greedy *greedy_new(struct pool *pool, size_t max_covs, size_t max_objects, size_t max_joints)
@@ -37,12 +37,12 @@ struct greedy *greedy_new(struct pool *pool, size_t max_covs, size_t max_objects
     greedy->max_covs = max_covs;
     POOL_ARRAY(pool, greedy->present, bits_words(max_covs));
     POOL_ARRAY(pool, greedy->completes, max_covs * bits_words(max_objects));
-    POOL_ARRAY(pool, greedy->links, 2 * max_joints);
+    POOL_ARRAY(pool, greedy->ties, 2 * max_joints);
     POOL_ARRAY(pool, greedy->starts, max_covs + 1);
     POOL_ARRAY(pool, greedy->levels, 64 * bits_words(max_objects));
     POOL_ARRAY(pool, greedy->detected, bits_words(max_objects));
     POOL_ARRAY(pool, greedy->partners, bits_words(max_covs));
-    POOL_ARRAY(pool, greedy->first_link, max_objects);
+    POOL_ARRAY(pool, greedy->first_tie, max_objects);
     return greedy;
 }
 
@@ -57,7 +57,7 @@ static bool takes_part(const struct greedy *greedy, const struct joint *joint)
 }
 
 /* A counting sort of the joints, once under each of their two CoVs. */
-static void link_partners(struct greedy *greedy)
+static void tie_partners(struct greedy *greedy)
 {
     const struct greedy_problem *problem = &greedy->problem;
     size_t *starts = greedy->starts;
@@ -74,8 +74,8 @@ static void link_partners(struct greedy *greedy)
     for (size_t i = 0; i < problem->joint_count; i++) {
         const struct joint *joint = &problem->joints[i];
         if (takes_part(greedy, joint)) {
-            greedy->links[--starts[joint->first]] = (struct link){joint->track, joint->second, 0};
-            greedy->links[--starts[joint->second]] = (struct link){joint->track, joint->first, 0};
+            greedy->ties[--starts[joint->first]] = (struct tie){joint->track, joint->second, 0};
+            greedy->ties[--starts[joint->second]] = (struct tie){joint->track, joint->first, 0};
         }
     }
 }
@@ -88,16 +88,16 @@ static size_t share_out(struct greedy *greedy, size_t cov)
     size_t partner_count = 0;
     memset(greedy->partners, 0, bits_words(greedy->max_covs) * sizeof *greedy->partners);
     for (size_t i = start; i < greedy->starts[cov + 1]; i++) {
-        const struct link *link = &greedy->links[i];
-        partner_count += !bits_has(greedy->partners, link->partner);
-        bits_add(greedy->partners, link->partner);
+        const struct tie *tie = &greedy->ties[i];
+        partner_count += !bits_has(greedy->partners, tie->partner);
+        bits_add(greedy->partners, tie->partner);
 
-        /* What earlier CoVs and frames left in first_link fails this check, so none clears it. */
-        uint32_t *first = &greedy->first_link[link->object];
-        if (*first < start || *first >= i || greedy->links[*first].object != link->object)
+        /* What earlier CoVs and frames left in first_tie fails this check, so none clears it. */
+        uint32_t *first = &greedy->first_tie[tie->object];
+        if (*first < start || *first >= i || greedy->ties[*first].object != tie->object)
             *first = (uint32_t)i;
-        double share = cost_hz[cov] / greater((double)cost_hz[cov] + cost_hz[link->partner], 1);
-        greedy->links[*first].share = greater(greedy->links[*first].share, share);
+        double share = cost_hz[cov] / greater((double)cost_hz[cov] + cost_hz[tie->partner], 1);
+        greedy->ties[*first].share = greater(greedy->ties[*first].share, share);
     }
     return partner_count;
 }
@@ -115,7 +115,7 @@ void greedy_begin(struct greedy *greedy, const struct greedy_problem *problem)
         memcpy(completes(greedy, cov), problem->alone + cov * problem->stride, bytes);
     }
 
-    link_partners(greedy);
+    tie_partners(greedy);
     greedy->degree = 0;
     for (size_t i = 0; i < problem->cov_count; i++) {
         size_t partner_count = share_out(greedy, problem->covs[i]);
@@ -142,10 +142,10 @@ struct greedy_gain greedy_gain(const struct greedy *greedy, size_t cov)
         }
     }
     for (size_t i = greedy->starts[cov]; i < greedy->starts[cov + 1]; i++) {
-        const struct link *link = &greedy->links[i];
-        double rise = link->share - greedy->levels[link->object];
-        if (rise > 0 && !bits_has(complete, link->object))
-            gain.pending += weights[link->object] * rise;
+        const struct tie *tie = &greedy->ties[i];
+        double rise = tie->share - greedy->levels[tie->object];
+        if (rise > 0 && !bits_has(complete, tie->object))
+            gain.pending += weights[tie->object] * rise;
     }
     return gain;
 }
@@ -157,8 +157,8 @@ void greedy_take(struct greedy *greedy, size_t cov)
         greedy->levels[object] = 1;
     }
     for (size_t i = greedy->starts[cov]; i < greedy->starts[cov + 1]; i++) {
-        const struct link *link = &greedy->links[i];
-        greedy->levels[link->object] = greater(greedy->levels[link->object], link->share);
-        bits_add(completes(greedy, link->partner), link->object);
+        const struct tie *tie = &greedy->ties[i];
+        greedy->levels[tie->object] = greater(greedy->levels[tie->object], tie->share);
+        bits_add(completes(greedy, tie->partner), tie->object);
     }
 }

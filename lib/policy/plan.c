@@ -1,6 +1,7 @@
 #include "lib/policy/plan.h"
 
 #include "lib/radio.h"
+#include "lib/util.h"
 
 #include <assert.h>
 
@@ -26,6 +27,48 @@ static struct cmass_region whole_region(const struct region *region)
     };
 }
 
+static void move_to_earth(const struct earth_plane *plane, struct cmass_position *position,
+                          double *heading_deg)
+{
+    *position = earth_from_local(plane, (struct vec){position->east_m, position->north_m});
+    double north_deg = earth_north_deg(plane, position->latitude_deg, position->longitude_deg);
+    *heading_deg = fmod(*heading_deg - north_deg + 360, 360);
+}
+
+static void pose_user(struct plan *plan)
+{
+    const struct model *model = plan->model;
+    struct cmass_box user = {.centre = {.east_m = model->antenna.x, .north_m = model->antenna.y}};
+    if (model->params.role == CMASS_VEHICLE) {
+        const struct footprint *own = &model->stations[OWN_SLOT].now;
+        user.heading_deg = vec_heading_deg(own->ahead);
+        user.length_m = 2 * own->half_length_m;
+        user.width_m = 2 * own->half_width_m;
+        user.height_m = own->height_m;
+    }
+    plan->user[CMASS_LOCAL] = user;
+    if (!isnan(model->params.latitude_deg))
+        move_to_earth(&model->plane, &user.centre, &user.heading_deg);
+    plan->user[CMASS_WGS84] = user;
+}
+
+static uint32_t slot_us(const struct plan *plan, size_t slot, uint32_t payload_bytes)
+{
+    return radio_slot_us(&plan->model->params, plan->model->stations[slot].decision.gain_db,
+                         payload_bytes, plan->schedule.budget_hz);
+}
+
+uint32_t plan_cost_hz(const struct plan *plan, size_t slot, uint32_t payload_bytes)
+{
+    const struct cmass_params *params = &plan->model->params;
+    if (params->sharing == CMASS_FREQUENCY)
+        return radio_cost_hz(params, plan->model->stations[slot].decision.gain_db, payload_bytes);
+    /* The last slot needs no guard, so there is one more to spend. */
+    double share = ((double)slot_us(plan, slot, payload_bytes) + params->guard_us) /
+                   ((double)radio_upload_us(params) + params->guard_us);
+    return (uint32_t)clamp(ceil(share * plan->schedule.budget_hz), 1, RADIO_UNAFFORDABLE);
+}
+
 void plan_begin(struct plan *plan, uint64_t time_us, uint32_t budget_hz)
 {
     struct model *model = plan->model;
@@ -35,6 +78,8 @@ void plan_begin(struct plan *plan, uint64_t time_us, uint32_t budget_hz)
         .budget_hz = budget_hz,
         .grants = plan->grants,
     };
+    plan->next_slot_us = 0;
+    pose_user(plan);
     plan->whole = whole_region(&model->region);
     plan->whole_bytes = radio_payload_bytes(&model->params, region_area_m2(&model->region) *
                                                                 (1 - model->study.cropped_share));
@@ -42,7 +87,7 @@ void plan_begin(struct plan *plan, uint64_t time_us, uint32_t budget_hz)
     FOR_EACH_BIT (slot, model->looking, model->station_slots.words) {
         struct decision *decision = &model->stations[slot].decision;
         if (decision->verdict == VERDICT_OUTBID)
-            decision->cost_hz = radio_cost_hz(&model->params, decision->gain_db, plan->whole_bytes);
+            decision->cost_hz = plan_cost_hz(plan, slot, plan->whole_bytes);
     }
 }
 
@@ -59,16 +104,13 @@ size_t plan_left_grants(const struct plan *plan)
            plan->schedule.grant_count;
 }
 
-static struct cmass_region on_earth(const struct earth_plane *plane, struct cmass_region region)
+static void make_slot(struct plan *plan, size_t slot, struct cmass_grant *grant)
 {
-    region.anchor =
-        earth_from_local(plane, (struct vec){region.anchor.east_m, region.anchor.north_m});
-    if (region.shape == CMASS_BOX) {
-        double north_deg =
-            earth_north_deg(plane, region.anchor.latitude_deg, region.anchor.longitude_deg);
-        region.heading_deg = fmod(region.heading_deg - north_deg + 360, 360);
-    }
-    return region;
+    grant->bandwidth_hz = plan->schedule.budget_hz;
+    grant->offset_hz = 0;
+    grant->start_us = plan->next_slot_us;
+    grant->duration_us = slot_us(plan, slot, grant->payload_bytes);
+    plan->next_slot_us += grant->duration_us + plan->model->params.guard_us;
 }
 
 void plan_grant(struct plan *plan, size_t slot, const struct cmass_region *region,
@@ -79,8 +121,9 @@ void plan_grant(struct plan *plan, size_t slot, const struct cmass_region *regio
     struct station *station = &plan->model->stations[slot];
     struct plan_entry *entry = &plan->entries[schedule->grant_count];
     entry->local = *region;
+    entry->wgs84 = *region;
     if (station->wgs84)
-        entry->wgs84 = on_earth(&plan->model->plane, *region);
+        move_to_earth(&plan->model->plane, &entry->wgs84.anchor, &entry->wgs84.heading_deg);
     entry->grant = (struct cmass_grant){
         .station_id = station->id,
         .bandwidth_hz = cost_hz,
@@ -89,10 +132,16 @@ void plan_grant(struct plan *plan, size_t slot, const struct cmass_region *regio
         .deadline_us = schedule->time_us + radio_upload_us(&plan->model->params),
         .region = station->wgs84 ? &entry->wgs84 : &entry->local,
         .local_region = &entry->local,
+        .user = &plan->user[station->wgs84 ? CMASS_WGS84 : CMASS_LOCAL],
+        .local_user = &plan->user[CMASS_LOCAL],
     };
+    if (plan->model->params.sharing == CMASS_TIME)
+        make_slot(plan, slot, &entry->grant);
     plan->grants[schedule->grant_count++] = &entry->grant;
     schedule->granted_hz += cost_hz;
 
+    link_granted(&station->link);
+    station->awaited |= history_at(0);
     station->scheduled = true;
     station->scheduled_frame = schedule->frame;
     station->decision.verdict = verdict;

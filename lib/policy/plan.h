@@ -1,4 +1,9 @@
-/* One frame's grants. It keeps them within the budget and apart, whatever a policy asks for. */
+/*
+ * One frame's grants. It keeps them within the budget and apart, whatever a policy asks for.
+ *
+ * Policies reckon in hertz. Where the radio shares by time, a slot costs the share of the budget
+ * that it and its guard take of the time.
+ */
 #ifndef LIB_POLICY_PLAN_H
 #define LIB_POLICY_PLAN_H
 
@@ -16,6 +21,8 @@ struct plan {
     struct plan_entry *entries;
     const struct cmass_grant **grants;
 
+    uint32_t next_slot_us;
+    struct cmass_box user[2];  /* By enum cmass_form. */
     struct cmass_region whole; /* The whole region, and what it weighs. */
     uint32_t whole_bytes;
     double lambda;
@@ -25,6 +32,9 @@ void plan_init(struct plan *plan, struct pool *pool, struct model *model);
 
 /* Starts without grants, and prices the whole region for each station that may be asked. */
 void plan_begin(struct plan *plan, uint64_t time_us, uint32_t budget_hz);
+
+/* RADIO_UNAFFORDABLE if there is no such cost. */
+uint32_t plan_cost_hz(const struct plan *plan, size_t slot, uint32_t payload_bytes);
 
 uint32_t plan_left_hz(const struct plan *plan);
 

@@ -3,7 +3,7 @@
  *
  * In each frame, add the replay reports that have come, then the beacons, then run the frame. The
  * library does no I/O, reads no clock, and allocates only in cmass_new(), cmass_configure() and
- * cmass_set_buildings(). The same calls give the same schedules. A handle serves one thread at a
+ * the cmass_set_ calls. The same calls give the same schedules. A handle serves one thread at a
  * time. Input is copied, and need not outlive the call.
  *
  * Later releases append members to the structs that begin with `size`, so start each from its
@@ -77,7 +77,27 @@ struct cmass_outline {
     bool courtyard; /* The ring encloses open ground within another outline. */
 };
 
+/* Ground on which a road user's weight is multiplied, such as a crosswalk. */
+struct cmass_zone {
+    size_t size;
+    const struct cmass_outline *outlines;
+    size_t outline_count;
+    double weight;
+};
+
+#define CMASS_ZONE_INIT                                                                            \
+    {                                                                                              \
+        .size = sizeof(struct cmass_zone), .weight = 1                                             \
+    }
+#define CMASS_MAX_ZONES 256
+#define CMASS_MAX_WEIGHT 1000
+
 /* The scheduler */
+
+enum cmass_sharing {
+    CMASS_FREQUENCY, /* A grant is a part of the band, for all the upload time. */
+    CMASS_TIME,      /* A grant is a slot on the whole budget. */
+};
 
 enum cmass_role {
     CMASS_ROADSIDE, /* Watches a disc. */
@@ -103,9 +123,18 @@ struct cmass_params {
     double link_margin_db;
     double max_bits_per_hz; /* 0: Shannon's formula alone. */
     double range_m;
+    enum cmass_sharing sharing;
+    uint32_t guard_us;    /* Between slots. */
+    bool link_adaptation; /* False: a link is priced by its latest gain and the margin alone. */
 
     double bytes_per_m2;
     uint32_t overhead_bytes;
+    uint32_t feature_format; /* What the user's network fuses. A station must offer the same. */
+
+    double vehicle_weight;
+    double pedestrian_weight;
+    double cyclist_weight;
+    double unknown_weight;
 
     struct cmass_point centre; /* Of the watched disc. NAN: the unit's place. */
     double radius_m;
@@ -137,7 +166,11 @@ enum cmass_result cmass_configure(struct cmass *scheduler, const struct cmass_pa
 enum cmass_result cmass_set_buildings(struct cmass *scheduler, const struct cmass_outline *outlines,
                                       size_t count);
 
-/* Forgets stations, tracks and frames. The parameters and the buildings stay. */
+/* Replaces the zones. Where several overlap, the highest weight counts. */
+enum cmass_result cmass_set_zones(struct cmass *scheduler, const struct cmass_zone *zones,
+                                  size_t count);
+
+/* Forgets all that was learned. The parameters, buildings and zones stay. */
 void cmass_reset(struct cmass *scheduler);
 
 /* The caller's clock has jumped by step_us, and no time has passed because of it. */
@@ -156,6 +189,12 @@ struct cmass_beacon {
     double sensor_range_m;
     bool shares_sensor; /* False: the vehicle only blocks sight lines. */
     bool accepts_tiles;
+    /*
+     * It says where the vehicle is, as a CAM does. What a full beacon of the station has said of
+     * its sensor and its height stands, and so does a recent gain if this has none.
+     */
+    bool position_only;
+    uint32_t feature_format;
 };
 
 #define CMASS_BEACON_INIT                                                                          \
@@ -245,13 +284,17 @@ struct cmass_grant {
     uint64_t deadline_us;
     const struct cmass_region *region;       /* In the form of the vehicle's beacons. */
     const struct cmass_region *local_region; /* The same ground in the local frame. */
+    const struct cmass_box *user;            /* The user's pose, in the same two forms. */
+    const struct cmass_box *local_user;
+    uint32_t start_us; /* With CMASS_TIME, the slot after the frame's start. Otherwise 0. */
+    uint32_t duration_us;
 };
 
 struct cmass_schedule {
     uint64_t frame;
     uint64_t time_us;
     uint32_t budget_hz;
-    uint32_t granted_hz;
+    uint32_t granted_hz; /* Slots count by their share of the time, guards included. */
     const struct cmass_grant *const *grants; /* In the order picked. */
     size_t grant_count;
 };

@@ -1,0 +1,151 @@
+/* The tables of stations and tracks. Each keeps its slot, which decides the order of sums. */
+#include "lib/state/tables.h"
+
+/* clang-format off */
+#define FOOTPRINT_COLUMNS(AS)                                                                      \
+    AS("east_m", footprint.centre.x), AS("north_m", footprint.centre.y),                           \
+    AS("ahead_east", footprint.ahead.x), AS("ahead_north", footprint.ahead.y),                     \
+    AS("half_length_m", footprint.half_length_m), AS("half_width_m", footprint.half_width_m),      \
+    AS("height_m", footprint.height_m)
+/* clang-format on */
+
+struct station_row {
+    uint32_t slot;
+    struct station station;
+};
+
+#define STATION_AS(name, member) STATE_COLUMN_AS(name, struct station_row, station.member)
+#define STATION(member) STATION_AS(#member, member)
+static const struct state_column station_columns[] = {
+    STATION_AS("station_id", id),
+    STATE_COLUMN(struct station_row, slot),
+    STATION(beacons),
+    FOOTPRINT_COLUMNS(STATION_AS),
+    STATION(speed_mps),
+    STATION(held_us),
+    STATION(heard_us),
+    STATION(clock_error_us),
+    STATION(timed),
+    STATION(position_only),
+    STATION(last_gap_us),
+    STATION(previous_gap_us),
+    STATION(has_heir),
+    STATION(heir_id),
+    STATION(offered),
+    STATION(shares_sensor),
+    STATION(accepts_tiles),
+    STATION(wgs84),
+    STATION(feature_format),
+    STATION(sensor_range_m),
+    STATION_AS("gain_measured", link.measured),
+    STATION_AS("gain_us", link.measured_us),
+    STATION_AS("gain_db", link.latest_db),
+    STATION_AS("mean_gain_db", link.mean_db),
+    STATION_AS("gain_spread_db", link.spread_db),
+    STATION_AS("gain_outlier_db", link.outlier_db),
+    STATION_AS("penalty_db", link.penalty_db),
+    STATION_AS("ever_delivered", link.ever_delivered),
+    STATION_AS("losses", link.losses),
+    STATION_AS("wait_frames", link.wait_frames),
+    STATION(scheduled),
+    STATION(scheduled_frame),
+    STATION(awaited),
+    STATION(delivered),
+    STATION(paired),
+    STATION_AS("doubted", standing.doubted),
+};
+
+static void save_stations(const struct cmass *scheduler, const struct saving *saving)
+{
+    const struct model *model = &scheduler->model;
+    FOR_EACH_SLOT (slot, &model->station_slots)
+        save_row(saving, &(struct station_row){(uint32_t)slot, model->stations[slot]});
+}
+
+static bool check_link(const struct link *link)
+{
+    return is_time(link->measured_us) && fabs(link->latest_db) <= MAX_GAIN_DB &&
+           isfinite(link->mean_db + link->spread_db + link->outlier_db + link->penalty_db);
+}
+
+static bool check_station(const struct station *station)
+{
+    int64_t sent_us;
+    return check_footprint(&station->footprint) && fabs(station->speed_mps) <= MAX_SPEED_MPS &&
+           is_time(station->held_us) && is_time(station->heard_us) &&
+           !__builtin_sub_overflow(station->heard_us, station->clock_error_us, &sent_us) &&
+           is_time(sent_us) && within(station->sensor_range_m, 0, MAX_RANGE_M) &&
+           check_link(&station->link);
+}
+
+static enum cmass_result load_station(struct cmass *scheduler, const void *data)
+{
+    const struct station_row *row = data;
+    struct model *model = &scheduler->model;
+    if (!check_station(&row->station) || (row->station.wgs84 && isnan(model->params.latitude_deg)))
+        return CMASS_INVALID;
+    if (model_is_own(model, row->slot)
+            ? row->station.id != model->params.own_station_id
+            : !slots_restore(&model->station_slots, row->station.id, row->slot))
+        return CMASS_INVALID;
+    struct station *station = &model->stations[row->slot];
+    *station = row->station;
+    station->now = station_at(station, model_frame(model)->time_us);
+    station->decision = UNDECIDED;
+    return CMASS_OK;
+}
+
+const struct state_part stations_part = {
+    STATE_TABLE("stations", station_columns, struct station_row), save_stations, load_station};
+
+struct track_row {
+    uint32_t slot;
+    struct track track;
+};
+
+#define TRACK_AS(name, member) STATE_COLUMN_AS(name, struct track_row, track.member)
+#define TRACK(member) TRACK_AS(#member, member)
+static const struct state_column track_columns[] = {
+    TRACK_AS("track_id", id),
+    STATE_COLUMN(struct track_row, slot),
+    TRACK(kind),
+    FOOTPRINT_COLUMNS(TRACK_AS),
+    TRACK(detected_frame),
+    TRACK(detected_us),
+    TRACK(has_previous),
+    TRACK_AS("previous_east_m", previous.x),
+    TRACK_AS("previous_north_m", previous.y),
+    TRACK(previous_us),
+    TRACK(has_twin),
+    TRACK(twin_id),
+};
+
+static void save_tracks(const struct cmass *scheduler, const struct saving *saving)
+{
+    const struct model *model = &scheduler->model;
+    FOR_EACH_SLOT (slot, &model->track_slots)
+        save_row(saving, &(struct track_row){(uint32_t)slot, model->tracks[slot]});
+}
+
+static bool check_track(const struct track *track)
+{
+    return track->kind <= CMASS_KIND_CYCLIST && check_footprint(&track->footprint) &&
+           is_time(track->detected_us) && vec_is_on_plane(track->previous) &&
+           is_time(track->previous_us);
+}
+
+static enum cmass_result load_track(struct cmass *scheduler, const void *data)
+{
+    const struct track_row *row = data;
+    struct model *model = &scheduler->model;
+    if (!check_track(&row->track) || !slots_restore(&model->track_slots, row->track.id, row->slot))
+        return CMASS_INVALID;
+    struct track *track = &model->tracks[row->slot];
+    *track = row->track;
+    track_advance(track, track_line_velocity_mps(track), model_frame(model)->time_us);
+    model->weights[row->slot] = model_weight(model, track->kind, track->now.centre);
+    return CMASS_OK;
+}
+
+const struct state_part tracks_part = {STATE_TABLE("tracks", track_columns, struct track_row),
+                                       save_tracks, load_track};
