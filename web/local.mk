@@ -1,0 +1,13 @@
+WEB_ASSETS = web/page.html web/map.css web/draw.js web/panel.js web/live.js web/player.js
+
+noinst_LTLIBRARIES += web/libweb.la
+web_libweb_la_SOURCES = web/assets.h web/live.c web/live.h web/scene.c web/scene.h
+nodist_web_libweb_la_SOURCES = web/assets.c
+web_libweb_la_LIBADD = -lm
+
+web/assets.c: web/embed.sh $(WEB_ASSETS)
+	$(AM_V_GEN)$(MKDIR_P) web && \
+		(cd $(srcdir) && $(SHELL) web/embed.sh $(WEB_ASSETS)) >$@.tmp && mv $@.tmp $@
+
+CLEANFILES += web/assets.c
+EXTRA_DIST += web/embed.sh $(WEB_ASSETS)

@@ -14,7 +14,10 @@ sim_trace_libtrace_la_SOURCES = \
 	sim/trace/read/spool.c sim/trace/read/spool.h \
 	sim/trace/read/track_csv.c \
 	sim/trace/read/types.c sim/trace/read/types.h \
-	sim/fit/fit.h
+	sim/fit/fit.c sim/fit/fit.h \
+	sim/fit/grid.c sim/fit/grid.h \
+	sim/fit/search.c sim/fit/search.h \
+	sim/replay/replay.c sim/replay/replay.h
 sim_trace_libtrace_la_LIBADD = $(CSV_LIBS) $(SQLITE_LIBS) -lm
 
-EXTRA_DIST += data/README.md data/town.fcd.xml.gz data/town.poly.xml scripts/town.py
+EXTRA_DIST += data/README.md data/town.fcd.xml.gz data/town.poly.xml scripts/town.py scripts/browser.py

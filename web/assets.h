@@ -1,0 +1,12 @@
+/* The files of this folder, which the build embeds through embed.sh. Each ends with a NUL. */
+#ifndef WEB_ASSETS_H
+#define WEB_ASSETS_H
+
+extern const char ASSET_PAGE_HTML[]; /* The style and the scripts go after it. */
+extern const char ASSET_MAP_CSS[];
+extern const char ASSET_DRAW_JS[];
+extern const char ASSET_PANEL_JS[];
+extern const char ASSET_LIVE_JS[];
+extern const char ASSET_PLAYER_JS[];
+
+#endif

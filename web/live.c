@@ -1,0 +1,163 @@
+#include "web/live.h"
+
+#include "lib/inspect.h"
+#include "lib/util.h"
+#include "web/assets.h"
+#include "web/scene.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+
+static bool write_page(FILE *out, const struct live_source *source)
+{
+    (void)source;
+    fputs(ASSET_PAGE_HTML, out);
+    fputs("<link rel=\"stylesheet\" href=\"map.css\">\n<script src=\"map.js\"></script>\n", out);
+    return true;
+}
+
+static bool write_style(FILE *out, const struct live_source *source)
+{
+    (void)source;
+    return fputs(ASSET_MAP_CSS, out) >= 0;
+}
+
+static bool write_script(FILE *out, const struct live_source *source)
+{
+    (void)source;
+    return fprintf(out, "%s%s%s", ASSET_DRAW_JS, ASSET_PANEL_JS, ASSET_LIVE_JS) >= 0;
+}
+
+static bool write_site(FILE *out, const struct live_source *source)
+{
+    struct frame_view frame = inspect_frame(source->scheduler);
+    const struct cmass_params *params = inspect_params(source->scheduler);
+    struct vec centre = {params->unit.east_m, params->unit.north_m};
+    if (frame.has_region)
+        centre = frame.region.centre;
+    char title[32];
+    snprintf(title, sizeof title, "cmassd, site %" PRIu32, source->site_id);
+    scene_write_site(out, &(struct scene_site){.title = title,
+                                               .period_s = params->period_us / 1e6,
+                                               .buildings = source->buildings,
+                                               .building_count = source->building_count,
+                                               .low = centre,
+                                               .high = centre});
+    return true;
+}
+
+static size_t list_stations(const struct cmass *scheduler, struct scene_actor *actors)
+{
+    size_t count = 0;
+    struct station_view station;
+    for (size_t slot = 0; slot < inspect_params(scheduler)->max_stations; slot++) {
+        if (!inspect_station(scheduler, slot, &station) || !station.beacons)
+            continue;
+        enum scene_state state = station.shares_sensor ? SCENE_COV : SCENE_BEACONING;
+        actors[count++] = (struct scene_actor){
+            .id = station.station_id,
+            .kind = CMASS_KIND_VEHICLE,
+            .state = station.decision.verdict == VERDICT_OWN_SENSOR ? SCENE_USER : state,
+            .footprint = station.footprint};
+    }
+    return count;
+}
+
+/* Reports come up to three frames late, so a track of that age is as fresh as any can be. */
+#define FRESH_FRAMES 4
+
+static size_t list_tracks(const struct cmass *scheduler, uint64_t frame, struct scene_actor *actors)
+{
+    size_t count = 0;
+    struct track_view track;
+    for (size_t slot = 0; slot < inspect_params(scheduler)->max_tracks; slot++) {
+        if (!inspect_track(scheduler, slot, &track))
+            continue;
+        enum scene_state state =
+            frame - track.detected_frame <= FRESH_FRAMES ? SCENE_SEEN : SCENE_PREDICTED;
+        actors[count++] = (struct scene_actor){.id = track.track_id,
+                                               .kind = track.kind,
+                                               .state = track.weight > 0 ? state : SCENE_OUTSIDE,
+                                               .footprint = track.footprint};
+    }
+    return count;
+}
+
+static void write_frame(FILE *out, const struct cmass *scheduler, struct scene_actor *actors,
+                        struct scene_grant *grants)
+{
+    const struct cmass_schedule *schedule = inspect_schedule(scheduler);
+    struct frame_view frame = inspect_frame(scheduler);
+    size_t count = list_stations(scheduler, actors);
+    count += list_tracks(scheduler, schedule->frame, actors + count);
+    for (size_t i = 0; i < schedule->grant_count; i++) {
+        const struct cmass_grant *grant = schedule->grants[i];
+        grants[i] =
+            (struct scene_grant){grant->station_id, grant->bandwidth_hz, grant->local_region};
+    }
+    scene_write(out, &(struct scene){.frame = schedule->frame,
+                                     .time_s = (double)schedule->time_us / 1e6,
+                                     .region = frame.has_region ? &frame.region : NULL,
+                                     .antenna = frame.antenna,
+                                     .budget_hz = schedule->budget_hz,
+                                     .actors = actors,
+                                     .actor_count = count,
+                                     .grants = grants,
+                                     .grant_count = schedule->grant_count,
+                                     .scheduler = scheduler});
+}
+
+static bool write_scene(FILE *out, const struct live_source *source)
+{
+    const struct cmass_params *params = inspect_params(source->scheduler);
+    const struct cmass_schedule *schedule = inspect_schedule(source->scheduler);
+    if (!schedule)
+        return fputs("null\n", out) >= 0;
+    struct scene_actor *actors =
+        malloc(((size_t)params->max_stations + params->max_tracks) * sizeof *actors);
+    struct scene_grant *grants = malloc((schedule->grant_count + 1) * sizeof *grants);
+    bool has_memory = actors && grants;
+    if (has_memory)
+        write_frame(out, source->scheduler, actors, grants);
+    free(actors);
+    free(grants);
+    return has_memory;
+}
+
+static const struct route {
+    const char *path;
+    const char *content_type;
+    bool (*write)(FILE *out, const struct live_source *source);
+} ROUTES[] = {
+    {"/", "text/html; charset=utf-8", write_page},
+    {"/map.css", "text/css; charset=utf-8", write_style},
+    {"/map.js", "text/javascript; charset=utf-8", write_script},
+    {"/site.json", "application/json", write_site},
+    {"/scene.json", "application/json", write_scene},
+};
+
+static void render(const struct route *route, const struct live_source *source,
+                   struct live_document *document)
+{
+    *document = (struct live_document){.content_type = route->content_type};
+    FILE *out = open_memstream(&document->body, &document->size);
+    if (!out)
+        return;
+    bool written = route->write(out, source) && !ferror(out);
+    if (fclose(out) != 0 || !written) {
+        free(document->body);
+        document->body = NULL;
+    }
+}
+
+bool live_get(const struct live_source *source, const char *path, struct live_document *document)
+{
+    for (size_t i = 0; i < COUNT_OF(ROUTES); i++) {
+        if (strcmp(path, ROUTES[i].path) == 0) {
+            render(&ROUTES[i], source, document);
+            return true;
+        }
+    }
+    return false;
+}
