@@ -1,0 +1,28 @@
+/*
+ * Reloads and `set`s, one after another. Files are read on a thread of their own, since a town's
+ * buildings take longer than a frame. A change that fails leaves the old settings running.
+ */
+#ifndef DAEMON_CONTROL_CHANGES_H
+#define DAEMON_CONTROL_CHANGES_H
+
+#include "daemon/control/socket.h"
+#include "engine/engine.h"
+
+#define CHANGES_MAX_WAITING 64
+
+struct changes;
+
+/* `applied` is called whenever the engine has new settings. NULL on failure. */
+struct changes *changes_new(struct loop *loop, struct engine *engine, const char *config_path,
+                            void (*applied)(void *context), void *context);
+
+/* False, with nothing freed, if a file is being read and that does not end within a second. */
+bool changes_free(struct changes *changes);
+
+void changes_reload(struct changes *changes, struct caller caller);
+void changes_set(struct changes *changes, struct caller caller, const char *key, const char *value);
+
+/* Why the last reload failed, or NULL if it did not. */
+const char *changes_reload_fault(const struct changes *changes);
+
+#endif

@@ -1,0 +1,38 @@
+/* Feeds the engine from the sockets, and runs its frames by the system clock or by Ticks. */
+#ifndef DAEMON_LOOP_FRAMES_H
+#define DAEMON_LOOP_FRAMES_H
+
+#include "daemon/loop/cadence.h"
+#include "daemon/loop/ports.h"
+
+struct frames {
+    struct loop *loop;
+    struct engine *engine;
+    struct ports ports;
+    bool external;
+    struct event *more_to_read; /* For datagrams that were read, but not yet handed over. */
+
+    /* Under the system clock */
+    struct cadence cadence;
+    int alarm_fd;
+    struct event *alarm;
+    uint64_t last_beat_us; /* By the steady clock. */
+};
+
+/* Makes the engine and binds its sockets. Logs the cause of a failure. Close it in either case. */
+bool frames_open(struct frames *frames, struct loop *loop, const struct settings *settings);
+void frames_close(struct frames *frames);
+
+/* Starts the clock, after the engine has got its saved state. */
+bool frames_start(struct frames *frames);
+
+/* Call it when the engine's settings have changed. */
+void frames_retime(struct frames *frames);
+
+/* Hands the engine all that has arrived so far, so that a report or a snapshot shows it. */
+void frames_catch_up(struct frames *frames);
+
+/* False if the system clock's alarm has stopped going off. */
+bool frames_are_alive(const struct frames *frames);
+
+#endif

@@ -1,0 +1,15 @@
+/* Threads for work that may block. They take no signals: those are the frame thread's. */
+#ifndef DAEMON_OS_THREAD_H
+#define DAEMON_OS_THREAD_H
+
+#include <pthread.h>
+#include <stdbool.h>
+#include <stdint.h>
+
+/* `name` has at most 15 characters, and shows in top(1). */
+bool thread_start(pthread_t *thread, const char *name, void *(*run)(void *), void *context);
+
+/* False if the thread is still running after that long. It is then left to end with the process. */
+bool thread_join_within(pthread_t thread, uint64_t patience_us);
+
+#endif

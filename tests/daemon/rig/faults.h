@@ -1,0 +1,21 @@
+/*
+ * The faults of cmassd-faulty, which is cmassd linked with faults.c. A test changes them while the
+ * daemon runs, through a file that both have mapped. The machine itself is left alone.
+ */
+#ifndef TESTS_DAEMON_RIG_FAULTS_H
+#define TESTS_DAEMON_RIG_FAULTS_H
+
+#include <stdatomic.h>
+#include <stdbool.h>
+
+#define FAULTS_VARIABLE "CMASS_TEST_FAULTS"
+
+struct faults {
+    atomic_int clock_offset_ms; /* Added to the wall clock. */
+    atomic_int buffer_limit;    /* Like net.core.rmem_max without privilege. 0: none. */
+    atomic_bool disk_stalled;   /* The database's writes wait until it is cleared. */
+    atomic_int stalled_writes;  /* Counted by the daemon. */
+    atomic_int disk_error;      /* The database's writes fail with this errno. */
+};
+
+#endif
