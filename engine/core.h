@@ -8,27 +8,46 @@
 #include "engine/input/report_queue.h"
 #include "engine/outbox.h"
 #include "engine/peers/roster.h"
+#include "engine/recording/recorder.h"
 #include "lib/geo/earth.h"
 #include "proto/settings.h"
 
 /* Ten minutes at the default period. */
 #define FRAME_TIME_WINDOW 6000
 
+#define MAX_TRIAL_DEBT 8.0
+
 /* What a new run forgets, beside the tables. */
 struct run {
-    bool started;
-    uint64_t frame; /* The last one, or the one that is running. */
+    uint64_t frames; /* That have begun. */
+    uint64_t frame;  /* The last of them. */
     uint64_t time_us;
     uint64_t steady_us; /* Since the run began, without the clock's steps. */
+    uint32_t budget_hz;
+    uint32_t granted_hz;
 
-    bool has_budget;
-    bool budget_is_new; /* Its time runs from the next frame. */
-    struct budget budget;
-    uint64_t budget_since_us;
+    /* The last Budget message. */
+    bool has_limit;
+    bool limit_is_new; /* Its time runs from the next frame. */
+    struct budget limit;
+    uint64_t limit_since_us;
 
-    /* So that a late copy of a part does not wait for the others to come again. */
-    uint64_t reported_frames[CMASS_REPORT_FRAMES];
-    uint64_t reported_count;
+    /* What all sources without a delivery have had lately. Both fade. */
+    double trial_debt; /* In frames spent on them in vain. */
+    uint32_t allowance_spent_bytes;
+};
+
+/* A frame on which a report still counts. The nth of a run is in slot n % CMASS_REPORT_FRAMES. */
+struct recent_frame {
+    uint64_t frame;
+    bool had_grants;
+    bool reported;
+    double trial_share; /* Of the budget, that went to sources without a delivery. */
+};
+
+struct import {
+    bool has_run;
+    size_t gathered; /* Bytes of an Envelope. */
 };
 
 /* Things whose last occurrence bears on health. */
@@ -50,8 +69,6 @@ struct health_log {
     uint64_t seen[EVENT_COUNT]; /* One more than its value at the event. 0: never. */
     enum drop last_report_drop;
     uint64_t tracker_epoch;
-    uint64_t granted_frames[CMASS_REPORT_FRAMES]; /* One more than the number of each. */
-    uint64_t granted_count;
     uint64_t fruitless_reports; /* In a row, on frames with grants. */
     char raised[WARNING_COUNT - WARNING_FIRST_RAISED][WARNING_TEXT_SIZE];
 };
@@ -66,6 +83,7 @@ struct engine {
     struct cmass *scheduler;
     struct codec *codec;
     struct run run;
+    struct recent_frame recent[CMASS_REPORT_FRAMES];
     struct roster roster;
     struct outbox outbox;
 
@@ -76,8 +94,10 @@ struct engine {
     struct tick tick;
     struct address tick_source;
 
-    uint32_t budget_hz; /* Of the last frame, for reports. */
-    uint32_t granted_hz;
+    struct recorder recorder;
+    struct import import;
+    uint8_t *envelope; /* CODEC_MAX_MESSAGE bytes, for export and import. */
+
     struct engine_counters counters;
     struct health_log health;
     uint64_t frames_timed;
@@ -87,6 +107,15 @@ struct engine {
 /* Forgets all but the settings, the buildings, the counters and the queue of beacons. */
 void engine_forget_run(struct engine *engine);
 
+/* NULL unless a report on that frame would count. */
+struct recent_frame *engine_recent_frame(struct engine *engine, uint64_t frame);
+
+/* The slot of the last frame that began. */
+static inline uint32_t engine_frame_slot(const struct engine *engine)
+{
+    return (uint32_t)((engine->run.frames - 1) % CMASS_REPORT_FRAMES);
+}
+
 /* Queues a checked part of a report. */
 enum drop engine_enqueue_report(struct engine *engine, const struct report_part *part);
 
@@ -95,8 +124,7 @@ enum drop drop_of_result(enum cmass_result result, enum drop if_stale);
 
 void health_note(struct engine *engine, enum health_event event);
 void health_note_drop(struct engine *engine, enum drop drop);
-void health_note_report(struct engine *engine, const struct cmass_report *report);
-void health_note_schedule(struct engine *engine, const struct cmass_schedule *schedule);
+void health_note_report(struct engine *engine, const struct cmass_report *report, bool had_grants);
 void health_start_run(struct engine *engine);
 
 #endif

@@ -1,12 +1,14 @@
 #include "engine/core.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 static bool make_tables(struct engine *engine)
 {
     uint32_t max_stations = engine->settings.params.max_stations;
     engine->codec = codec_new();
-    return engine->codec && roster_init(&engine->roster, max_stations) &&
+    engine->envelope = malloc(CODEC_MAX_MESSAGE);
+    return engine->codec && engine->envelope && roster_init(&engine->roster, max_stations) &&
            outbox_init(&engine->outbox, max_stations) &&
            beacon_queue_init(&engine->beacons, max_stations) && report_queue_init(&engine->reports);
 }
@@ -40,6 +42,8 @@ void engine_free(struct engine *engine)
 {
     if (!engine)
         return;
+    recorder_free(&engine->recorder);
+    free(engine->envelope);
     report_queue_free(&engine->reports);
     beacon_queue_free(&engine->beacons);
     outbox_free(&engine->outbox);
@@ -54,21 +58,27 @@ enum cmass_result engine_configure(struct engine *engine, const struct settings 
     if (settings->frame.clock != engine->settings.frame.clock)
         return CMASS_FIXED;
     enum cmass_result result = cmass_configure(engine->scheduler, &settings->params);
-    if (result == CMASS_OK)
-        engine->settings = *settings;
-    return result;
+    if (result != CMASS_OK)
+        return result;
+    engine->settings = *settings;
+    record_settings(engine);
+    return CMASS_OK;
 }
 
 enum cmass_result engine_set_buildings(struct engine *engine, const struct cmass_outline *outlines,
                                        size_t count)
 {
-    return cmass_set_buildings(engine->scheduler, outlines, count);
+    enum cmass_result result = cmass_set_buildings(engine->scheduler, outlines, count);
+    if (result == CMASS_OK)
+        record_buildings(engine, outlines, count);
+    return result;
 }
 
 void engine_forget_run(struct engine *engine)
 {
     cmass_reset(engine->scheduler);
     engine->run = (struct run){0};
+    memset(engine->recent, 0, sizeof engine->recent);
     roster_clear(&engine->roster);
     report_queue_clear(&engine->reports);
     engine->outbox.parts_size = 0;
@@ -79,7 +89,15 @@ bool engine_last_frame(const struct engine *engine, uint64_t *frame, uint64_t *t
 {
     *frame = engine->run.frame;
     *time_us = engine->run.time_us;
-    return engine->run.started;
+    return engine->run.frames > 0;
+}
+
+struct recent_frame *engine_recent_frame(struct engine *engine, uint64_t frame)
+{
+    for (size_t slot = 0; slot < CMASS_REPORT_FRAMES && slot < engine->run.frames; slot++)
+        if (engine->recent[slot].frame == frame)
+            return &engine->recent[slot];
+    return NULL;
 }
 
 struct cmass *engine_scheduler(const struct engine *engine)

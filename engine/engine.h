@@ -1,7 +1,7 @@
 /*
  * The daemon without its sockets: bytes, source and time in; datagrams out. Input waits for the
- * start of the next frame. Only engine_new(), engine_configure() and engine_set_buildings()
- * allocate. An engine serves one thread at a time. Times are Unix microseconds.
+ * start of the next frame. Of these functions, only engine_new(), engine_configure() and
+ * engine_set_buildings() allocate. An engine serves one thread at a time. Times are Unix microseconds.
  */
 #ifndef ENGINE_ENGINE_H
 #define ENGINE_ENGINE_H

@@ -22,6 +22,7 @@ static void step_clock(struct engine *engine, int64_t step_us)
 
 void engine_clock_stepped(struct engine *engine, int64_t step_us)
 {
+    record_clock_step(engine, step_us);
     step_clock(engine, step_us);
     for (uint32_t i = 0; i < engine->beacons.count; i++) {
         struct cmass_beacon *beacon = &engine->beacons.entries[i].beacon;
@@ -32,7 +33,7 @@ void engine_clock_stepped(struct engine *engine, int64_t step_us)
 static void advance(struct engine *engine, uint64_t frame, uint64_t time_us)
 {
     struct run *run = &engine->run;
-    if (run->started) {
+    if (run->frames) {
         /* A later frame at an earlier time: the clock was set back, and we take a period to pass.
          */
         if (time_us < run->time_us)
@@ -41,14 +42,14 @@ static void advance(struct engine *engine, uint64_t frame, uint64_t time_us)
         uint64_t gap_us = time_us - run->time_us;
         run->steady_us += gap_us < LONGEST_GAP_US ? gap_us : LONGEST_GAP_US;
     }
-    run->started = true;
+    run->frames++;
     run->frame = frame;
     run->time_us = time_us;
+    engine->recent[engine_frame_slot(engine)] = (struct recent_frame){.frame = frame};
 }
 
 static void apply_reports(struct engine *engine)
 {
-    struct run *run = &engine->run;
     struct cmass_report report;
     while (report_queue_pop(&engine->reports, &report)) {
         enum cmass_result result = cmass_add_report(engine->scheduler, &report);
@@ -56,23 +57,24 @@ static void apply_reports(struct engine *engine)
             engine_count_drops(engine, drop_of_result(result, DROP_REPEATED_REPORT), 1);
             continue;
         }
-        run->reported_frames[run->reported_count++ % CMASS_REPORT_FRAMES] = report.frame;
+        struct recent_frame *recent = engine_recent_frame(engine, report.frame);
+        recent->reported = true;
         engine->counters.reports++;
-        health_note_report(engine, &report);
+        health_note_report(engine, &report, recent->had_grants);
     }
 }
 
 static uint32_t apply_budget(struct engine *engine)
 {
     struct run *run = &engine->run;
-    if (run->budget_is_new)
-        run->budget_since_us = run->steady_us;
-    run->budget_is_new = false;
-    if (run->budget.expires &&
-        run->steady_us - run->budget_since_us >= (uint64_t)run->budget.valid_ms * 1000)
-        run->has_budget = false;
+    if (run->limit_is_new)
+        run->limit_since_us = run->steady_us;
+    run->limit_is_new = false;
+    if (run->limit.expires &&
+        run->steady_us - run->limit_since_us >= (uint64_t)run->limit.valid_ms * 1000)
+        run->has_limit = false;
     uint32_t band_hz = engine->settings.radio.bandwidth_hz;
-    return run->has_budget && run->budget.bandwidth_hz < band_hz ? run->budget.bandwidth_hz
+    return run->has_limit && run->limit.bandwidth_hz < band_hz ? run->limit.bandwidth_hz
                                                                  : band_hz;
 }
 
@@ -80,8 +82,8 @@ static void count_frame(struct engine *engine, const struct cmass_schedule *sche
 {
     struct engine_counters *counters = &engine->counters;
     struct frame_view view = inspect_frame(engine->scheduler);
-    engine->budget_hz = schedule->budget_hz;
-    engine->granted_hz = schedule->granted_hz;
+    engine->run.budget_hz = schedule->budget_hz;
+    engine->run.granted_hz = schedule->granted_hz;
     counters->frames_run++;
     counters->grants += schedule->grant_count;
     counters->covs_sum += view.covs;
@@ -89,14 +91,14 @@ static void count_frame(struct engine *engine, const struct cmass_schedule *sche
     counters->asked_hz_sum += view.asked_hz;
     counters->granted_hz_sum += schedule->granted_hz;
     counters->budget_hz_sum += schedule->budget_hz;
-    health_note_schedule(engine, schedule);
+    engine->recent[engine_frame_slot(engine)].had_grants = schedule->grant_count > 0;
 }
 
 static bool run_frame(struct engine *engine, uint64_t frame, uint64_t time_us,
                       const struct address *announce)
 {
-    advance(engine, frame, time_us);
     apply_reports(engine);
+    advance(engine, frame, time_us);
     uint32_t budget_hz = apply_budget(engine);
     admission_run(engine);
 
@@ -117,8 +119,10 @@ static bool run_frame(struct engine *engine, uint64_t frame, uint64_t time_us,
 
 void engine_run_frame(struct engine *engine, uint64_t frame, uint64_t time_us)
 {
-    if ((!engine->run.started || frame > engine->run.frame) && time_us <= CODEC_MAX_TIME_US)
-        run_frame(engine, frame, time_us, &engine->settings.perception.announce);
+    if ((engine->run.frames && frame <= engine->run.frame) || time_us > CODEC_MAX_TIME_US)
+        return;
+    run_frame(engine, frame, time_us, &engine->settings.perception.announce);
+    record_frame(engine);
 }
 
 static void resend(struct engine *engine)
@@ -141,11 +145,13 @@ bool engine_run_tick(struct engine *engine)
         return false;
     engine->tick_waits = false;
     struct tick tick = engine->tick;
-    if (engine->run.started && tick.frame == engine->run.frame) {
-        resend(engine);
-        return false;
-    }
-    if (engine->run.started && tick.frame < engine->run.frame)
+    if (engine->run.frames && tick.frame < engine->run.frame)
         start_new_run(engine);
-    return run_frame(engine, tick.frame, tick.time_us, &engine->tick_source);
+    bool ran = false;
+    if (engine->run.frames && tick.frame == engine->run.frame)
+        resend(engine);
+    else
+        ran = run_frame(engine, tick.frame, tick.time_us, &engine->tick_source);
+    record_tick(engine);
+    return ran;
 }

@@ -74,21 +74,6 @@ void health_note_drop(struct engine *engine, enum drop drop)
     }
 }
 
-void health_note_schedule(struct engine *engine, const struct cmass_schedule *schedule)
-{
-    struct health_log *log = &engine->health;
-    if (schedule->grant_count)
-        log->granted_frames[log->granted_count++ % CMASS_REPORT_FRAMES] = schedule->frame + 1;
-}
-
-static bool had_grants(const struct health_log *log, uint64_t frame)
-{
-    for (size_t i = 0; i < CMASS_REPORT_FRAMES; i++)
-        if (log->granted_frames[i] == frame + 1)
-            return true;
-    return false;
-}
-
 static bool any_upload_came(const struct cmass_params *params, const struct cmass_report *report)
 {
     for (size_t i = 0; i < report->delivered_count; i++)
@@ -97,7 +82,7 @@ static bool any_upload_came(const struct cmass_params *params, const struct cmas
     return report->unused_count > 0;
 }
 
-void health_note_report(struct engine *engine, const struct cmass_report *report)
+void health_note_report(struct engine *engine, const struct cmass_report *report, bool had_grants)
 {
     struct health_log *log = &engine->health;
     if (log->seen[EVENT_REPORT] && report->tracker_epoch != log->tracker_epoch)
@@ -106,7 +91,7 @@ void health_note_report(struct engine *engine, const struct cmass_report *report
     health_note(engine, EVENT_REPORT);
     if (any_upload_came(&engine->settings.params, report))
         log->fruitless_reports = 0;
-    else if (had_grants(log, report->frame))
+    else if (had_grants)
         log->fruitless_reports++;
 }
 
@@ -117,7 +102,6 @@ void health_start_run(struct engine *engine)
     log->seen[EVENT_REPORT] = 0;
     log->seen[EVENT_TRACKER_RESTARTED] = 0;
     log->fruitless_reports = 0;
-    memset(log->granted_frames, 0, sizeof log->granted_frames);
 }
 
 /* Reading it */
@@ -229,7 +213,7 @@ static void check_grants(const struct engine *engine, const struct frame_view *f
     else
         WARN(health, WARNING_NO_GRANT_FITS,
              "no grant fits the budget of %.3f MHz: the cheapest upload needs %.3f MHz",
-             engine->budget_hz / 1e6, census->cheapest_hz / 1e6);
+             engine->run.budget_hz / 1e6, census->cheapest_hz / 1e6);
 }
 
 static void check_perception(const struct engine *engine, struct health *health)

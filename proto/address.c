@@ -120,26 +120,29 @@ const char *address_print(const struct address *address, char text[ADDRESS_TEXT_
     return text;
 }
 
+struct address address_of_ip(const uint8_t ip[16], uint16_t port, uint32_t scope_id)
+{
+    struct address address = {.family = is_ipv4(ip) ? ADDRESS_IPV4 : ADDRESS_IPV6, .port = port, .scope_id = scope_id};
+    memcpy(address.ip, ip, sizeof address.ip);
+    return address;
+}
+
 struct address address_from_socket(const struct sockaddr *socket_address)
 {
-    struct address address = {0};
     if (socket_address->sa_family == AF_INET) {
         struct sockaddr_in in;
         memcpy(&in, socket_address, sizeof in);
-        memcpy(address.ip, ipv4_mapped, sizeof ipv4_mapped);
-        memcpy(address.ip + IPV4_OFFSET, &in.sin_addr, sizeof in.sin_addr);
-        address.port = ntohs(in.sin_port);
-    } else if (socket_address->sa_family == AF_INET6) {
+        uint8_t ip[16];
+        memcpy(ip, ipv4_mapped, sizeof ipv4_mapped);
+        memcpy(ip + IPV4_OFFSET, &in.sin_addr, sizeof in.sin_addr);
+        return address_of_ip(ip, ntohs(in.sin_port), 0);
+    }
+    if (socket_address->sa_family == AF_INET6) {
         struct sockaddr_in6 in6;
         memcpy(&in6, socket_address, sizeof in6);
-        memcpy(address.ip, &in6.sin6_addr, sizeof address.ip);
-        address.port = ntohs(in6.sin6_port);
-        address.scope_id = in6.sin6_scope_id;
-    } else {
-        return address;
+        return address_of_ip(in6.sin6_addr.s6_addr, ntohs(in6.sin6_port), in6.sin6_scope_id);
     }
-    address.family = is_ipv4(address.ip) ? ADDRESS_IPV4 : ADDRESS_IPV6;
-    return address;
+    return (struct address){0};
 }
 
 socklen_t address_to_socket(const struct address *address, int socket_family,

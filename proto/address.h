@@ -34,6 +34,8 @@ const char *address_parse(const char *text, struct address *address);
 /* What address_parse() reads back. Returns `text`, which is empty for ADDRESS_NONE. */
 const char *address_print(const struct address *address, char text[ADDRESS_TEXT_SIZE]);
 
+struct address address_of_ip(const uint8_t ip[16], uint16_t port, uint32_t scope_id);
+
 /* An IPv4 peer of an IPv6 socket comes out as IPv4. Another family gives ADDRESS_NONE. */
 struct address address_from_socket(const struct sockaddr *socket_address);
 

@@ -10,6 +10,8 @@
 #include <cmass/cmass.h>
 
 #define CODEC_MAX_DATAGRAM 65507
+/* What we write of a datagram that was read may be longer: we name fields that it left out. */
+#define CODEC_MAX_MESSAGE ((size_t)2 * CODEC_MAX_DATAGRAM)
 #define CODEC_MAX_PULL 1232
 #define CODEC_MAX_PARTS 4096
 #define CODEC_MAX_TIME_US (((uint64_t)1 << 62) - 1)

@@ -1,6 +1,7 @@
 noinst_LTLIBRARIES += proto/libproto.la
 proto_libproto_la_SOURCES = \
 	proto/address.c proto/address.h \
+	proto/bytes.h \
 	proto/codec.h \
 	proto/codec/arena.c proto/codec/arena.h \
 	proto/codec/decode.c proto/codec/encode.c proto/codec/parts.c \

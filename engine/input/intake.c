@@ -1,7 +1,6 @@
 /* From a datagram to a queue, or to a counted drop. */
 #include "engine/core.h"
 #include "engine/peers/admission.h"
-#include "lib/inspect.h"
 
 /* Far above any beacon, and small enough that garbage is quick to refuse. */
 #define RADIO_MAX_DATAGRAM 4096
@@ -61,14 +60,6 @@ static enum drop from_radio(struct engine *engine, const struct datagram *datagr
     return take_beacon(engine, datagram, &message.beacon, false);
 }
 
-static bool was_reported(const struct run *run, uint64_t frame)
-{
-    for (uint64_t i = 0; i < run->reported_count && i < CMASS_REPORT_FRAMES; i++)
-        if (run->reported_frames[i] == frame)
-            return true;
-    return false;
-}
-
 enum drop engine_enqueue_report(struct engine *engine, const struct report_part *part)
 {
     const struct cmass_report *report = &part->report;
@@ -77,15 +68,18 @@ enum drop engine_enqueue_report(struct engine *engine, const struct report_part 
         if (drop)
             return drop;
     }
-    if (!inspect_frame_is_open(engine->scheduler, report->frame))
+    const struct recent_frame *recent = engine_recent_frame(engine, report->frame);
+    if (!recent)
         return DROP_UNKNOWN_FRAME;
-    if (was_reported(&engine->run, report->frame))
+    if (recent->reported)
         return DROP_REPEATED_REPORT;
     return report_queue_push(&engine->reports, part);
 }
 
 static enum drop from_perception(struct engine *engine, const struct datagram *datagram)
 {
+    if (datagram->size > CODEC_MAX_DATAGRAM)
+        return DROP_TOO_LARGE;
     struct message message;
     enum drop drop = codec_decode(engine->codec, datagram->bytes, datagram->size, &message);
     if (drop)
@@ -94,9 +88,9 @@ static enum drop from_perception(struct engine *engine, const struct datagram *d
     case MESSAGE_REPORT:
         return engine_enqueue_report(engine, &message.report);
     case MESSAGE_BUDGET:
-        engine->run.has_budget = true;
-        engine->run.budget_is_new = true;
-        engine->run.budget = message.budget;
+        engine->run.has_limit = true;
+        engine->run.limit_is_new = true;
+        engine->run.limit = message.budget;
         return DROP_NONE;
     case MESSAGE_TICK:
         if (engine->settings.frame.clock != FRAME_CLOCK_EXTERNAL)
@@ -113,6 +107,7 @@ static enum drop from_perception(struct engine *engine, const struct datagram *d
 bool engine_receive(struct engine *engine, enum engine_port port, const struct address *source,
                     const uint8_t *bytes, size_t size, uint64_t now_us)
 {
+    record_datagram(engine, port, source, bytes, size, now_us);
     /* Under the external clock the arrival lies ahead, until the next Tick's time caps it. */
     bool external = engine->settings.frame.clock == FRAME_CLOCK_EXTERNAL;
     struct datagram datagram = {source, bytes, size, external ? CODEC_MAX_TIME_US : now_us};

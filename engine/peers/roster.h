@@ -8,21 +8,24 @@
 
 #define ROSTER_BUCKETS 1024
 
-/* An address and port. Times are on the engine's steady clock. */
+/* What a source has earned. Here and below, times are on the engine's steady clock. */
+struct merit {
+    bool delivered;    /* A station that is asked here has delivered. */
+    bool vouched;      /* It sends the CAMs of such a station, or CAMs from that one's host. */
+    uint32_t failures; /* Reported frames in which its stations were granted and none delivered. */
+    uint32_t granted;  /* Bit n: it had a grant in the frame in slot n of the recent ones. */
+    uint64_t retry_us; /* When a suspect source may try one station again. */
+    uint32_t credit_bytes;
+    uint32_t allowance_spent_bytes;
+};
+
+/* An address and port. */
 struct source {
     struct address address; /* ADDRESS_NONE: the slot is free. */
     struct source *next;    /* In its hash bucket. */
     uint32_t links;
     uint64_t heard_us;
-
-    bool delivered;    /* A station that is asked here has delivered. */
-    bool vouched;      /* It sends the CAMs of such a station, or shares a host with its source. */
-    uint32_t failures; /* Reported frames in which its stations were granted and none delivered. */
-    uint32_t granted;  /* Bit n: it had a grant n frames ago, and no report has judged it. */
-    uint64_t retry_us; /* When a failed source may try one station again. */
-
-    uint32_t credit_bytes;
-    uint32_t allowance_spent_bytes;
+    struct merit merit;
 };
 
 struct link {

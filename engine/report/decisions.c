@@ -49,9 +49,9 @@ void report_schedule(const struct engine *engine, struct writer *writer)
 {
     write_uint(writer, "frame", engine->run.frame);
     write_uint(writer, "time_us", engine->run.time_us);
-    write_uint(writer, "budget_hz", engine->budget_hz);
-    write_uint(writer, "granted_hz", engine->granted_hz);
-    write_uint(writer, "unspent_hz", engine->budget_hz - engine->granted_hz);
+    write_uint(writer, "budget_hz", engine->run.budget_hz);
+    write_uint(writer, "granted_hz", engine->run.granted_hz);
+    write_uint(writer, "unspent_hz", engine->run.budget_hz - engine->run.granted_hz);
     write_list(writer, "grants");
     struct schedule_part part;
     for (size_t cursor = 0; next_part(engine, &cursor, &part);) {
@@ -155,7 +155,7 @@ static void write_link(const struct engine *engine, const struct station_view *v
     write_real(writer, "gain_db", view->decision.gain_db, 1);
     write_bool(writer, "gain_measured", view->gain_measured);
     write_cost(view->decision.cost_hz, writer);
-    write_uint(writer, "budget_hz", engine->budget_hz);
+    write_uint(writer, "budget_hz", engine->run.budget_hz);
 }
 
 bool report_explain(const struct engine *engine, uint32_t station_id, struct writer *writer)

@@ -262,7 +262,7 @@ static void keep(void *arena, void *pointer)
 enum drop codec_decode(struct codec *codec, const uint8_t *bytes, size_t size,
                        struct message *message)
 {
-    if (size > CODEC_MAX_DATAGRAM)
+    if (size > CODEC_MAX_MESSAGE)
         return DROP_TOO_LARGE;
     struct arena *arena = &codec->decoding;
     arena_clear(arena);
