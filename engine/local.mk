@@ -10,6 +10,10 @@ engine_libengine_la_SOURCES = \
 	engine/outbox.c engine/outbox.h \
 	engine/peers/admission.c engine/peers/admission.h \
 	engine/peers/roster.c engine/peers/roster.h \
+	engine/recording/format.h \
+	engine/recording/player.c \
+	engine/recording/recorder.c engine/recording/recorder.h \
+	engine/recording/recording.h \
 	engine/report/decisions.c \
 	engine/report/listing.c engine/report/listing.h \
 	engine/report/members.h \
@@ -19,4 +23,8 @@ engine_libengine_la_SOURCES = \
 	engine/report/report.h \
 	engine/report/status.c \
 	engine/report/tables.c \
-	engine/report/writer.c engine/report/writer.h
+	engine/report/writer.c engine/report/writer.h \
+	engine/state/export.c \
+	engine/state/import.c \
+	engine/state/rows.c engine/state/rows.h \
+	engine/state/state.h
