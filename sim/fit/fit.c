@@ -8,6 +8,7 @@
 #include <string.h>
 
 #define BAD_INPUT 2
+#define GOOD_ROWS 5000
 
 static const char USAGE[] = "usage: cmass-sim fit [--json] FILE\n"
                             "Fits the detector model's p, rate and shift to a detector's results. "
@@ -55,6 +56,8 @@ static void print_fit(const struct grid *grid, const struct fitted *fitted, bool
         fputs("cmass-sim: the fit lies at the edge of the search, so the model suits these data "
               "poorly\n",
               stderr);
+    if (grid->rows < GOOD_ROWS)
+        fprintf(stderr, "cmass-sim: with fewer than %d rows the fit is only rough\n", GOOD_ROWS);
 }
 
 static int run(const char *path, bool as_json)

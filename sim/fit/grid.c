@@ -77,7 +77,7 @@ static bool read_views(const struct reading *reading, const struct table_row *ro
         if (!table_number(row, column, &points, fault))
             return false;
         if (!isnan(points) && (!within(points, 0, MAX_POINTS) || points != floor(points)))
-            return table_refuse(row, column, "a whole number of points up to a million", fault);
+            return table_refuse(row, column, "a count up to a million, without separators", fault);
         float view = points > 1 ? (float)log(points) : 0;
         size_t place = i;
         for (; place > 0 && views[place - 1] < view; place--)

@@ -24,6 +24,7 @@ static const struct span RANGES[AXES] = {{20, 120}, {2, 122}, {0, 160}};
 
 struct search {
     const struct grid_cell *cells[MAX_CELLS];
+    double weights[MAX_CELLS]; /* They sum to 1. */
     size_t count;
     float norms[MAX_CELLS][GRID_EXAMPLES];
     double decays[MAX_CELLS][GRID_EXAMPLES]; /* exp(-rate x norm) */
@@ -69,7 +70,7 @@ static double loss_at(const struct search *search, double rate, double shift)
             chance += lesser(search->decays[c][e] * factor, 1);
         /* Half a miss more on both sides gives a cell without any a logarithm. */
         double expected = chance / (double)examples * (double)cell->rows;
-        loss += fabs(log((expected + 0.5) / ((double)cell->misses + 0.5)));
+        loss += search->weights[c] * fabs(log((expected + 0.5) / ((double)cell->misses + 0.5)));
     }
     return loss;
 }
@@ -108,6 +109,16 @@ static bool refine(struct search *search)
     return sweep(search, around, 1);
 }
 
+/* By the precision of each cell's logarithm, or the many cells with a miss or two would rule. */
+static void weigh_cells(struct search *search)
+{
+    double sum = 0;
+    for (size_t c = 0; c < search->count; c++)
+        sum += search->weights[c] = sqrt((double)search->cells[c]->misses + 1);
+    for (size_t c = 0; c < search->count; c++)
+        search->weights[c] /= sum;
+}
+
 bool search_fit(const struct grid *grid, struct fitted *fitted)
 {
     struct search search = {.best_loss = INFINITY};
@@ -117,6 +128,7 @@ bool search_fit(const struct grid *grid, struct fitted *fitted)
     if (search.count < SEARCH_MIN_CELLS)
         return false;
 
+    weigh_cells(&search);
     sweep(&search, RANGES, COARSE_STEPS);
     while (refine(&search))
         continue;
@@ -126,7 +138,7 @@ bool search_fit(const struct grid *grid, struct fitted *fitted)
         .p = best[P] * FINE_STEP,
         .rate = best[RATE] * FINE_STEP,
         .shift = best[SHIFT] * FINE_STEP,
-        .loss = search.best_loss / (double)search.count,
+        .loss = search.best_loss,
         .cells = search.count,
         .at_edge = best[P] == RANGES[P].high || best[RATE] == RANGES[RATE].low ||
                    best[RATE] == RANGES[RATE].high || best[SHIFT] == RANGES[SHIFT].high,

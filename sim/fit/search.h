@@ -11,7 +11,7 @@ struct fitted {
     double p;
     double rate;
     double shift;
-    double loss;  /* The mean over the cells. */
+    double loss;  /* The weighted mean over the cells. */
     size_t cells; /* Those with enough rows. */
     bool at_edge; /* Of the range that was searched, so the true value may lie beyond. */
 };

@@ -7,6 +7,7 @@ sim_trace_libtrace_la_SOURCES = \
 	sim/trace/survey.c \
 	sim/trace/trace.c sim/trace/trace.h \
 	sim/trace/csv/cells.c sim/trace/csv/cells.h \
+	sim/trace/csv/figures.c sim/trace/csv/figures.h \
 	sim/trace/csv/table.c sim/trace/csv/table.h \
 	sim/trace/read/clock.c sim/trace/read/clock.h \
 	sim/trace/read/columns.c sim/trace/read/columns.h \

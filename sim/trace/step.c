@@ -1,5 +1,7 @@
 #include "sim/trace/step.h"
 
+#include "lib/random.h"
+
 #include <stdlib.h>
 #include <string.h>
 
@@ -7,10 +9,11 @@
 #define MAX_WALKING_MPS 5.0
 #define FILTER_BITS 16384
 
-static uint64_t mix(uint64_t hash, const void *bytes, size_t size)
+/* FNV-1a, and then a mix that spreads it to the top bits. */
+static uint64_t hash_name(uint64_t hash, const char *name, size_t length)
 {
-    for (size_t i = 0; i < size; i++)
-        hash = (hash ^ ((const unsigned char *)bytes)[i]) * 0x100000001b3U;
+    for (size_t i = 0; i < length; i++)
+        hash = (hash ^ (unsigned char)name[i]) * 0x100000001b3U;
     hash = (hash ^ (hash >> 32)) * 0x9e3779b97f4a7c15U;
     return hash ^ (hash >> 29);
 }
@@ -20,7 +23,7 @@ void sample_name(struct sample *sample, const char *name)
     size_t length = strlen(name);
     /* Vehicles and pedestrians are often numbered apart, so both may be called "7". */
     bool on_foot = sample->body.kind == CMASS_KIND_PEDESTRIAN;
-    sample->key = mix(0xcbf29ce484222325U + (on_foot ? 0x100U : 0), name, length);
+    sample->key = hash_name(0xcbf29ce484222325U + (on_foot ? 0x100U : 0), name, length);
 
     if (length >= TRACE_NAME_SIZE) {
         length = TRACE_NAME_SIZE - 1;
@@ -60,9 +63,8 @@ bool step_add(struct step *step, const struct sample *sample, const char *path, 
 
 static size_t place_bit(struct vec point)
 {
-    /* Adding 0 makes "-0.00" and "0.00" the same bytes. */
-    struct vec place = vec_add(point, (struct vec){0, 0});
-    return mix(0, &place, sizeof place) % FILTER_BITS;
+    uint64_t place = (uint64_t)llround(point.x * 100) << 32 ^ (uint64_t)llround(point.y * 100);
+    return random_bits(&place) % FILTER_BITS;
 }
 
 static bool vehicle_is_at(const struct step *step, struct vec point)

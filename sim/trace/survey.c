@@ -63,7 +63,7 @@ static int by_distance(const void *a, const void *b)
     return (first > second) - (first < second);
 }
 
-/* Where the way of `one` crosses that of a vehicle near it at a steep angle, if any does. */
+/* Where the way of `one` crosses that of a vehicle near it at about a right angle, if any does. */
 static void add_crossings(const struct look *look, const struct sighting *one, struct vec *low,
                           struct vec *high)
 {
@@ -71,7 +71,7 @@ static void add_crossings(const struct look *look, const struct sighting *one, s
          other++) {
         struct vec between = vec_sub(other->place, one->place);
         double sine = vec_cross(one->ahead, other->ahead);
-        if (fabs(sine) > 0.8 && vec_dot(between, between) < CROSSING_M * CROSSING_M)
+        if (fabs(sine) > 0.99 && vec_dot(between, between) < CROSSING_M * CROSSING_M)
             widen(low, high,
                   vec_add(one->place,
                           vec_scale(one->ahead, vec_cross(between, other->ahead) / sine)));

@@ -18,6 +18,8 @@ static const char *const SAME_TRAFFIC[] = {
     "sep=;\r\nY;X; Track ID ;Timestamp (ms);LENGTH;Width;Agent-Type;\r\n"
     "20;10,5;7;0;4,7;2,1;CAR;\r\n20,5;\"10,5\";7;100;4,7;2,1;CAR;\r\n"
     "0;0;8;0;;;pedestrian;\r\n0;-0,1;8;100;NA;NA;pedestrian",
+    "id;timestamp_ms;x;y;length;width\n7,0;900;10,5;20;4,7;2,1\n7;1.000;10,5;20,5;4,7;2,1\n"
+    "8;900;0;0;0,5;0,5\n8;1 000;-0,1;0;0,5;0,5\nTotal;3800;20,9;40,5;10,4;5,2\n",
     "id\ttime\tx\ty\tlength\twidth\n7\t2022-03-16 23:59:59.950\t10.5\t20\t4.7\t2.1\n"
     "7\t2022-03-17T00:00:00.05Z\t10.5\t20.5\t4.7\t2.1\n8\t2022-03-16 23:59:59.950\t0\t0\t0.5\t0.5\n"
     "8\t2022-03-17 00:00:00.050\t-0.1\t0\t0.5\t0.5\n",
@@ -91,8 +93,7 @@ static const struct example REFUSALS[] = {
     {SHORT "1,0,\"1,2\n", ":2: a quote is left open"},
     {SHORT "1,0,0,0\n1,0,30,0\n", ":3: '1' is in two places at one time, here and on line 2"},
     {SHORT "1,0,0,0\n2,1700000000000,30,0\n", ":3: time leaps by more than a day"},
-    {"id;timestamp_ms;x;y\n1;900;0,5;0\n1;1.000;0,6;0\n",
-     ":3: timestamp_ms is '1.000', but line 2"},
+    {"id;timestamp_ms;x;y\n1;1.000;10,500;0\n", ":2: timestamp_ms is '1.000', but earlier"},
     {"id,timestamp,x,y\n1,0,0,0\n1,100,1,0\n", "call their column timestamp_ms"},
     {HEADER "7,0,Car,1,2,0,5,0,4700,2100\n", ":2: length is '4700', not a size in metres"},
 };

@@ -65,8 +65,8 @@ END_TEST
 
 static const struct example REFUSALS[] = {
     {"points_1,points_2\n1,2\n", ":1: expected one column 'detected'"},
-    {"points,detected\n-3,1\n", ":2: points is '-3', not a whole number"},
-    {"points,detected\n4.61,1\n", ":2: points is '4.61', not a whole number"},
+    {"points,detected\n-3,1\n", ":2: points is '-3', not a count"},
+    {"points,detected\n4.61,1\n", ":2: points is '4.61', not a count"},
     {"points,detected\n3,0.7\n", ":2: detected is '0.7', not 1 or 0"},
 };
 

@@ -1,7 +1,7 @@
 #include "sim/trace/csv/table.h"
 
-#include "config/text/number.h"
 #include "sim/trace/csv/cells.h"
+#include "sim/trace/csv/figures.h"
 
 #include <ctype.h>
 #include <math.h>
@@ -25,8 +25,7 @@ struct table {
     size_t columns;
     size_t named_columns; /* Without those that a delimiter at the end of each row adds. */
     char titles[CELLS_MAX_COLUMNS][TITLE_SIZE];
-    char decimal_mark; /* 0 until a number has had one. */
-    unsigned long decimal_mark_line;
+    struct figures figures;
 
     char buffer[TABLE_HEAD_BYTES];
 };
@@ -99,7 +98,7 @@ static bool read_header(struct table *table, const struct table_row *row, char *
     return table->reader->on_header(table->reader->context, &named, fault);
 }
 
-/* A comment, a lone caption, units, or the header again where files were joined. */
+/* A comment, a lone caption, units, totals, or the header again where files were joined. */
 static bool is_remark(const struct table *table, const struct table_row *row)
 {
     size_t filled = 0;
@@ -114,7 +113,8 @@ static bool is_remark(const struct table *table, const struct table_row *row)
     const char *first = row->cells[0];
     bool is_caption = filled == 1 && isalpha((unsigned char)first[0]) && strchr(first, ' ');
     bool is_comment = first[0] == '#' && (row->count != table->columns || !isalnum(first[1] & 255));
-    return !has_digit || is_header || is_caption || is_comment;
+    bool is_total = table_name_in(first, " Total TOTAL total Sum SUM sum Mean Average ");
+    return !has_digit || is_total || is_header || is_caption || is_comment;
 }
 
 static bool on_cells(void *context, char **cells, size_t count, unsigned long line,
@@ -197,19 +197,14 @@ bool table_number(const struct table_row *row, size_t column, double *value, str
 {
     struct table *table = row->table;
     const char *cell = row->cells[column];
-    const char *mark = strpbrk(cell, ".,");
-    if (!number_parse_span(cell, strlen(cell), mark && *mark == ',' ? ',' : '.', value)) {
-        *value = NAN;
-        return says_missing(cell) || table_refuse(row, column, "a plain number", fault);
-    }
-    if (!mark || *mark == table->decimal_mark)
+    enum figure figure = figures_read(&table->figures, cell, value);
+    if (figure == FIGURE_READ)
         return true;
-    if (table->decimal_mark)
-        return fault_at(fault, row->path, row->line,
-                        "%s is '%.60s', but line %lu has '%c' as its decimal mark: save the file "
-                        "with one mark, and without thousands separators",
-                        table->titles[column], cell, table->decimal_mark_line, table->decimal_mark);
-    table->decimal_mark = *mark;
-    table->decimal_mark_line = row->line;
-    return true;
+    *value = NAN;
+    if (figure == FIGURE_NOT_A_NUMBER)
+        return says_missing(cell) || table_refuse(row, column, "a plain number", fault);
+    return fault_at(fault, row->path, row->line,
+                    "%s is '%.60s', but earlier numbers have '%c' as their decimal mark: save the "
+                    "file with one mark, and without thousands separators",
+                    table->titles[column], cell, table->figures.mark);
 }

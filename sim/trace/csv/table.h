@@ -34,10 +34,7 @@ struct table_reader {
 
 bool table_read(struct source *source, const struct table_reader *reader, struct fault *fault);
 
-/*
- * NAN for a cell that is empty or says so, like "NA". Fails where the file mixes decimal marks, as
- * one of them then groups thousands.
- */
+/* NAN for a cell that is empty or says so, like "NA". Fails where the file mixes decimal marks. */
 bool table_number(const struct table_row *row, size_t column, double *value, struct fault *fault);
 
 /* A fault that reads "FILE:LINE: COLUMN is 'CELL', not EXPECTED". */

@@ -187,6 +187,14 @@ static void set_motion_and_size(struct sample *sample, const double values[FIELD
     body->height_m = values[FIELD_HEIGHT] > 0 ? values[FIELD_HEIGHT] : body->height_m;
 }
 
+/* A column of whole numbers with a gap in it comes back from pandas as "12.0". */
+static void drop_zero_fraction(char *name)
+{
+    char *end = name + strspn(name, "0123456789");
+    if (end > name && (strcmp(end, ".0") == 0 || strcmp(end, ",0") == 0))
+        *end = '\0';
+}
+
 static enum column_set set_of_row(const struct columns *columns, const struct table_row *row)
 {
     if (!columns->from_sumo)
@@ -207,7 +215,7 @@ enum trace_result columns_read(const struct columns *columns, const struct table
     if (!name[0] && columns->from_sumo)
         return TRACE_END;
 
-    double values[FIELD_COUNT];
+    double values[FIELD_COUNT] = {0};
     memset(sample, 0, sizeof *sample);
     if (!(name[0] || table_refuse(row, of[FIELD_ID].index, "a name", fault)) ||
         !read_numbers(of, row, values, fault) ||
@@ -228,6 +236,8 @@ enum trace_result columns_read(const struct columns *columns, const struct table
     if (sample->body.kind == CMASS_KIND_UNKNOWN)
         sample->body = types_usual(kind_by_size(values[FIELD_LENGTH], values[FIELD_WIDTH]));
     set_motion_and_size(sample, values);
+    if (!columns->from_sumo)
+        drop_zero_fraction(row->cells[of[FIELD_ID].index]);
     sample_name(sample, name);
     sample->line = row->line;
     return TRACE_FRAME;
