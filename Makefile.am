@@ -22,8 +22,12 @@ TESTS =
 # Fills the folders of this installation into a template.
 SUBSTITUTE = $(SED) -e 's|@bindir[@]|$(bindir)|g' -e 's|@sysconfdir[@]|$(sysconfdir)|g'
 
+.PHONY: built-sources tidy
+
+# Automake makes these before `all` and `check`, but not before a single program.
+built-sources: $(BUILT_SOURCES)
+
 # Runs clang-tidy on the files that are named on standard input, from the top of the tree.
-.PHONY: tidy
 tidy: $(BUILT_SOURCES)
 	xargs -P "$$(nproc)" -I FILE clang-tidy --quiet $(top_srcdir)/FILE -- \
 		-std=c11 -fno-caret-diagnostics $(DEFS) $(AM_CPPFLAGS)
@@ -47,3 +51,4 @@ include tests/config/local.mk
 include tests/daemon/local.mk
 include tests/trace/local.mk
 include tests/sim/local.mk
+include fuzz/local.mk

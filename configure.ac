@@ -39,8 +39,12 @@ AS_IF([test "$enable_werror" = yes], [WARN_CFLAGS="$WARN_CFLAGS -Werror"])
 AC_SUBST([WARN_CFLAGS])
 
 AC_ARG_ENABLE([sanitizers], [AS_HELP_STRING([--enable-sanitizers], [build with ASan and UBSan])])
-AS_IF([test "$enable_sanitizers" = yes],
+AC_ARG_ENABLE([fuzzing],
+  [AS_HELP_STRING([--enable-fuzzing], [build the libFuzzer targets too; needs CC=clang])])
+AM_CONDITIONAL([FUZZING], [test "$enable_fuzzing" = yes])
+AS_IF([test "$enable_sanitizers" = yes || test "$enable_fuzzing" = yes],
   [SANITIZE_FLAGS="-fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all"])
+AS_IF([test "$enable_fuzzing" = yes], [SANITIZE_FLAGS="$SANITIZE_FLAGS -fsanitize=fuzzer-no-link"])
 AC_SUBST([SANITIZE_FLAGS])
 
 AC_CONFIG_FILES([Makefile lib/cmass.pc])

@@ -1,0 +1,37 @@
+/* A map that is accepted suits the library, and can be looked through. */
+#include "config/buildings.h"
+#include "fuzz/fuzz.h"
+#include "lib/geo/walls.h"
+
+#define PATH "map"
+
+static void require_usable(const struct buildings *buildings)
+{
+    struct walls *walls = NULL;
+    REQUIRE(walls_new(buildings->outlines, buildings->count, &walls) == CMASS_OK);
+    for (size_t i = 0; i < buildings->count && i < 8; i++) {
+        REQUIRE(buildings->outlines[i].corner_count >= 3);
+        struct vec corner = vec_of_point(buildings->outlines[i].corners[0]);
+        REQUIRE(buildings_distance_m(buildings, corner) == 0);
+        walls_block(walls, vec_add(corner, (struct vec){-70, -20}), corner);
+        walls_enclose(walls, vec_add(corner, (struct vec){1, 1}));
+    }
+    walls_free(walls);
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
+{
+    struct settings settings;
+    struct earth_plane plane;
+    struct buildings buildings = {0};
+    struct fault fault;
+    fuzz_settings(&settings);
+    struct source *source = source_open_bytes(PATH, bytes, size, &fault);
+    if (source && buildings_read(&buildings, source, config_plane(&settings, &plane), &fault))
+        require_usable(&buildings);
+    else
+        fuzz_require_fault(&fault, PATH);
+    buildings_free(&buildings);
+    source_close(source);
+    return 0;
+}

@@ -1,0 +1,53 @@
+#include "fuzz/fuzz.h"
+
+#include <sys/mman.h>
+#include <unistd.h>
+
+void fuzz_fail(const char *condition, const char *file, int line)
+{
+    fprintf(stderr, "%s:%d: required: %s\n", file, line, condition);
+    abort();
+}
+
+const char *fuzz_file(const void *bytes, size_t size)
+{
+    static int file = -1;
+    static char path[32];
+    if (file < 0) {
+        file = memfd_create("input", MFD_CLOEXEC);
+        snprintf(path, sizeof path, "/proc/self/fd/%d", file);
+    }
+    REQUIRE(ftruncate(file, 0) == 0 && pwrite(file, bytes, size, 0) == (ssize_t)size);
+    return path;
+}
+
+void fuzz_require_fault(const struct fault *fault, const char *path)
+{
+    REQUIRE(strncmp(fault->text, path, strlen(path)) == 0 && fault->text[strlen(path)] == ':');
+    REQUIRE(!strpbrk(fault->text, "\n\r\x1b"));
+}
+
+void fuzz_set(struct settings *settings, const char *key, const char *value)
+{
+    struct fault fault;
+    if (!config_override(settings, key, value, &fault))
+        fuzz_fail(fault.text, __FILE__, __LINE__);
+}
+
+void fuzz_settings(struct settings *settings)
+{
+    static const char text[] = "scheduler: {max_stations: 12, max_tracks: 24}\n"
+                               "frame: {clock: external}\n"
+                               "site: {latitude: 49, longitude: 8.4}\n";
+    static struct settings parsed;
+    struct fault fault;
+    if (parsed.params.size == 0)
+        REQUIRE(config_parse(&parsed, text, strlen(text), "/fuzz.yaml", &fault));
+    *settings = parsed;
+}
+
+void fuzz_note(void *context, const char *text)
+{
+    (void)context;
+    REQUIRE(strlen(text) > 0);
+}

@@ -1,0 +1,31 @@
+/* What the libFuzzer targets share. */
+#ifndef FUZZ_FUZZ_H
+#define FUZZ_FUZZ_H
+
+#include "config/config.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size);
+
+/* Unlike assert(), this is never compiled out. */
+#define REQUIRE(condition) ((condition) ? (void)0 : fuzz_fail(#condition, __FILE__, __LINE__))
+_Noreturn void fuzz_fail(const char *condition, const char *file, int line);
+
+/* The path of a file in memory that holds the bytes, until the next call. */
+const char *fuzz_file(const void *bytes, size_t size);
+
+/* A fault must name the file, and stay on one line. */
+void fuzz_require_fault(const struct fault *fault, const char *path);
+
+/* Small tables, the external clock and a WGS84 origin. */
+void fuzz_settings(struct settings *settings);
+
+/* Changes a key to a value that must be valid. */
+void fuzz_set(struct settings *settings, const char *key, const char *value);
+
+/* A config_note_fn that reads the text and drops it. */
+void fuzz_note(void *context, const char *text);
+
+#endif

@@ -1,0 +1,17 @@
+# fuzz/run builds these, in a folder that it configures with --enable-fuzzing.
+EXTRA_DIST += fuzz/run fuzz/seeds fuzz/words.dict
+
+if FUZZING
+noinst_LTLIBRARIES += fuzz/libfuzz.la
+fuzz_libfuzz_la_SOURCES = fuzz/fuzz.c fuzz/fuzz.h fuzz/rig.c fuzz/rig.h
+FUZZ_LIBS = fuzz/libfuzz.la engine/libengine.la config/libconfig.la proto/libproto.la lib/libcore.la
+
+FUZZERS = fuzz/buildings fuzz/config fuzz/envelope fuzz/scheduler fuzz/trace
+check_PROGRAMS += $(FUZZERS)
+$(FUZZERS): private LIBS += -fsanitize=fuzzer
+fuzz_buildings_LDADD = $(FUZZ_LIBS)
+fuzz_config_LDADD = $(FUZZ_LIBS)
+fuzz_envelope_LDADD = $(FUZZ_LIBS)
+fuzz_scheduler_LDADD = $(FUZZ_LIBS)
+fuzz_trace_LDADD = sim/trace/libtrace.la $(FUZZ_LIBS)
+endif
