@@ -51,4 +51,5 @@ include tests/config/local.mk
 include tests/daemon/local.mk
 include tests/trace/local.mk
 include tests/sim/local.mk
+include tests/web/local.mk
 include fuzz/local.mk

@@ -1,6 +1,7 @@
 #include "config/buildings.h"
 
 #include "config/map/geojson.h"
+#include "config/map/nearness.h"
 #include "config/map/poly.h"
 #include "lib/util.h"
 
@@ -124,27 +125,6 @@ bool buildings_load(struct buildings *buildings, const char *path, const struct 
     return good;
 }
 
-static void warn_if_far(const struct buildings *buildings, const struct settings *settings,
-                        config_note_fn *warn, void *context)
-{
-    const struct cmass_params *params = &settings->params;
-    struct fault note;
-    if (buildings->count == 0) {
-        fault_at(&note, settings->site.buildings, 0,
-                 "no building in this file is near the site, so none will block a sight line");
-        warn(context, note.text);
-        return;
-    }
-    double distance_m =
-        buildings_distance_m(buildings, (struct vec){params->unit.east_m, params->unit.north_m});
-    if (params->role == CMASS_VEHICLE || distance_m <= greater(params->range_m, params->radius_m))
-        return;
-    fault_at(&note, settings->site.buildings, 0,
-             "no building is near the site: the nearest is %.0f m away; check the site's place",
-             distance_m);
-    warn(context, note.text);
-}
-
 bool buildings_load_site(struct buildings *buildings, const struct settings *settings,
                          config_note_fn *warn, void *context, struct fault *fault)
 {
@@ -154,29 +134,14 @@ bool buildings_load_site(struct buildings *buildings, const struct settings *set
     struct earth_plane plane;
     if (!buildings_load(buildings, settings->site.buildings, config_plane(settings, &plane), fault))
         return false;
-    warn_if_far(buildings, settings, warn, context);
+    nearness_warn(buildings->outlines, buildings->count, "building", settings->site.buildings,
+                  settings, warn, context);
     return true;
-}
-
-static double wall_distance_m(struct cmass_point from, struct cmass_point to, struct vec point)
-{
-    struct vec along = {to.east_m - from.east_m, to.north_m - from.north_m};
-    struct vec offset = {point.x - from.east_m, point.y - from.north_m};
-    double share = vec_dot(offset, along) / greater(vec_dot(along, along), 1e-12);
-    return vec_distance(offset, vec_scale(along, clamp(share, 0, 1)));
 }
 
 double buildings_distance_m(const struct buildings *buildings, struct vec point)
 {
-    double nearest_m = INFINITY;
-    for (size_t i = 0; i < buildings->count; i++) {
-        const struct cmass_point *corners = buildings->outlines[i].corners;
-        size_t count = buildings->outlines[i].corner_count;
-        for (size_t k = 0; k < count; k++)
-            nearest_m =
-                lesser(nearest_m, wall_distance_m(corners[k], corners[(k + 1) % count], point));
-    }
-    return nearest_m;
+    return nearness_m(buildings->outlines, buildings->count, point);
 }
 
 void buildings_free(struct buildings *buildings)

@@ -2,7 +2,9 @@ noinst_LTLIBRARIES += config/libconfig.la
 config_libconfig_la_SOURCES = \
 	config/buildings.c config/buildings.h \
 	config/config.c config/config.h \
+	config/zones.c config/zones.h \
 	config/map/geojson.c config/map/geojson.h \
+	config/map/nearness.c config/map/nearness.h \
 	config/map/poly.c config/map/poly.h \
 	config/map/rings.c config/map/rings.h \
 	config/settings/keys.c config/settings/keys.h \

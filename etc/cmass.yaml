@@ -22,11 +22,13 @@ radio:
   allow: [loopback, private, link-local]   # also prefixes such as 100.64.0.0/10, or any
   pull_to: source        # or the ADDRESS:PORT of a radio that transmits the requests
   bandwidth_mhz: 8       # the budget of a frame
+  sharing: frequency     # time: slots on the whole band, for a radio without sub-bands
   granule_hz: 1          # a grant is a whole multiple of this
   tx_power_dbm: 23
   noise_density_dbm_hz: -174
   noise_figure_db: 9
   link_margin_db: 0      # raise it if uploads are lost
+  link_adaptation: on    # smooths gains, and widens the margin of a link that fails
   max_bits_per_hz: off   # your radio's ceiling; off is Shannon's formula alone
   range_m: 150           # vehicles further away are not asked
 
@@ -39,6 +41,12 @@ scheduler:
   beta: 0.1              # the worth of asking a vehicle that has waited long
   lambda: auto           # the worth of half a pair, from 0 to 1
   max_grants: off        # the most vehicles that the fusion network takes in a frame
+
+weights:                 # how much an object matters
+  vehicle: 1
+  pedestrian: 1
+  cyclist: 1
+  zones:                 # GeoJSON polygons with a "weight" property, such as crosswalks
 
 frame:
   period_ms: 100

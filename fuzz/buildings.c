@@ -1,7 +1,8 @@
 /* A map that is accepted suits the library, and can be looked through. */
 #include "config/buildings.h"
+#include "config/zones.h"
 #include "fuzz/fuzz.h"
-#include "lib/geo/walls.h"
+#include "lib/model/zones.h"
 
 #define PATH "map"
 
@@ -19,6 +20,21 @@ static void require_usable(const struct buildings *buildings)
     walls_free(walls);
 }
 
+static void try_as_zones(const uint8_t *bytes, size_t size, const struct earth_plane *plane)
+{
+    struct zone_map map = {0};
+    struct zones taken = {0};
+    struct fault fault;
+    struct source *source = source_open_bytes(PATH, bytes, size, &fault);
+    if (source && zone_map_read(&map, source, plane, &fault))
+        REQUIRE(zones_set(&taken, map.zones, map.count) == CMASS_OK);
+    else
+        fuzz_require_fault(&fault, PATH);
+    zones_free(&taken);
+    zone_map_free(&map);
+    source_close(source);
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
 {
     struct settings settings;
@@ -33,5 +49,6 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
         fuzz_require_fault(&fault, PATH);
     buildings_free(&buildings);
     source_close(source);
+    try_as_zones(bytes, size, &plane);
     return 0;
 }

@@ -32,7 +32,8 @@ static const char *const choices[][2] = {
     {"radio.granule_hz", "180000"}, {"radio.link_margin_db", "20"}, {"radio.range_m", "30"},
     {"radio.max_bits_per_hz", "0.6"}, {"radio.pull_to", "127.0.0.1:9"}, {"site.radius_m", "1"},
     {"site.radius_m", "400"}, {"site.centre_east_m", "40"}, {"payload.bytes_per_m2", "0.001"},
-    {"payload.overhead_bytes", "200"},
+    {"payload.overhead_bytes", "200"}, {"radio.sharing", "time"}, {"radio.guard_us", "30000"},
+    {"radio.link_adaptation", "off"}, {"weights.pedestrian", "1000"}, {"weights.vehicle", "0"},
 };
 /* clang-format on */
 

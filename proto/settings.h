@@ -43,6 +43,7 @@ struct settings {
         struct address listen;
         struct address cam_listen;
         char cam_interface[ADDRESS_INTERFACE_SIZE];
+        bool cam_senders_share;
         struct allow_list allow;
         struct address pull_to;
         uint32_t bandwidth_hz;
@@ -57,6 +58,9 @@ struct settings {
         uint32_t id;
         char buildings[SETTINGS_PATH_SIZE];
     } site;
+    struct {
+        char zones[SETTINGS_PATH_SIZE];
+    } weights;
     struct {
         char path[SETTINGS_PATH_SIZE];
         uint32_t snapshot_interval_s;

@@ -39,10 +39,13 @@ static uint32_t least_payload_bytes(const struct cmass_params *params)
 
 static void warn_of_budget(const struct settings *settings, config_note_fn *warn, void *context)
 {
-    const struct cmass_params *params = &settings->params;
-    uint32_t payload_bytes = least_payload_bytes(params);
+    struct cmass_params params = settings->params;
+    /* A slot is on the whole budget, whatever the granule. */
+    if (params.sharing == CMASS_TIME)
+        params.granule_hz = 1;
+    uint32_t payload_bytes = least_payload_bytes(&params);
     uint32_t cost_hz =
-        radio_cost_hz(params, -radio_path_loss_db(NEAREST_LINK_M, false), payload_bytes);
+        radio_cost_hz(&params, -radio_path_loss_db(NEAREST_LINK_M, false), payload_bytes);
     if (cost_hz <= settings->radio.bandwidth_hz)
         return;
     char needs[64] = "more than any bandwidth";
@@ -62,6 +65,9 @@ void config_warnings(const struct settings *settings, config_note_fn *warn, void
     if (settings->params.upload_us > settings->params.period_us)
         warn(context, "frame.upload_ms is longer than frame.period_ms, so each frame's uploads "
                       "will overlap the next frame's");
+    if (settings->radio.cam_listen.family != ADDRESS_NONE && isnan(settings->params.latitude_deg))
+        warn(context, "radio.cam_listen is set, but without site.latitude and site.longitude "
+                      "every CAM will be dropped");
     if (settings->frame.clock == FRAME_CLOCK_SYSTEM && settings->perception.announce.port == 0)
         warn(context, "perception.announce has port 0, so no Schedule will arrive anywhere");
 }

@@ -1,4 +1,5 @@
 #include "config/buildings.h"
+#include "config/zones.h"
 #include "tests/config/cases.h"
 
 #define SQUARE "[[0,0],[0.001,0],[0.001,0.001],[0,0.001],[0,0]]"
@@ -8,19 +9,25 @@
 #define COLLECTION(features) "{'type':'FeatureCollection','features':[" features "]}"
 
 /* Reads the text, with ' for ", at a unit that stands at 0, 0 in WGS84 and at 10, 20 locally. */
-static bool read_map(const char *text, struct buildings *buildings, struct fault *fault)
+static bool read_either(const char *text, struct buildings *buildings, struct zone_map *zones,
+                        struct fault *fault)
 {
     char *copy = strdup(text);
     for (char *quote = copy; (quote = strchr(quote, '\''));)
         *quote = '"';
-    struct settings settings =
-        settings_of("site: {latitude: 0, longitude: 0, east_m: 10, north_m: 20}");
     struct earth_plane plane;
+    earth_plane_init(&plane, 0, 0, (struct vec){10, 20});
     struct source *source = source_open_bytes("map", copy, strlen(copy), fault);
-    bool good = buildings_read(buildings, source, config_plane(&settings, &plane), fault);
+    bool good = zones ? zone_map_read(zones, source, &plane, fault)
+                      : buildings_read(buildings, source, &plane, fault);
     source_close(source);
     free(copy);
     return good;
+}
+
+static bool read_map(const char *text, struct buildings *buildings, struct fault *fault)
+{
+    return read_either(text, buildings, NULL, fault);
 }
 
 static struct buildings map_of(const char *text)
@@ -176,6 +183,28 @@ START_TEST(a_map_far_from_the_site_loads_with_a_warning)
 }
 END_TEST
 
+START_TEST(a_zone_is_a_polygon_with_its_holes_and_a_weight)
+{
+    struct zone_map map;
+    struct fault fault;
+    const char *text =
+        COLLECTION(FEATURE("'Weight':'2.5'") ",{'geometry':{'type':'Point','coordinates':[0,0]}},"
+                                             "{'properties':{'weight':0},'geometry':{'type':'"
+                                             "Polygon','coordinates':[" SQUARE "," SQUARE "]}}");
+    ck_assert_msg(read_either(text, NULL, &map, &fault), "%s", fault.text);
+    ck_assert_uint_eq(map.count, 2);
+    ck_assert(map.zones[0].weight == 2.5 && map.zones[0].outline_count == 1);
+    ck_assert(map.zones[1].weight == 0 && map.zones[1].outline_count == 2);
+    ck_assert(map.zones[1].outlines[1].courtyard);
+    zone_map_free(&map);
+
+    ck_assert(!read_either("\n" FEATURE("'name':'crosswalk'"), NULL, &map, &fault));
+    assert_holds(fault.text, "map:2: a zone needs a \"weight\"");
+    ck_assert(!read_either(FEATURE("'weight':'2,5'"), NULL, &map, &fault));
+    ck_assert(!read_either(FEATURE("'weight':-1"), NULL, &map, &fault));
+}
+END_TEST
+
 TCase *buildings_cases(void)
 {
     TCase *cases = tcase_create("buildings");
@@ -186,5 +215,6 @@ TCase *buildings_cases(void)
     tcase_add_test(cases, a_bad_map_is_refused_by_line);
     tcase_add_test(cases, degrees_need_an_origin);
     tcase_add_test(cases, a_map_far_from_the_site_loads_with_a_warning);
+    tcase_add_test(cases, a_zone_is_a_polygon_with_its_holes_and_a_weight);
     return cases;
 }
