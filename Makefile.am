@@ -5,7 +5,7 @@ AM_CPPFLAGS = -D_GNU_SOURCE -I$(top_srcdir) -I$(top_builddir) -I$(top_srcdir)/li
 AM_CFLAGS = -std=c11 -ffp-contract=off -fno-math-errno -pthread $(WARN_CFLAGS) $(SANITIZE_FLAGS)
 AM_LDFLAGS = $(SANITIZE_FLAGS)
 
-AM_TESTS_ENVIRONMENT = export CK_TIMEOUT_MULTIPLIER=15 \
+AM_TESTS_ENVIRONMENT = export CK_TIMEOUT_MULTIPLIER=$${CK_TIMEOUT_MULTIPLIER:-15} \
 	SOURCE_DIR='$(abs_top_srcdir)' BUILD_DIR='$(abs_top_builddir)';
 
 bin_PROGRAMS =

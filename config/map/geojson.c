@@ -84,7 +84,10 @@ static bool add_simple_geometry(struct rings *rings, const json_t *geometry, dou
     if (type_is(geometry, "LineString") &&
         json_equal(json_array_get(coordinates, 0), json_array_get(coordinates, count - 1)))
         return add_ring(rings, coordinates, false, mark, fault);
-    return true;
+    return !coordinates || type_is(geometry, "Point") || type_is(geometry, "MultiPoint") ||
+           type_is(geometry, "LineString") || type_is(geometry, "MultiLineString") ||
+           fault_at(fault, rings->path, rings->line,
+                    "this feature's geometry has no type of GeoJSON's, such as \"Polygon\"");
 }
 
 bool geojson_add_rings(struct rings *rings, const json_t *geometry, double mark,

@@ -140,6 +140,7 @@ START_TEST(a_bad_map_is_refused_by_line)
         {"{'features':[\n\n{'type':'Polygon','coordinates':[[[456000,5428000]]]}]}",
          "map:3: 456000, 5428000 is not a longitude and a latitude"},
         {"{'type':'Polygon','coordinates':" SQUARE "}", "map:1: this feature's coordinates"},
+        {"{'type':'Polgon','coordinates':[]}", "map:1: this feature's geometry has no type"},
         {"{'elements':[]}", "map:1: this is JSON, but no GeoJSON"},
     };
     for (size_t i = 0; i < COUNT_OF(maps); i++) {
