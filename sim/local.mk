@@ -1,0 +1,62 @@
+# All but main(), so that the tests can link it.
+noinst_LTLIBRARIES += sim/libsim.la
+sim_libsim_la_SOURCES = \
+	sim/memory.c sim/memory.h \
+	sim/process.c sim/process.h \
+	sim/cli/console.c sim/cli/console.h \
+	sim/cli/flags.c sim/cli/flags.h \
+	sim/cli/options.c sim/cli/options.h \
+	sim/cli/page.c sim/cli/page.h \
+	sim/cli/prepare.c sim/cli/prepare.h \
+	sim/commands/commands.h \
+	sim/commands/compare.c \
+	sim/link/child.c sim/link/child.h \
+	sim/link/in_process.c \
+	sim/link/link.h \
+	sim/link/udp.c \
+	sim/play/client.c sim/play/client.h \
+	sim/play/perception.c sim/play/perception.h \
+	sim/play/run.c sim/play/run.h \
+	sim/play/score.c sim/play/score.h \
+	sim/play/tally.c sim/play/tally.h \
+	sim/play/uploads.c sim/play/uploads.h \
+	sim/policy/area.c \
+	sim/policy/closest.c \
+	sim/policy/cropped.c \
+	sim/policy/ground.c sim/policy/ground.h \
+	sim/policy/optimal.c \
+	sim/policy/policy.h \
+	sim/policy/random.c \
+	sim/policy/table.c \
+	sim/policy/turn.c \
+	sim/results/json.c \
+	sim/results/plot.c \
+	sim/results/results.c sim/results/results.h \
+	sim/results/shard.c sim/results/shard.h \
+	sim/results/text.c \
+	sim/results/write.h \
+	sim/sweep/experiment.c sim/sweep/experiment.h \
+	sim/sweep/parallel.c sim/sweep/parallel.h \
+	sim/sweep/stage.c sim/sweep/stage.h \
+	sim/sweep/sweep.c sim/sweep/sweep.h \
+	sim/sweep/traffic.c sim/sweep/traffic.h \
+	sim/world/chance.c sim/world/chance.h \
+	sim/world/channel.c sim/world/channel.h \
+	sim/world/lidar.c sim/world/lidar.h \
+	sim/world/model.c sim/world/model.h \
+	sim/world/panorama.c sim/world/panorama.h \
+	sim/world/sensing.c sim/world/sensing.h \
+	sim/world/truth.c sim/world/truth.h \
+	sim/world/user.c sim/world/user.h
+# The LiDAR's loops are written for the vectoriser, which GCC all but switches off at -O2.
+sim_libsim_la_CFLAGS = $(AM_CFLAGS) -ftree-vectorize
+sim_libsim_la_LIBADD = $(JANSSON_LIBS) $(CSV_LIBS) -lm
+
+SIM_LIBS = sim/libsim.la sim/trace/libtrace.la web/libweb.la engine/libengine.la \
+	config/libconfig.la proto/libproto.la lib/libcore.la
+
+bin_PROGRAMS += sim/cmass-sim
+sim_cmass_sim_SOURCES = sim/main.c
+sim_cmass_sim_LDADD = $(SIM_LIBS)
+
+EXTRA_DIST += sim/demo

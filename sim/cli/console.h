@@ -1,0 +1,20 @@
+/* What the user sees and does while a command works: notes, progress and Ctrl-C. */
+#ifndef SIM_CLI_CONSOLE_H
+#define SIM_CLI_CONSOLE_H
+
+#include "sim/cli/options.h"
+
+/* One line on stderr, after the program's name. */
+void console_note(const char *format, ...) __attribute__((format(printf, 1, 2)));
+
+/*
+ * Plays the experiment, with progress on a terminal, and with the page that --replay asks for.
+ * Ctrl-C is a fault, except in real time, where it only ends the run. NULL after a fault.
+ */
+struct results *console_play(const struct options *options, struct fault *fault);
+
+/* Prints the results as the flags ask, and draws the plot. */
+bool console_report(const struct options *options, const struct results *results,
+                    struct fault *fault);
+
+#endif

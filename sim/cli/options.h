@@ -1,0 +1,48 @@
+/* The command line. One table gives each flag its name, range, help and commands. */
+#ifndef SIM_CLI_OPTIONS_H
+#define SIM_CLI_OPTIONS_H
+
+#include "sim/results/write.h"
+#include "sim/sweep/experiment.h"
+
+/* Bits, so that a flag can serve several. */
+enum command_bit {
+    FOR_COMPARE = 1,
+    FOR_RUN = 2,
+    FOR_SIZE = 4,
+    FOR_TUNE = 8,
+    FOR_MERGE = 16,
+    FOR_REPLAY = 32,
+    FOR_PLAY = 64,
+};
+
+struct options {
+    struct experiment experiment;
+    const char *config_path;
+    bool placed;            /* --at or --set has put the unit somewhere. */
+    bool adaptation_is_set; /* By --set. */
+    bool attach;
+    bool udp;
+    bool real_time;
+
+    bool json;
+    bool csv;
+    bool quiet;
+    bool sharded;
+    measure_set measures;
+    const char *plot_path;
+    const char *page_path;
+    double within_points;
+    bool help;
+
+    char **operands;
+    size_t operand_count;
+};
+
+/* argv[0] is the command's name. `options` must start as all zero. */
+bool options_parse(struct options *options, enum command_bit command, int argc, char **argv,
+                   struct fault *fault);
+
+void options_print_help(enum command_bit command, FILE *out);
+
+#endif

@@ -1,0 +1,107 @@
+#include "sim/cli/page.h"
+
+#include "sim/memory.h"
+#include "sim/replay/replay.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+struct page {
+    struct replay *replay;
+    char title[2 * LABEL_SIZE];
+    struct scene_actor *actors;
+    struct scene_grant *grants;
+};
+
+static size_t shown_policy(const struct experiment *experiment)
+{
+    for (size_t i = 0; i < experiment->grid.policy_count; i++) {
+        struct settings settings;
+        struct fault fault;
+        const struct policy *policy =
+            experiment_policy(experiment, experiment->grid.labels[i], &settings, &fault);
+        if (policy && policy_is_daemons(policy) && !policy_is_study(policy))
+            return i;
+    }
+    return 0;
+}
+
+struct page *page_open(const char *path, const struct experiment *experiment, size_t *run,
+                       struct fault *fault)
+{
+    const struct grid *grid = &experiment->grid;
+    size_t policy = shown_policy(experiment);
+    *run = grid_index(grid, (struct cell){.policy = policy});
+
+    struct page *page = NEW(struct page, 1);
+    char band[32] = "an unlimited band";
+    if (isfinite(grid->mhz.values[0]))
+        snprintf(band, sizeof band, "%g MHz", grid->mhz.values[0]);
+    snprintf(page->title, sizeof page->title, "%.100s: %s on %s", basename(experiment->trace_path),
+             grid->labels[policy], band);
+    struct scene_site site = {
+        .title = page->title,
+        .period_s = experiment->settings.params.period_us / 1e6,
+        .buildings = experiment->buildings.outlines,
+        .building_count = experiment->buildings.count,
+    };
+    page->replay = replay_open(path, &site, fault);
+    if (page->replay)
+        return page;
+    free(page);
+    return NULL;
+}
+
+static struct scene_actor actor_of(const struct run *run, size_t body)
+{
+    const struct truth *truth = run->uploads.truth;
+    const struct road_user *user = truth->road_users[body];
+    struct scene_actor actor = {user->id, user->name, user->kind, SCENE_OUTSIDE,
+                                truth->bodies[body]};
+    if (body < truth->object_count && truth->objects[body].weight > 0)
+        actor.state = run->perception.sightings[body].detected ? SCENE_SEEN : SCENE_MISSED;
+    for (size_t i = 0; i < truth->station_count; i++) {
+        const struct station *station = &truth->stations[i];
+        if (station->road_user_id != user->id)
+            continue;
+        actor.id = station->beacon.station_id;
+        actor.state = station->own                    ? SCENE_USER
+                      : station->beacon.shares_sensor ? SCENE_COV
+                                                      : SCENE_BEACONING;
+    }
+    return actor;
+}
+
+void page_add(struct page *page, const struct run *run, const struct trace_frame *traffic)
+{
+    const struct truth *truth = run->uploads.truth;
+    struct scene scene = {
+        .frame = truth->frame,
+        .time_s = traffic->time_s,
+        .region = truth->has_user ? &truth->region : NULL,
+        .antenna = truth->antenna,
+        .budget_hz = run->budget_hz,
+        .actors = RESIZE(page->actors, truth->body_count),
+        .actor_count = truth->body_count,
+        .grants = RESIZE(page->grants, truth->station_count),
+        .scheduler = run->link ? run->link->scheduler : NULL,
+    };
+    for (size_t i = 0; i < truth->body_count; i++)
+        page->actors[i] = actor_of(run, i);
+    for (size_t i = 0; i < truth->station_count; i++) {
+        const struct upload *upload = &run->uploads.by_station[i];
+        if (upload->granted)
+            page->grants[scene.grant_count++] = (struct scene_grant){
+                truth->stations[i].beacon.station_id, upload->spectrum_hz, &upload->region};
+    }
+    replay_add(page->replay, &scene);
+}
+
+bool page_close(struct page *page, struct fault *fault)
+{
+    bool written = replay_close(page->replay, fault);
+    free(page->actors);
+    free(page->grants);
+    free(page);
+    return written;
+}

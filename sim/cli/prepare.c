@@ -1,0 +1,177 @@
+#include "sim/cli/prepare.h"
+
+#include "sim/cli/console.h"
+#include "sim/memory.h"
+
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+
+/* Above every id of a trace. */
+#define USER_STATION_ID "4294967295"
+#define MAX_DAEMONS 256
+
+static void default_to(struct axis *axis, double value)
+{
+    if (axis->count == 0)
+        *axis = (struct axis){1, {value}};
+}
+
+/* A site's configuration must not make a simulation touch that site's files, ports or radio. */
+static void confine(struct settings *settings)
+{
+    struct settings defaults;
+    config_defaults(&defaults);
+    settings->radio.allow = defaults.radio.allow;
+    settings->radio.pull_to = defaults.radio.pull_to;
+    settings->radio.cam_listen = defaults.radio.cam_listen;
+    settings->radio.cam_interface[0] = '\0';
+    settings->perception.allow = defaults.perception.allow;
+    settings->state.path[0] = '\0';
+}
+
+static bool settle_settings(struct options *options, struct fault *fault)
+{
+    struct experiment *experiment = &options->experiment;
+    struct settings *settings = &experiment->settings;
+    if (experiment->user.name && settings->params.role != CMASS_VEHICLE)
+        return fault_at(fault, NULL, 0, "--user needs --role vehicle");
+    if (experiment->venue == VENUE_RUNNING_DAEMON)
+        return true;
+
+    confine(settings);
+    settings->frame.clock = options->real_time ? FRAME_CLOCK_SYSTEM : FRAME_CLOCK_EXTERNAL;
+    /* Where the measured gain is exact, there is nothing to adapt to. */
+    if (!options->adaptation_is_set && !experiment->model.stale_channel)
+        settings->params.link_adaptation = false;
+    if (settings->params.role == CMASS_VEHICLE && !settings->params.has_own_station &&
+        !config_override(settings, "site.own_station_id", USER_STATION_ID, fault))
+        return false;
+    return config_check(settings, fault);
+}
+
+static bool is_near_traffic(const char *path, struct vec place, double near_m, struct fault *fault)
+{
+    struct trace_survey survey;
+    if (!trace_survey(path, &place, near_m, &survey, fault))
+        return false;
+    return survey.nearest_m <= near_m ||
+           fault_at(
+               fault, path, 0,
+               "no road user comes within %g m of %.10g,%.10g: the nearest is %.0f m away, and "
+               "the traffic lies between %.0f,%.0f and %.0f,%.0f; try --at %.0f,%.0f",
+               near_m, place.x, place.y, survey.nearest_m, survey.low.x, survey.low.y,
+               survey.high.x, survey.high.y, survey.site.x, survey.site.y);
+}
+
+static bool place_unit(struct options *options, struct fault *fault)
+{
+    struct experiment *experiment = &options->experiment;
+    struct cmass_params *params = &experiment->settings.params;
+    const struct user_wish *wish = &experiment->user;
+    if (params->role == CMASS_VEHICLE)
+        return !wish->has_place ||
+               is_near_traffic(experiment->trace_path, wish->place, params->range_m, fault);
+
+    bool at_origin = params->unit.east_m == 0 && params->unit.north_m == 0;
+    bool configured = !at_origin || !isnan(params->latitude_deg) || !isnan(params->centre.east_m) ||
+                      experiment->venue == VENUE_RUNNING_DAEMON;
+    if (wish->has_place)
+        params->unit = (struct cmass_point){wish->place.x, wish->place.y};
+    if (options->placed || configured)
+        return is_near_traffic(experiment->trace_path, region_of(params, NULL).centre,
+                               params->radius_m, fault);
+
+    struct trace_survey survey;
+    if (!trace_survey(experiment->trace_path, NULL, 0, &survey, fault))
+        return false;
+    params->unit = (struct cmass_point){survey.site.x, survey.site.y};
+    if (!options->quiet)
+        console_note("the unit stands at %.10g,%.10g; --at moves it", survey.site.x, survey.site.y);
+    return true;
+}
+
+static void warn(void *context, const char *text)
+{
+    (void)context;
+    console_note("warning: %s", text);
+}
+
+static bool check_grid(const struct experiment *experiment, struct fault *fault)
+{
+    const struct grid *grid = &experiment->grid;
+    size_t daemons = 0;
+    for (size_t i = 0; i < grid->policy_count; i++) {
+        struct settings settings;
+        const struct policy *policy =
+            experiment_policy(experiment, grid->labels[i], &settings, fault);
+        if (!policy)
+            return false;
+        daemons += policy_is_daemons(policy) ? grid->seeds.count * grid_columns(grid) : 0;
+    }
+    if ((double)grid->policy_count * (double)grid->seeds.count * (double)grid_columns(grid) >
+        SHARD_MAX_RUNS)
+        return fault_at(fault, NULL, 0, "policies, bandwidths, shares and seeds make over %d runs",
+                        SHARD_MAX_RUNS);
+    if (experiment->venue == VENUE_OWN_DAEMON && daemons / experiment->shard.count > MAX_DAEMONS)
+        return fault_at(fault, NULL, 0, "that would start more than %d daemons", MAX_DAEMONS);
+    bool single = experiment->venue == VENUE_RUNNING_DAEMON ||
+                  experiment->settings.frame.clock == FRAME_CLOCK_SYSTEM;
+    return !single || daemons == 1 ||
+           fault_at(fault, NULL, 0,
+                    "--attach and --real-time play one of the daemon's policies, at one bandwidth "
+                    "and share of CoVs, with one seed");
+}
+
+bool prepare_experiment(struct options *options, const char *policies, struct fault *fault)
+{
+    struct experiment *experiment = &options->experiment;
+    struct grid *grid = &experiment->grid;
+    if (options->operand_count > 0)
+        return fault_at(fault, NULL, 0, "'%.60s' belongs to no flag", options->operands[0]);
+    if (!experiment->trace_path)
+        return fault_at(fault, NULL, 0, "name the traffic with --trace FILE");
+    if (options->udp)
+        experiment->venue = VENUE_OWN_DAEMON;
+
+    default_to(&grid->seeds, (double)experiment->model.seed);
+    default_to(&grid->shares, experiment->model.cov_share);
+    default_to(&grid->mhz, experiment->settings.radio.bandwidth_hz / 1e6);
+    if (grid->policy_count == 0 && !experiment_add_policy(experiment, policies, fault))
+        return false;
+    return settle_settings(options, fault) && check_grid(experiment, fault) &&
+           place_unit(options, fault) &&
+           buildings_load_site(&experiment->buildings, &experiment->settings, warn, NULL, fault);
+}
+
+static void describe_file(const char *path, FILE *out)
+{
+    struct stat status;
+    fprintf(out, "%lld\n", path && stat(path, &status) == 0 ? (long long)status.st_size : -1);
+}
+
+/* Files count by their size, since each machine may have them in another place. */
+uint64_t prepare_fingerprint(const struct experiment *experiment)
+{
+    char *text = NULL;
+    size_t size = 0;
+    FILE *out = memory_checked(open_memstream(&text, &size));
+    struct settings settings = experiment->settings;
+    settings.site.buildings[0] = '\0';
+    config_print(&settings, out);
+    model_print(&experiment->model, out);
+    describe_file(experiment->trace_path, out);
+    describe_file(experiment->types_path, out);
+    describe_file(experiment->settings.site.buildings, out);
+    fprintf(out, "%llu %llu %d %s %a %a %a", (unsigned long long)experiment->skip_frames,
+            (unsigned long long)experiment->max_frames, experiment->hide_map,
+            experiment->user.name ? experiment->user.name : "", experiment->user.place.x,
+            experiment->user.place.y, experiment->budget_hold_s);
+    for (size_t i = 0; i < experiment->budget_cycle.count; i++)
+        fprintf(out, " %a", experiment->budget_cycle.values[i]);
+    fclose(out);
+
+    uint64_t digest = digest_add(0, memory_checked(text), size);
+    free(text);
+    return digest;
+}

@@ -1,0 +1,16 @@
+/* From the flags as given to an experiment that is complete and makes sense. */
+#ifndef SIM_CLI_PREPARE_H
+#define SIM_CLI_PREPARE_H
+
+#include "sim/cli/options.h"
+
+/*
+ * Fills in the defaults, places the unit and loads the buildings. `policies` is used where none
+ * were named. Without --mhz, the bandwidth is the configuration's.
+ */
+bool prepare_experiment(struct options *options, const char *policies, struct fault *fault);
+
+/* Stands for the trace, the buildings and every flag that changes a result. */
+uint64_t prepare_fingerprint(const struct experiment *experiment);
+
+#endif

@@ -1,0 +1,41 @@
+/* The way to a scheduler: datagrams in both directions, in this process or over UDP. */
+#ifndef SIM_LINK_LINK_H
+#define SIM_LINK_LINK_H
+
+#include "config/buildings.h"
+#include "engine/engine.h"
+
+/* `port` is the scheduler's socket that sent it. The bytes hold only during the call. */
+typedef void link_receive_fn(void *context, enum engine_port port, const uint8_t *bytes,
+                             size_t size);
+
+struct link {
+    /* Answers may arrive during this call. A failure to send shows in the next wait. */
+    void (*send)(struct link *link, enum engine_port port, const uint8_t *bytes, size_t size);
+    /* Returns once something has arrived, or the time is up. False after a fault. */
+    bool (*wait)(struct link *link, int timeout_ms, struct fault *fault);
+    void (*close)(struct link *link);
+    struct cmass *scheduler; /* NULL unless it is in this process. */
+
+    /* The link's user sets these before it sends. */
+    link_receive_fn *receive;
+    void *context;
+};
+
+/* Each returns NULL after a fault. */
+
+/* To the daemon's engine, in this process. */
+struct link *link_in_process(const struct settings *settings, const struct buildings *buildings,
+                             struct fault *fault);
+
+/* To a cmassd that already runs with these settings. */
+struct link *link_to_running_daemon(const struct settings *settings, struct fault *fault);
+
+/*
+ * To a cmassd of its own, on free loopback ports, which ends with the link or the calling thread.
+ * `program` may be NULL: cmassd is then looked for near this program, and in PATH.
+ */
+struct link *link_to_own_daemon(const struct settings *settings, const char *program,
+                                struct fault *fault);
+
+#endif

@@ -1,0 +1,112 @@
+#include "config/text/nearest.h"
+#include "lib/util.h"
+#include "sim/cli/console.h"
+#include "sim/commands/commands.h"
+#include "sim/fit/fit.h"
+#include "sim/memory.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define EXIT_FAULT 2
+
+static int list_policies(int argc, char **argv)
+{
+    (void)argc;
+    (void)argv;
+    for (size_t i = 0; policy_at(i); i++)
+        printf("%-17s %s\n", policy_at(i)->name, policy_at(i)->summary);
+    puts("\nThe groups main, baselines, ablations and all stand for several.\n"
+         "A policy of the daemon may have settings of its own: cmass:scheduler.alpha=0.01");
+    return EXIT_SUCCESS;
+}
+
+static int list_measures(int argc, char **argv)
+{
+    (void)argc;
+    (void)argv;
+    for (size_t i = 0; measure_at(i); i++)
+        printf("%-19s %s\n", measure_at(i)->name, measure_at(i)->title);
+    return EXIT_SUCCESS;
+}
+
+static const struct command {
+    const char *name;
+    const char *usage;
+    const char *summary;
+    command_fn *run;
+    enum command_bit flags;
+    int (*own_main)(int argc, char **argv); /* Instead of the two above. */
+} COMMANDS[] = {
+    {"compare", "--trace FILE", "Policies across bandwidths or shares of CoVs", command_compare,
+     FOR_COMPARE, NULL},
+    {"run", "--trace FILE", "Play the vehicles and the perception against a real cmassd",
+     command_run, FOR_RUN, NULL},
+    {"merge", "SHARD...", "Join the shards of a comparison", command_merge, FOR_MERGE, NULL},
+    {"policies", "", "List the policies", .own_main = list_policies},
+    {"measures", "", "List the measures", .own_main = list_measures},
+};
+
+static void print_usage(FILE *out)
+{
+    fputs("usage: cmass-sim COMMAND [FLAG]...\n\n", out);
+    for (size_t i = 0; i < COUNT_OF(COMMANDS); i++)
+        fprintf(out, "  %-9s %s\n", COMMANDS[i].name, COMMANDS[i].summary);
+    fputs("\ncmass-sim COMMAND --help lists a command's flags. See also cmass-sim(1).\n", out);
+}
+
+static int run_command(const struct command *command, int argc, char **argv)
+{
+    struct options *options = NEW(struct options, 1);
+    struct fault fault;
+    bool done = options_parse(options, command->flags, argc, argv, &fault);
+    if (done && options->help) {
+        printf("usage: cmass-sim %s %s [FLAG]...\n%s.\n\n", command->name, command->usage,
+               command->summary);
+        options_print_help(command->flags, stdout);
+    } else if (done) {
+        done = command->run(options, &fault);
+    }
+    if (!done)
+        console_note("%s", fault.text);
+    buildings_free(&options->experiment.buildings);
+    free(options);
+    return done ? EXIT_SUCCESS : EXIT_FAULT;
+}
+
+static int dispatch(int argc, char **argv)
+{
+    if (argc < 2) {
+        print_usage(stderr);
+        return EXIT_FAULT;
+    }
+    const char *name = argv[1];
+    if (strcmp(name, "--help") == 0 || strcmp(name, "-h") == 0 || strcmp(name, "help") == 0) {
+        print_usage(stdout);
+        return EXIT_SUCCESS;
+    }
+    if (strcmp(name, "--version") == 0) {
+        puts("cmass-sim " PACKAGE_VERSION);
+        return EXIT_SUCCESS;
+    }
+    struct nearest nearest = {.typed = name};
+    for (const struct command *command = COMMANDS; command < COMMANDS + COUNT_OF(COMMANDS);
+         command++) {
+        if (strcmp(name, command->name) == 0)
+            return command->own_main ? command->own_main(argc - 1, argv + 1)
+                                     : run_command(command, argc - 1, argv + 1);
+        nearest_offer(&nearest, command->name);
+    }
+    console_note("no command '%.60s'; did you mean %s?", name, nearest.best);
+    return EXIT_FAULT;
+}
+
+int main(int argc, char **argv)
+{
+    int status = dispatch(argc, argv);
+    if (fflush(stdout) == 0 && !ferror(stdout))
+        return status;
+    console_note("can't write the output: %s", strerror(errno));
+    return EXIT_FAULT;
+}

@@ -1,0 +1,26 @@
+/* Speaks the protocol to a scheduler, for the vehicles, the congestion control and the clock. */
+#ifndef SIM_PLAY_CLIENT_H
+#define SIM_PLAY_CLIENT_H
+
+#include "sim/link/link.h"
+#include "sim/play/tally.h"
+#include "sim/play/uploads.h"
+
+struct client;
+
+/* Owns the link from then on. The settings are the scheduler's. They and the codec must last. */
+struct client *client_new(struct link *link, const struct settings *settings, struct codec *codec);
+void client_free(struct client *client);
+
+/* Holds for the next few frames, so that a running daemon is not left with it. */
+void client_send_budget(struct client *client, uint32_t budget_hz);
+
+/*
+ * Sends the beacons of the uploads' truth, has one frame run, and enters its grants. Under the
+ * system clock, that takes until the daemon's next frame. `frame` becomes the daemon's number for
+ * it.
+ */
+bool client_play_frame(struct client *client, struct uploads *uploads, struct tally *tally,
+                       uint64_t *frame, struct fault *fault);
+
+#endif

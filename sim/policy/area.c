@@ -1,0 +1,113 @@
+/*
+ * Greedy Area Coverage: the CoV that adds the most visible ground per hertz, until none fits.
+ * Ground counts by the region's weights, and is hidden by buildings and by the vehicles that
+ * beacon.
+ */
+#include "sim/policy/policy.h"
+
+#include "lib/radio.h"
+#include "sim/memory.h"
+#include "sim/policy/ground.h"
+
+#define WORDS ((GROUND_SPOTS + 63) / 64)
+
+struct coverage {
+    size_t words;
+    float weights[GROUND_SPOTS];
+    uint64_t visible[][WORDS]; /* By offer: one bit a spot. */
+};
+
+static void look_from(const struct view *view, size_t offer, const struct footprint *bodies,
+                      struct panorama *panorama)
+{
+    struct vec origin = view->offers[offer].position;
+    double range_m = view->offers[offer].beacon->sensor_range_m;
+    panorama_look(panorama, view->map, origin, range_m);
+    for (size_t i = 0; i < view->offer_count; i++) {
+        bool pole = view->offers[i].own && view->params->role == CMASS_ROADSIDE;
+        if (pole || vec_distance(origin, bodies[i].centre) > range_m ||
+            footprint_contains(&bodies[i], origin))
+            continue;
+        struct wall silhouette = panorama_silhouette(origin, &bodies[i]);
+        panorama_add_wall(panorama, &silhouette);
+    }
+}
+
+void *area_survey(const struct view *view, struct panorama *panorama)
+{
+    struct coverage *coverage =
+        memory_zeroed(1, sizeof *coverage + view->offer_count * sizeof coverage->visible[0]);
+    struct vec spots[GROUND_SPOTS];
+    size_t open = ground_open_spots(&view->region, view->map, spots);
+    size_t count = 0;
+    for (size_t i = 0; i < open; i++) {
+        coverage->weights[count] = (float)region_weight(&view->region, spots[i]);
+        if (coverage->weights[count] > 0)
+            spots[count++] = spots[i];
+    }
+    coverage->words = (count + 63) / 64;
+
+    struct footprint bodies[TRUTH_MAX_STATIONS];
+    for (size_t i = 0; i < view->offer_count; i++)
+        bodies[i] = footprint_of(&view->offers[i].beacon->box, view->offers[i].position,
+                                 CMASS_KIND_VEHICLE);
+    for (size_t i = 0; i < view->offer_count; i++) {
+        if (view->offers[i].cost_hz == RADIO_UNAFFORDABLE && !view->offers[i].own)
+            continue;
+        look_from(view, i, bodies, panorama);
+        for (size_t spot = 0; spot < count; spot++)
+            coverage->visible[i][spot / 64] |= (uint64_t)panorama_shows(panorama, spots[spot])
+                                               << spot % 64;
+    }
+    return coverage;
+}
+
+static double new_weight(const struct coverage *coverage, size_t offer, const uint64_t *covered)
+{
+    float weight = 0;
+    for (size_t word = 0; word < coverage->words; word++)
+        for (uint64_t bits = coverage->visible[offer][word] & ~covered[word]; bits;
+             bits &= bits - 1)
+            weight += coverage->weights[word * 64 + (size_t)__builtin_ctzll(bits)];
+    return weight;
+}
+
+static void cover(const struct coverage *coverage, size_t offer, uint64_t *covered)
+{
+    for (size_t word = 0; word < coverage->words; word++)
+        covered[word] |= coverage->visible[offer][word];
+}
+
+void area_pick(struct turn *turn)
+{
+    const struct view *view = turn->view;
+    const struct coverage *coverage = turn->survey;
+    uint64_t covered[WORDS] = {0};
+    double last_ratio[TRUTH_MAX_STATIONS];
+    for (size_t i = 0; i < view->offer_count; i++) {
+        last_ratio[i] = INFINITY;
+        if (view->offers[i].own)
+            cover(coverage, i, covered);
+    }
+
+    for (;;) {
+        size_t best = view->offer_count;
+        double best_ratio = 0;
+        for (size_t i = 0; i < view->offer_count; i++) {
+            /* A ratio never rises, so one that lost before needs no second look. */
+            if (last_ratio[i] <= best_ratio || !turn_fits(turn, i))
+                continue;
+            /* Once all is covered, the small addition hands the rest to the cheapest. */
+            last_ratio[i] =
+                (new_weight(coverage, i, covered) + 1e-6) / (view->offers[i].cost_hz + 1.0);
+            if (last_ratio[i] > best_ratio) {
+                best_ratio = last_ratio[i];
+                best = i;
+            }
+        }
+        if (best == view->offer_count)
+            return;
+        turn_take(turn, best);
+        cover(coverage, best, covered);
+    }
+}

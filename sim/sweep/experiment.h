@@ -1,0 +1,58 @@
+/* All that a sweep depends on: the traffic, the world, and who competes at which bandwidths. */
+#ifndef SIM_SWEEP_EXPERIMENT_H
+#define SIM_SWEEP_EXPERIMENT_H
+
+#include "config/buildings.h"
+#include "sim/policy/policy.h"
+#include "sim/results/shard.h"
+#include "sim/world/user.h"
+
+/* An unlimited band: the widest that the daemon takes. */
+#define UNLIMITED_MHZ 4000
+
+/* Where the daemon's policies run. */
+enum venue {
+    VENUE_IN_PROCESS,
+    VENUE_OWN_DAEMON,
+    VENUE_RUNNING_DAEMON,
+};
+
+struct experiment {
+    const char *trace_path;
+    const char *types_path;
+    uint64_t skip_frames;
+    uint64_t max_frames; /* 0: to the end. */
+
+    struct settings settings; /* Of the site. Each policy changes its own copy. */
+    struct buildings buildings;
+    bool hide_map;      /* The policies don't get the buildings. */
+    struct model model; /* The grid gives its seed and its share of CoVs. */
+    struct user_wish user;
+    struct axis budget_cycle; /* Shares of the bandwidth, taken in turn. Empty: all of it. */
+    double budget_hold_s;
+
+    /* A label is a policy's name, and then any number of ":KEY=VALUE". */
+    struct grid grid;
+    struct shard shard;
+
+    enum venue venue;
+    const char *daemon_path;
+    uint64_t threads; /* 0: one a core. */
+};
+
+/* Adds the policy with this label, or the policies of the group with this name. */
+bool experiment_add_policy(struct experiment *experiment, const char *label, struct fault *fault);
+
+/* The policy of a label, and the settings that it runs with. NULL after a fault. */
+const struct policy *experiment_policy(const struct experiment *experiment, const char *label,
+                                       struct settings *settings, struct fault *fault);
+
+uint32_t experiment_band_hz(double mhz);
+
+/* In the frame that is `played` frames from the first. */
+uint32_t experiment_budget_hz(const struct experiment *experiment, double mhz, uint64_t played);
+
+/* Takes "KEY=VALUE", with any key of cmass.yaml(5). */
+bool settings_assign(struct settings *settings, const char *assignment, struct fault *fault);
+
+#endif

@@ -1,0 +1,32 @@
+/* The sidelink of 3GPP TR 37.885's urban case, between a vehicle and the user. */
+#ifndef SIM_WORLD_CHANNEL_H
+#define SIM_WORLD_CHANNEL_H
+
+#include "sim/world/chance.h"
+
+#include <stdbool.h>
+
+#define CHANNEL_MAX_BLOCKERS 64
+
+/* What lies between the two antennas. */
+struct path {
+    uint32_t vehicle_id;
+    double distance_m;
+    bool behind_building;
+    uint32_t blocker_ids[CHANNEL_MAX_BLOCKERS];
+    size_t blocker_count;
+};
+
+/* One frame of the air. Shadowing and blockage last about a second; fading is new in each frame. */
+struct channel {
+    uint64_t seed;
+    uint64_t frame;
+    struct wander slow;
+};
+
+struct channel channel_at(uint64_t seed, uint64_t frame, double period_s);
+
+/* Received minus sent power, rounded as a beacon carries it. */
+double channel_gain_db(const struct channel *channel, const struct path *path);
+
+#endif
