@@ -1,0 +1,101 @@
+/* Links that fade, and uploads that never come. */
+#include "tests/lib/cases.h"
+
+#define WIDE_HZ 20000000
+
+static uint32_t cost_at(double gain_db)
+{
+    struct cmass_beacon beacon = car(1, 50, 0);
+    beacon.channel_gain_db = gain_db;
+    hear(beacon);
+    run(WIDE_HZ);
+    return station_of(1).decision.cost_hz;
+}
+
+static void start_steady(void)
+{
+    unit.params.link_adaptation = true;
+    unit_start();
+    for (int frame = 0; frame < 10; frame++)
+        ck_assert_uint_eq(cost_at(GAIN_DB), COST_HZ);
+}
+
+START_TEST(one_odd_beacon_does_not_price_a_link)
+{
+    start_steady();
+    ck_assert(within(cost_at(-115), COST_HZ, 1.1 * COST_HZ));
+    ck_assert(within(cost_at(-50), 0.95 * COST_HZ, 1.1 * COST_HZ));
+}
+END_TEST
+
+START_TEST(a_lasting_drop_is_believed_at_the_second_beacon)
+{
+    start_steady();
+    cost_at(-110);
+    ck_assert_uint_ge(cost_at(-110), 3682041);
+}
+END_TEST
+
+START_TEST(a_lost_upload_widens_the_margin_until_deliveries_earn_it_back)
+{
+    start_steady();
+    tell(report_on(unit.frame, NOBODY, NULL, 0));
+    ck_assert_uint_gt(cost_at(GAIN_DB), COST_HZ);
+    for (int frame = 0; frame < 20; frame++) {
+        ck_assert_ptr_nonnull(grant_of(1));
+        tell(report_on(unit.frame, IDS(1), NULL, 0));
+        cost_at(GAIN_DB);
+    }
+    ck_assert_uint_eq(grant_of(1)->bandwidth_hz, COST_HZ);
+}
+END_TEST
+
+START_TEST(single_losses_unused_data_and_missing_reports_are_no_cause)
+{
+    const uint32_t one = 1;
+    unit_start();
+    for (int frame = 0; frame < 60; frame++) {
+        cost_at(GAIN_DB);
+        ck_assert_ptr_nonnull(grant_of(1));
+        struct cmass_report report = report_on(unit.frame, NOBODY, NULL, 0);
+        report.unused = &one;
+        report.unused_count = frame < 20 || frame % 2;
+        if (frame < 40)
+            tell(report);
+    }
+}
+END_TEST
+
+START_TEST(a_mute_station_is_backed_off_retried_and_forgiven)
+{
+    unit_start();
+    int grants = 0;
+    for (int frame = 0; frame < 300; frame++) {
+        cost_at(GAIN_DB);
+        grants += grant_of(1) != NULL;
+        if (frame >= 2)
+            tell(report_on(unit.frame - 2, NOBODY, NULL, 0));
+    }
+    /* Four before the second loss is known, then retries after 15, 45, 100 and 100 frames. */
+    ck_assert_int_eq(grants, 8);
+    ck_assert_int_eq(station_of(1).decision.verdict, VERDICT_BACKED_OFF);
+
+    for (int frame = 0; frame < 101 && !grant_of(1); frame++)
+        cost_at(GAIN_DB);
+    tell(report_on(unit.frame, IDS(1), NULL, 0));
+    for (int frame = 0; frame < 3; frame++) {
+        cost_at(GAIN_DB);
+        ck_assert_ptr_nonnull(grant_of(1));
+    }
+}
+END_TEST
+
+void add_link_tests(Suite *suite)
+{
+    TCase *tests = unit_case(suite, "links");
+    tcase_add_test(tests, one_odd_beacon_does_not_price_a_link);
+    tcase_add_test(tests, a_lasting_drop_is_believed_at_the_second_beacon);
+    tcase_add_test(tests, a_lost_upload_widens_the_margin_until_deliveries_earn_it_back);
+    tcase_add_test(tests, single_losses_unused_data_and_missing_reports_are_no_cause);
+    tcase_add_test(tests, a_mute_station_is_backed_off_retried_and_forgiven);
+}
