@@ -1,5 +1,6 @@
 #include "fuzz/fuzz.h"
 
+#include <jansson.h>
 #include <sys/mman.h>
 #include <unistd.h>
 
@@ -27,6 +28,26 @@ void fuzz_require_fault(const struct fault *fault, const char *path)
     REQUIRE(!strpbrk(fault->text, "\n\r\x1b"));
 }
 
+void fuzz_require_json(char *text)
+{
+    json_t *object = json_loads(text, JSON_DECODE_INT_AS_REAL | JSON_REJECT_DUPLICATES, NULL);
+    REQUIRE(json_is_object(object));
+    json_decref(object);
+    free(text);
+}
+
+int fuzz_plant_seed(void (*write_seed)(FILE *out))
+{
+    const char *path = getenv("FUZZ_SEED_FILE");
+    if (path) {
+        FILE *out = fopen(path, "wb");
+        REQUIRE(out);
+        write_seed(out);
+        REQUIRE(fclose(out) == 0);
+    }
+    return 0;
+}
+
 void fuzz_set(struct settings *settings, const char *key, const char *value)
 {
     struct fault fault;
@@ -36,13 +57,10 @@ void fuzz_set(struct settings *settings, const char *key, const char *value)
 
 void fuzz_settings(struct settings *settings)
 {
-    static const char text[] = "scheduler: {max_stations: 12, max_tracks: 24}\n"
-                               "frame: {clock: external}\n"
-                               "site: {latitude: 49, longitude: 8.4}\n";
     static struct settings parsed;
     struct fault fault;
     if (parsed.params.size == 0)
-        REQUIRE(config_parse(&parsed, text, strlen(text), "/fuzz.yaml", &fault));
+        REQUIRE(config_parse(&parsed, FUZZ_YAML, strlen(FUZZ_YAML), "/fuzz.yaml", &fault));
     *settings = parsed;
 }
 

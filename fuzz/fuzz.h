@@ -7,6 +7,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+int LLVMFuzzerInitialize(int *argc, char ***argv);
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size);
 
 /* Unlike assert(), this is never compiled out. */
@@ -19,7 +20,19 @@ const char *fuzz_file(const void *bytes, size_t size);
 /* A fault must name the file, and stay on one line. */
 void fuzz_require_fault(const struct fault *fault, const char *path);
 
+/* Frees the text, which must be one JSON object. */
+void fuzz_require_json(char *text);
+
+/*
+ * For LLVMFuzzerInitialize(), in a target whose seed only the project's own code can write. It goes
+ * to the file that FUZZ_SEED_FILE names, if any. Returns 0.
+ */
+int fuzz_plant_seed(void (*write_seed)(FILE *out));
+
 /* Small tables, the external clock and a WGS84 origin. */
+#define FUZZ_YAML                                                                                  \
+    "scheduler: {max_stations: 12, max_tracks: 24}\nframe: {clock: external}\n"                    \
+    "site: {latitude: 49, longitude: 8.4}\n"
 void fuzz_settings(struct settings *settings);
 
 /* Changes a key to a value that must be valid. */

@@ -1,6 +1,8 @@
 #include "fuzz/rig.h"
 
+#include "engine/report/report.h"
 #include "lib/random.h"
+#include "lib/util.h"
 
 struct codec *rig_codec(void)
 {
@@ -92,6 +94,23 @@ void rig_tick(struct rig *rig)
 {
     rig_send(rig, &(struct message){MESSAGE_TICK, .tick = {rig->frame++, rig->time_us}});
     rig->time_us += rig->settings.params.period_us;
+}
+
+static void explain_one(const struct engine *engine, struct writer *writer)
+{
+    report_explain(engine, 1, writer);
+}
+
+void rig_report(const struct engine *engine)
+{
+    static void (*const reports[])(const struct engine *, struct writer *) = {
+        report_status,   report_vehicles, report_objects,
+        report_topology, report_schedule, explain_one};
+    for (size_t i = 0; i < COUNT_OF(reports); i++) {
+        struct writer *writer = writer_new(WRITER_JSON);
+        reports[i](engine, writer);
+        fuzz_require_json(writer_finish(writer, NULL));
+    }
 }
 
 void rig_warm_up(struct rig *rig)

@@ -35,6 +35,9 @@ void rig_tick(struct rig *rig);
 /* Two frames in which three vehicles beacon and one object is reported. */
 void rig_warm_up(struct rig *rig);
 
+/* Writes each of cmassctl's reports, which must come out as JSON. */
+void rig_report(const struct engine *engine);
+
 /* One for the life of the process. */
 struct codec *rig_codec(void);
 

@@ -187,6 +187,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
     while (script.at < script.end && engine_counters(script.rig.engine)->frames_run < MAX_FRAMES)
         steps[draw(&script, COUNT_OF(steps))](&script);
     tick(&script);
+    rig_report(script.rig.engine);
     rig_close(&script.rig);
     return 0;
 }
