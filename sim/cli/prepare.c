@@ -28,6 +28,8 @@ static void confine(struct settings *settings)
     settings->radio.cam_interface[0] = '\0';
     settings->perception.allow = defaults.perception.allow;
     settings->state.path[0] = '\0';
+    if (settings->log.level == LOG_LEVEL_INFO)
+        settings->log.level = LOG_LEVEL_WARNING;
 }
 
 static bool settle_settings(struct options *options, struct fault *fault)

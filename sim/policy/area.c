@@ -7,7 +7,6 @@
 
 #include "lib/radio.h"
 #include "sim/memory.h"
-#include "sim/policy/ground.h"
 
 #define WORDS ((GROUND_SPOTS + 63) / 64)
 
@@ -33,17 +32,17 @@ static void look_from(const struct view *view, size_t offer, const struct footpr
     }
 }
 
-void *area_survey(const struct view *view, struct panorama *panorama)
+void *area_survey(const struct view *view, struct survey_tools *tools)
 {
     struct coverage *coverage =
         memory_zeroed(1, sizeof *coverage + view->offer_count * sizeof coverage->visible[0]);
     struct vec spots[GROUND_SPOTS];
-    size_t open = ground_open_spots(&view->region, view->map, spots);
     size_t count = 0;
-    for (size_t i = 0; i < open; i++) {
-        coverage->weights[count] = (float)region_weight(&view->region, spots[i]);
+    ground_lay(&tools->ground, &view->region, view->map);
+    for (size_t i = 0; i < tools->ground.open_count; i++) {
+        coverage->weights[count] = (float)region_weight(&view->region, tools->ground.open[i]);
         if (coverage->weights[count] > 0)
-            spots[count++] = spots[i];
+            spots[count++] = tools->ground.open[i];
     }
     coverage->words = (count + 63) / 64;
 
@@ -54,10 +53,10 @@ void *area_survey(const struct view *view, struct panorama *panorama)
     for (size_t i = 0; i < view->offer_count; i++) {
         if (view->offers[i].cost_hz == RADIO_UNAFFORDABLE && !view->offers[i].own)
             continue;
-        look_from(view, i, bodies, panorama);
-        for (size_t spot = 0; spot < count; spot++)
-            coverage->visible[i][spot / 64] |= (uint64_t)panorama_shows(panorama, spots[spot])
-                                               << spot % 64;
+        look_from(view, i, bodies, &tools->panorama);
+        for (size_t first = 0; first < count; first += 64)
+            coverage->visible[i][first / 64] = panorama_shows(
+                &tools->panorama, &spots[first], count - first < 64 ? count - first : 64);
     }
     return coverage;
 }

@@ -2,13 +2,11 @@
 #include "sim/policy/policy.h"
 
 #include "sim/memory.h"
-#include "sim/policy/ground.h"
 
-void *cropped_survey(const struct view *view, struct panorama *panorama)
+void *cropped_survey(const struct view *view, struct survey_tools *tools)
 {
-    (void)panorama;
-    struct vec spots[GROUND_SPOTS];
-    size_t open = ground_open_spots(&view->region, view->map, spots);
+    ground_lay(&tools->ground, &view->region, view->map);
+    size_t open = tools->ground.open_count;
     struct study *study = NEW(struct study, 1);
     study->cropped_share = 1 - (double)(open > 0 ? open : 1) / GROUND_SPOTS;
     return study;

@@ -27,17 +27,28 @@ static void spread_over_disc(const struct region *region, struct vec spots[GROUN
     }
 }
 
-size_t ground_open_spots(const struct region *region, const struct walls *map,
-                         struct vec spots[GROUND_SPOTS])
+static bool is_laid_for(const struct ground *ground, const struct region *region)
 {
-    if (region->role == CMASS_VEHICLE)
-        spread_over_box(region, spots);
-    else
-        spread_over_disc(region, spots);
+    const struct region *laid = &ground->region;
+    return ground->laid && laid->role == region->role && laid->radius_m == region->radius_m &&
+           vec_distance(laid->centre, region->centre) == 0 &&
+           vec_distance(laid->ahead, region->ahead) == 0;
+}
 
-    size_t count = 0;
+void ground_lay(struct ground *ground, const struct region *region, const struct walls *map)
+{
+    if (is_laid_for(ground, region) && ground->map == map)
+        return;
+    ground->region = *region;
+    ground->map = map;
+    ground->laid = true;
+    if (region->role == CMASS_VEHICLE)
+        spread_over_box(region, ground->open);
+    else
+        spread_over_disc(region, ground->open);
+
+    ground->open_count = 0;
     for (size_t i = 0; i < GROUND_SPOTS; i++)
-        if (!walls_enclose(map, spots[i]))
-            spots[count++] = spots[i];
-    return count;
+        if (!walls_enclose(map, ground->open[i]))
+            ground->open[ground->open_count++] = ground->open[i];
 }

@@ -8,8 +8,17 @@
 /* One for about 10 square metres of either role's usual region. */
 #define GROUND_SPOTS 1597
 
-/* Writes the spots that lie outside buildings, and returns how many. */
-size_t ground_open_spots(const struct region *region, const struct walls *map,
-                         struct vec spots[GROUND_SPOTS]);
+/* Start from all zero. */
+struct ground {
+    size_t open_count;
+    struct vec open[GROUND_SPOTS]; /* The spots outside buildings. */
+
+    struct region region; /* What they were laid out for. */
+    const struct walls *map;
+    bool laid;
+};
+
+/* Costs nothing if the region has not moved. */
+void ground_lay(struct ground *ground, const struct region *region, const struct walls *map);
 
 #endif

@@ -6,6 +6,7 @@
 #define SIM_POLICY_POLICY_H
 
 #include "lib/study.h"
+#include "sim/policy/ground.h"
 #include "sim/world/truth.h"
 
 /* A station as the user hears of it. */
@@ -52,8 +53,14 @@ bool turn_take(struct turn *turn, size_t offer);
 
 typedef void policy_pick_fn(struct turn *turn);
 
-/* Returns a block for free(). The panorama is working memory. */
-typedef void *policy_survey_fn(const struct view *view, struct panorama *panorama);
+/* One thread's working memory for surveys. */
+struct survey_tools {
+    struct panorama panorama;
+    struct ground ground;
+};
+
+/* Returns a block for free(). */
+typedef void *policy_survey_fn(const struct view *view, struct survey_tools *tools);
 
 enum policy_group {
     POLICY_MAIN = 1, /* Compared unless others are named. */

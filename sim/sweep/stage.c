@@ -43,7 +43,7 @@ void stage_build(struct stage *stage, const struct batch *batch, size_t frame,
     view_fill(&built->view, &built->truth, stage->world.params, stage->map);
     for (size_t i = 0; i < stage->surveyor_count; i++) {
         free(built->surveys[i]);
-        built->surveys[i] = stage->surveyors[i](&built->view, &tools->panorama);
+        built->surveys[i] = stage->surveyors[i](&built->view, &tools->survey);
     }
 }
 

@@ -30,7 +30,7 @@ struct stage {
 /* One thread's working memory. */
 struct stage_tools {
     struct lidar *lidar;
-    struct panorama panorama;
+    struct survey_tools survey;
 };
 
 /* Nothing is computed that no admitted policy needs. */

@@ -112,7 +112,7 @@ static bool set_up(struct sweep *sweep, struct fault *fault)
     sweep->tools = NEW(struct stage_tools, sweep->threads);
     for (size_t i = 0; i < sweep->threads; i++) {
         sweep->tools[i].lidar = lidar_new();
-        panorama_init(&sweep->tools[i].panorama);
+        panorama_init(&sweep->tools[i].survey.panorama);
     }
 
     size_t end = shard_end(grid, experiment->shard);

@@ -1,7 +1,5 @@
 #include "sim/world/panorama.h"
 
-#include "lib/util.h"
-
 #define COLUMN_RAD (2 * M_PI / PANORAMA_COLUMNS)
 
 void panorama_init(struct panorama *panorama)
@@ -13,30 +11,34 @@ void panorama_init(struct panorama *panorama)
     }
 }
 
-/* atan2() to a hundredth of a column, at a fraction of its cost (Abramowitz and Stegun 4.4.47). */
-static double bearing_rad(struct vec direction)
+/*
+ * From 0 to PANORAMA_COLUMNS, where column c is cast at c + 0.5. This is atan2() to a hundredth of
+ * a column (Abramowitz and Stegun 4.4.47), and has no branch, so that a loop over it is vectorised.
+ */
+static inline float column_at(float east, float north)
 {
-    double x = fabs(direction.x);
-    double y = fabs(direction.y);
-    double t = lesser(x, y) / greater(greater(x, y), 1e-12);
-    double s = t * t;
-    double angle =
-        t * (0.9998660 + s * (-0.3302995 + s * (0.1801410 + s * (-0.0851330 + s * 0.0208351))));
-    angle = y > x ? M_PI / 2 - angle : angle;
-    angle = direction.x < 0 ? M_PI - angle : angle;
-    return copysign(angle, direction.y);
+    const float pi = (float)M_PI;
+    float x = fabsf(east);
+    float y = fabsf(north);
+    float t = (y - x) / (y + x + 1e-20F);
+    float s = t * t;
+    float series =
+        0.9998660F + s * (-0.3302995F + s * (0.1801410F + s * (-0.0851330F + s * 0.0208351F)));
+    float from_north = fabsf(pi / 4 - t * series);
+    float angle = copysignf(pi / 2 - copysignf(from_north, east), north);
+    return (angle + pi) * (float)(1 / COLUMN_RAD);
 }
 
-/* From 0 to PANORAMA_COLUMNS. Column c is cast at c + 0.5. */
-static double column_at(struct vec direction)
+static int first_column_past(const struct panorama *panorama, struct vec point)
 {
-    return (bearing_rad(direction) + M_PI) * (1 / COLUMN_RAD);
+    struct vec offset = vec_sub(point, panorama->origin);
+    return (int)floorf(column_at((float)offset.x, (float)offset.y) + 0.5F);
 }
 
 struct columns panorama_columns(const struct panorama *panorama, const struct wall *wall)
 {
-    int first = (int)(column_at(vec_sub(wall->from, panorama->origin)) + 1 - 0.5);
-    int end = (int)(column_at(vec_sub(wall->to, panorama->origin)) + 1 - 0.5);
+    int first = first_column_past(panorama, wall->from);
+    int end = first_column_past(panorama, wall->to);
     /* No wall spans more than half a turn, so a small step back is only rounding. */
     if (end < first && first - end < PANORAMA_COLUMNS / 4)
         end = first;
@@ -87,11 +89,22 @@ void panorama_look(struct panorama *panorama, const struct walls *walls, struct 
     walls_near(walls, origin, range_m, visit_wall, panorama);
 }
 
-bool panorama_shows(const struct panorama *panorama, struct vec point)
+uint64_t panorama_shows(const struct panorama *panorama, const struct vec *points, size_t count)
 {
-    struct vec offset = vec_sub(point, panorama->origin);
-    double nearness = panorama->nearness[(int)lesser(column_at(offset), PANORAMA_COLUMNS - 1)];
-    return vec_dot(offset, offset) * nearness * nearness <= 1;
+    int columns[64];
+    float squares_m2[64];
+    for (size_t i = 0; i < count; i++) {
+        float east = (float)(points[i].x - panorama->origin.x);
+        float north = (float)(points[i].y - panorama->origin.y);
+        columns[i] = (int)column_at(east, north);
+        squares_m2[i] = east * east + north * north;
+    }
+    uint64_t shown = 0;
+    for (size_t i = 0; i < count; i++) {
+        float nearness = panorama->nearness[columns[i] < PANORAMA_COLUMNS ? columns[i] : 0];
+        shown |= (uint64_t)(squares_m2[i] * nearness * nearness <= 1) << i;
+    }
+    return shown;
 }
 
 struct wall panorama_silhouette(struct vec origin, const struct footprint *footprint)

@@ -30,8 +30,8 @@ void panorama_look(struct panorama *panorama, const struct walls *walls, struct 
 
 void panorama_add_wall(struct panorama *panorama, const struct wall *wall);
 
-/* Whether the point is in range and before the first wall. */
-bool panorama_shows(const struct panorama *panorama, struct vec point);
+/* One bit for each of up to 64 points: whether it is in range and before the first wall. */
+uint64_t panorama_shows(const struct panorama *panorama, const struct vec *points, size_t count);
 
 /* The two corners that bound a footprint as seen from outside it, the right one first. */
 struct wall panorama_silhouette(struct vec origin, const struct footprint *footprint);

@@ -7,8 +7,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define MOUNT_M 0.2 /* Above the roof, or the top of a roadside unit's pole. */
-
 double sensing_difficulty(const struct model *model, uint32_t object_id)
 {
     double luck = chance_unit(model->seed, CHANCE_DIFFICULTY, object_id);
@@ -85,8 +83,7 @@ void sensing_fill(struct truth *truth, const struct world *world, struct lidar *
         station->evidence = evidence;
         if (station->mute || objects == 0)
             continue;
-        double height_m = station->body.height_m + MOUNT_M;
-        lidar_scan(lidar, &street, station->body.centre, height_m, sensing.points);
+        lidar_scan(lidar, &street, station->body.centre, station->body.height_m, sensing.points);
         weigh_points(&sensing, station, evidence);
     }
     mark_detectable(truth);

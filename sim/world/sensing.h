@@ -10,7 +10,7 @@ double sensing_difficulty(const struct model *model, uint32_t object_id);
 /* From 0 to EVIDENCE_ENOUGH. */
 int32_t sensing_evidence(const struct detector *detector, double ln_points, double difficulty);
 
-/* Scans from every station that shares a sensor, and sets `evidence` and `detectable`. */
+/* Scans from the height of each station's roof or pole, and sets `evidence` and `detectable`. */
 void sensing_fill(struct truth *truth, const struct world *world, struct lidar *lidar);
 
 #endif

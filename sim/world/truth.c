@@ -10,7 +10,7 @@
 #include <stdlib.h>
 
 #define PERSON_HEIGHT_M 1.7
-#define POLE_HEIGHT_M 4.8
+#define POLE_HEIGHT_M 5.0
 #define DRIFT_MEMORY_S 10.0
 #define LONGEST_REACH_M 15.0 /* From a road user's centre to its farthest corner. */
 
