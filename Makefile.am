@@ -52,4 +52,5 @@ include tests/daemon/local.mk
 include tests/trace/local.mk
 include tests/sim/local.mk
 include tests/web/local.mk
+include tests/install/local.mk
 include fuzz/local.mk
