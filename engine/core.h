@@ -53,6 +53,8 @@ struct import {
 /* Things whose last occurrence bears on health. */
 enum health_event {
     EVENT_BEACON,
+    EVENT_CAM,
+    EVENT_NOT_ALLOWED,
     EVENT_NO_ORIGIN,
     EVENT_OFF_THE_MAP,
     EVENT_REPORT,
@@ -69,6 +71,7 @@ struct health_log {
     uint64_t seen[EVENT_COUNT]; /* One more than its value at the event. 0: never. */
     enum drop last_report_drop;
     uint64_t tracker_epoch;
+    double skewed_cams;         /* Their share among the latest. */
     uint64_t fruitless_reports; /* In a row, on frames with grants. */
     char raised[WARNING_COUNT - WARNING_FIRST_RAISED][WARNING_TEXT_SIZE];
 };
@@ -99,6 +102,8 @@ struct engine {
     uint8_t *envelope; /* CODEC_MAX_MESSAGE bytes, for export and import. */
 
     struct engine_counters counters;
+    uint32_t held; /* Stations, in the last frame. */
+    uint32_t doubted;
     struct health_log health;
     uint64_t frames_timed;
     uint32_t frame_times_us[FRAME_TIME_WINDOW];
@@ -116,6 +121,12 @@ static inline uint32_t engine_frame_slot(const struct engine *engine)
     return (uint32_t)((engine->run.frames - 1) % CMASS_REPORT_FRAMES);
 }
 
+static inline bool engine_is_own(const struct engine *engine, uint32_t station_id)
+{
+    const struct cmass_params *params = &engine->settings.params;
+    return params->has_own_station && station_id == params->own_station_id;
+}
+
 /* Queues a checked part of a report. */
 enum drop engine_enqueue_report(struct engine *engine, const struct report_part *part);
 
@@ -125,6 +136,7 @@ enum drop drop_of_result(enum cmass_result result, enum drop if_stale);
 void health_note(struct engine *engine, enum health_event event);
 void health_note_drop(struct engine *engine, enum drop drop);
 void health_note_report(struct engine *engine, const struct cmass_report *report, bool had_grants);
+void health_note_cam(struct engine *engine, int32_t age_ms);
 void health_start_run(struct engine *engine);
 
 #endif

@@ -74,6 +74,15 @@ enum cmass_result engine_set_buildings(struct engine *engine, const struct cmass
     return result;
 }
 
+enum cmass_result engine_set_zones(struct engine *engine, const struct cmass_zone *zones,
+                                   size_t count)
+{
+    enum cmass_result result = cmass_set_zones(engine->scheduler, zones, count);
+    if (result == CMASS_OK)
+        record_zones(engine, zones, count);
+    return result;
+}
+
 void engine_forget_run(struct engine *engine)
 {
     cmass_reset(engine->scheduler);

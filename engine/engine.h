@@ -1,7 +1,8 @@
 /*
  * The daemon without its sockets: bytes, source and time in; datagrams out. Input waits for the
  * start of the next frame. Of these functions, only engine_new(), engine_configure() and
- * engine_set_buildings() allocate. An engine serves one thread at a time. Times are Unix microseconds.
+ * the engine_set_ ones allocate. An engine serves one thread at a time. Times are Unix
+ * microseconds.
  */
 #ifndef ENGINE_ENGINE_H
 #define ENGINE_ENGINE_H
@@ -34,6 +35,8 @@ enum cmass_result engine_configure(struct engine *engine, const struct settings 
 
 enum cmass_result engine_set_buildings(struct engine *engine, const struct cmass_outline *outlines,
                                        size_t count);
+enum cmass_result engine_set_zones(struct engine *engine, const struct cmass_zone *zones,
+                                   size_t count);
 
 /*
  * Takes one datagram. Under the external clock, now_us is ignored.

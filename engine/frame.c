@@ -1,6 +1,7 @@
 /* One frame, by either clock: reports and the budget, then beacons, the plan, and its datagrams. */
 #include "engine/core.h"
 #include "engine/peers/admission.h"
+#include "engine/peers/trust.h"
 #include "lib/inspect.h"
 
 /* Longer than any Budget lasts. Capping a gap keeps the steady clock from wrapping. */
@@ -30,22 +31,25 @@ void engine_clock_stepped(struct engine *engine, int64_t step_us)
     }
 }
 
-static void advance(struct engine *engine, uint64_t frame, uint64_t time_us)
+/* Returns the time that has passed. */
+static uint64_t advance(struct engine *engine, uint64_t frame, uint64_t time_us)
 {
     struct run *run = &engine->run;
+    uint64_t gap_us = 0;
     if (run->frames) {
         /* A later frame at an earlier time: the clock was set back, and we take a period to pass.
          */
         if (time_us < run->time_us)
             step_clock(engine,
                        -(int64_t)(run->time_us - time_us + engine->settings.params.period_us));
-        uint64_t gap_us = time_us - run->time_us;
-        run->steady_us += gap_us < LONGEST_GAP_US ? gap_us : LONGEST_GAP_US;
+        gap_us = time_us - run->time_us < LONGEST_GAP_US ? time_us - run->time_us : LONGEST_GAP_US;
     }
+    run->steady_us += gap_us;
     run->frames++;
     run->frame = frame;
     run->time_us = time_us;
     engine->recent[engine_frame_slot(engine)] = (struct recent_frame){.frame = frame};
+    return gap_us;
 }
 
 static void apply_reports(struct engine *engine)
@@ -60,6 +64,7 @@ static void apply_reports(struct engine *engine)
         struct recent_frame *recent = engine_recent_frame(engine, report.frame);
         recent->reported = true;
         engine->counters.reports++;
+        trust_note_report(engine, &report, recent);
         health_note_report(engine, &report, recent->had_grants);
     }
 }
@@ -74,8 +79,7 @@ static uint32_t apply_budget(struct engine *engine)
         run->steady_us - run->limit_since_us >= (uint64_t)run->limit.valid_ms * 1000)
         run->has_limit = false;
     uint32_t band_hz = engine->settings.radio.bandwidth_hz;
-    return run->has_limit && run->limit.bandwidth_hz < band_hz ? run->limit.bandwidth_hz
-                                                                 : band_hz;
+    return run->has_limit && run->limit.bandwidth_hz < band_hz ? run->limit.bandwidth_hz : band_hz;
 }
 
 static void count_frame(struct engine *engine, const struct cmass_schedule *schedule)
@@ -98,15 +102,17 @@ static bool run_frame(struct engine *engine, uint64_t frame, uint64_t time_us,
                       const struct address *announce)
 {
     apply_reports(engine);
-    advance(engine, frame, time_us);
+    uint64_t elapsed_us = advance(engine, frame, time_us);
     uint32_t budget_hz = apply_budget(engine);
     admission_run(engine);
+    trust_set_standings(engine, elapsed_us);
 
     const struct cmass_schedule *schedule;
     bool ran = cmass_run_frame(engine->scheduler, frame, time_us, budget_hz, &schedule) == CMASS_OK;
     if (ran) {
         outbox_send_pulls(engine, schedule);
         outbox_send_schedule(engine, announce);
+        trust_note_schedule(engine, schedule);
         count_frame(engine, schedule);
     }
 

@@ -12,6 +12,7 @@
 #define REMEMBER_S 60.0 /* So that a monitor that looks once a minute sees a passing fault. */
 #define FAR_RANGES 3.0
 #define CLOCK_SKEW_S 1.0
+#define CAM_SMOOTHING 0.05
 
 static const char *const names[WARNING_COUNT] = {
     [WARNING_NO_FRAMES] = "no_frames",
@@ -74,10 +75,18 @@ void health_note_drop(struct engine *engine, enum drop drop)
     }
 }
 
-static bool any_upload_came(const struct cmass_params *params, const struct cmass_report *report)
+void health_note_cam(struct engine *engine, int32_t age_ms)
+{
+    struct health_log *log = &engine->health;
+    double skewed = fabs(age_ms / 1e3) > CLOCK_SKEW_S;
+    log->skewed_cams += (skewed - log->skewed_cams) * (log->seen[EVENT_CAM] ? CAM_SMOOTHING : 1);
+    health_note(engine, EVENT_CAM);
+}
+
+static bool any_upload_came(const struct engine *engine, const struct cmass_report *report)
 {
     for (size_t i = 0; i < report->delivered_count; i++)
-        if (!params->has_own_station || report->delivered[i] != params->own_station_id)
+        if (!engine_is_own(engine, report->delivered[i]))
             return true;
     return report->unused_count > 0;
 }
@@ -89,7 +98,7 @@ void health_note_report(struct engine *engine, const struct cmass_report *report
         health_note(engine, EVENT_TRACKER_RESTARTED);
     log->tracker_epoch = report->tracker_epoch;
     health_note(engine, EVENT_REPORT);
-    if (any_upload_came(&engine->settings.params, report))
+    if (any_upload_came(engine, report))
         log->fruitless_reports = 0;
     else if (had_grants)
         log->fruitless_reports++;
@@ -179,6 +188,8 @@ static void check_beacons(const struct engine *engine, const struct frame_view *
         WARN(health, WARNING_BEACONS_FAR,
              "all beacons are far from the site, by thousands of km: are site.latitude and "
              "site.longitude swapped?");
+    else if (!heard && happened(engine, EVENT_NOT_ALLOWED, BEACON_SILENCE_S))
+        WARN(health, WARNING_NO_BEACONS, "no beacons, and radio.allow refuses what does come");
     else if (!heard && engine->health.seen[EVENT_BEACON])
         WARN(health, WARNING_NO_BEACONS, "no beacons for %.0f s",
              seconds_since(engine, EVENT_BEACON));
@@ -189,13 +200,20 @@ static void check_beacons(const struct engine *engine, const struct frame_view *
         WARN(health, WARNING_BEACONS_FAR,
              "all beacons are far from the site, the nearest by %.0f m: check the site's position",
              census->nearest_m);
+}
 
+static void check_clocks(const struct engine *engine, const struct census *census,
+                         struct health *health)
+{
     if (2 * census->skewed > census->timed)
         WARN(health, WARNING_CLOCK_SKEW,
              "the clocks of %zu of %zu vehicles are far from ours, at least %.1f s %s: check clock "
              "synchronisation",
              census->skewed, census->vehicles, fabs(census->skew_s),
              census->skew_s > 0 ? "behind" : "ahead");
+    else if (happened(engine, EVENT_CAM, BEACON_SILENCE_S) && engine->health.skewed_cams > 0.5)
+        WARN(health, WARNING_CLOCK_SKEW,
+             "the clocks in most CAMs are far from ours: check clock synchronisation");
 }
 
 static void check_grants(const struct engine *engine, const struct frame_view *frame,
@@ -268,6 +286,7 @@ void health_check(const struct engine *engine, struct health *health)
     struct frame_view frame = inspect_frame(engine->scheduler);
     struct census census = take_census(engine, &frame);
     check_beacons(engine, &frame, &census, health);
+    check_clocks(engine, &census, health);
     check_grants(engine, &frame, &census, health);
     check_perception(engine, health);
     check_load(engine, health);

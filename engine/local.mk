@@ -9,7 +9,9 @@ engine_libengine_la_SOURCES = \
 	engine/input/report_queue.c engine/input/report_queue.h \
 	engine/outbox.c engine/outbox.h \
 	engine/peers/admission.c engine/peers/admission.h \
+	engine/peers/credit.c engine/peers/credit.h \
 	engine/peers/roster.c engine/peers/roster.h \
+	engine/peers/trust.c engine/peers/trust.h \
 	engine/recording/format.h \
 	engine/recording/player.c \
 	engine/recording/recorder.c engine/recording/recorder.h \

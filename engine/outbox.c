@@ -1,5 +1,8 @@
 #include "engine/core.h"
+#include "engine/peers/credit.h"
+#include "lib/radio.h"
 
+#include <assert.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -51,10 +54,10 @@ static void send_datagram(struct engine *engine, enum engine_port port, const st
     health_note(engine, EVENT_SEND_FAILED);
 }
 
-static struct pull local_pull(const struct engine *engine, const struct cmass_schedule *schedule,
+static struct pull local_pull(const struct settings *settings, const struct run *run,
                               const struct cmass_grant *grant)
 {
-    return (struct pull){.frame = schedule->frame,
+    return (struct pull){.frame = run->frame,
                          .station_id = grant->station_id,
                          .bandwidth_hz = grant->bandwidth_hz,
                          .offset_hz = grant->offset_hz,
@@ -62,9 +65,42 @@ static struct pull local_pull(const struct engine *engine, const struct cmass_sc
                          .deadline_us = grant->deadline_us,
                          .has_region = true,
                          .region = *grant->local_region,
-                         .time_us = schedule->time_us,
-                         .requester_id = engine->settings.site.id,
-                         .upload_to = engine->settings.perception.upload_to};
+                         .time_us = run->time_us,
+                         .requester_id = settings->site.id,
+                         .upload_to = settings->perception.upload_to,
+                         .start_us = grant->start_us,
+                         .duration_us = grant->duration_us,
+                         .feature_format = settings->params.feature_format,
+                         .has_user = settings->params.feature_format != 0,
+                         .user = *grant->local_user};
+}
+
+uint32_t outbox_longest_pull(const struct engine *engine, bool accepts_tiles)
+{
+    static const uint8_t mask[CODEC_MAX_PULL];
+    const struct cmass_params *params = &engine->settings.params;
+    uint32_t mask_size = accepts_tiles ? 0 : 0;
+    struct cmass_region region = {.shape = params->role == CMASS_VEHICLE ? CMASS_BOX : CMASS_DISC,
+                                  .length_m = 1,
+                                  .width_m = 1};
+    if (mask_size)
+        region = (struct cmass_region){
+            .shape = CMASS_TILES, .columns = 8, .rows = mask_size, .mask = mask};
+    uint32_t slot_us = params->sharing == CMASS_TIME ? UINT32_MAX : 0;
+    struct cmass_box user = {.length_m = 1, .width_m = 1, .height_m = 1};
+    struct cmass_grant grant = {.station_id = UINT32_MAX,
+                                .bandwidth_hz = engine->settings.radio.bandwidth_hz,
+                                .offset_hz = engine->settings.radio.bandwidth_hz,
+                                .payload_bytes = UINT32_MAX,
+                                .deadline_us = engine->run.time_us + radio_upload_us(params),
+                                .local_region = &region,
+                                .local_user = &user,
+                                .start_us = slot_us,
+                                .duration_us = slot_us};
+    /* Local positions are the longer form. A grid's true sides may take two bytes more. */
+    struct message message = {.type = MESSAGE_PULL,
+                              .pull = local_pull(&engine->settings, &engine->run, &grant)};
+    return (uint32_t)codec_encode(engine->codec, &message, NULL, SIZE_MAX) + (mask_size ? 2 : 0);
 }
 
 static void send_pull(struct engine *engine, const struct pull *local,
@@ -72,6 +108,7 @@ static void send_pull(struct engine *engine, const struct pull *local,
 {
     struct message message = {.type = MESSAGE_PULL, .pull = *local};
     message.pull.region = *grant->region;
+    message.pull.user = *grant->user;
     uint8_t bytes[CODEC_MAX_PULL];
     size_t size = codec_encode(engine->codec, &message, bytes, sizeof bytes);
 
@@ -81,9 +118,9 @@ static void send_pull(struct engine *engine, const struct pull *local,
     }
     const struct member *member =
         roster_find_member(&engine->roster, engine->scheduler, grant->station_id);
-    if (!member)
-        return; /* Only saved state that lacks the station's source leads here. */
+    assert(member); /* Only a station that beacons is granted, and each of those has a source. */
     const struct link *home = member_home(member);
+    credit_spend(engine, home->source, size);
     send_datagram(engine, home == &member->cam ? PORT_CAM : PORT_RADIO, &home->source->address,
                   bytes, size);
 }
@@ -97,7 +134,7 @@ void outbox_send_pulls(struct engine *engine, const struct cmass_schedule *sched
 {
     struct outbox *outbox = &engine->outbox;
     for (size_t i = 0; i < schedule->grant_count; i++) {
-        outbox->grants[i] = local_pull(engine, schedule, schedule->grants[i]);
+        outbox->grants[i] = local_pull(&engine->settings, &engine->run, schedule->grants[i]);
         send_pull(engine, &outbox->grants[i], schedule->grants[i]);
     }
     struct schedule_part whole = {.frame = schedule->frame,

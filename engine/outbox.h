@@ -17,6 +17,9 @@ struct outbox {
 bool outbox_init(struct outbox *outbox, uint32_t max_stations);
 void outbox_free(struct outbox *outbox);
 
+/* A bound on the size of this frame's pull request to a station. */
+uint32_t outbox_longest_pull(const struct engine *engine, bool accepts_tiles);
+
 /* Sends the pull requests, and keeps the Schedule. */
 void outbox_send_pulls(struct engine *engine, const struct cmass_schedule *schedule);
 void outbox_send_schedule(struct engine *engine, const struct address *to);

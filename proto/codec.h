@@ -1,5 +1,6 @@
 /*
- * Between datagrams and checked structs, for every message of cmass.proto and in both directions.
+ * Between datagrams and checked structs, in both directions, for every message of cmass.proto but
+ * Upload, which passes the daemon by.
  * Nothing outside proto/codec/ knows protobuf-c.
  */
 #ifndef PROTO_CODEC_H
@@ -30,6 +31,9 @@ struct pull {
     const char *upload_to; /* NULL or empty: absent. */
     uint32_t start_us;
     uint32_t duration_us; /* 0: no slot, and neither field is sent. */
+    uint32_t feature_format;
+    bool has_user;
+    struct cmass_box user;
 };
 
 /* The bytes in the mask of a region of tiles. */

@@ -2,6 +2,8 @@ noinst_LTLIBRARIES += proto/libproto.la
 proto_libproto_la_SOURCES = \
 	proto/address.c proto/address.h \
 	proto/bytes.h \
+	proto/cam/beacon.c proto/cam/bit_writer.h proto/cam/cam.h proto/cam/encode.c \
+	proto/cam/framing.c proto/cam/json.c proto/cam/layers.h proto/cam/uper.c \
 	proto/codec.h \
 	proto/codec/arena.c proto/codec/arena.h \
 	proto/codec/decode.c proto/codec/encode.c proto/codec/parts.c \

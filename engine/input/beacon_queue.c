@@ -90,13 +90,10 @@ static int compare(const void *first, const void *second)
     return ORDER_OF(a, b);
 }
 
-void beacon_queue_sort(struct beacon_queue *queue, uint64_t time_us)
+void beacon_queue_sort(struct beacon_queue *queue)
 {
     bool sorted = true;
     for (uint32_t i = 0; i < queue->count; i++) {
-        struct cmass_beacon *beacon = &queue->entries[i].beacon;
-        if (beacon->arrival_us > time_us)
-            beacon->arrival_us = time_us;
         queue->order[i] = &queue->entries[i];
         sorted = sorted && (i == 0 || compare(&queue->order[i - 1], &queue->order[i]) < 0);
     }

@@ -19,7 +19,8 @@ struct queued_beacon {
     struct address source;
     uint32_t datagram_size;
     bool is_cam;
-    bool before_last_tick; /* A Tick has been repeated since it came. */
+    uint32_t generation_ms; /* A CAM's time, which means nothing until its arrival is known. */
+    bool before_last_tick;  /* A Tick has been repeated since it came. */
 };
 
 struct queue_lane {
@@ -48,9 +49,9 @@ bool beacon_queue_push(struct beacon_queue *queue, const struct queued_beacon *e
 uint32_t beacon_queue_drop_old(struct beacon_queue *queue);
 
 /*
- * Caps each arrival at the frame's start, and fills `order` by station and then by time, so that
- * the order of arrival matters only between one station's messages of the same kind and time.
+ * Fills `order` by station and then by time, so that the order of arrival matters only between one
+ * station's messages of the same kind and time.
  */
-void beacon_queue_sort(struct beacon_queue *queue, uint64_t time_us);
+void beacon_queue_sort(struct beacon_queue *queue);
 
 #endif

@@ -1,6 +1,8 @@
 /* From a datagram to a queue, or to a counted drop. */
 #include "engine/core.h"
 #include "engine/peers/admission.h"
+#include "lib/check.h"
+#include "proto/cam/cam.h"
 
 /* Far above any beacon, and small enough that garbage is quick to refuse. */
 #define RADIO_MAX_DATAGRAM 4096
@@ -25,22 +27,20 @@ static enum drop check_place(const struct engine *engine, const struct cmass_pos
 }
 
 static enum drop take_beacon(struct engine *engine, const struct datagram *datagram,
-                             const struct cmass_beacon *beacon, bool is_cam)
+                             struct queued_beacon *entry)
 {
-    enum drop drop = check_place(engine, &beacon->box.centre);
+    enum drop drop = check_place(engine, &entry->beacon.box.centre);
     if (drop == DROP_BAD_POSITION)
         health_note(engine, EVENT_OFF_THE_MAP);
     if (drop)
         return drop;
-    *(is_cam ? &engine->counters.cams : &engine->counters.beacons) += 1;
+    *(entry->is_cam ? &engine->counters.cams : &engine->counters.beacons) += 1;
     health_note(engine, EVENT_BEACON);
 
-    struct queued_beacon entry = {.beacon = *beacon,
-                                  .source = *datagram->source,
-                                  .datagram_size = (uint32_t)datagram->size,
-                                  .is_cam = is_cam};
-    entry.beacon.arrival_us = datagram->arrival_us;
-    if (!admission_enqueue(engine, &entry))
+    entry->source = *datagram->source;
+    entry->datagram_size = (uint32_t)datagram->size;
+    entry->beacon.arrival_us = datagram->arrival_us;
+    if (!admission_enqueue(engine, entry))
         return DROP_QUEUE_FULL;
     if (engine->beacons_read < UINT32_MAX)
         engine->beacons_read++;
@@ -57,7 +57,22 @@ static enum drop from_radio(struct engine *engine, const struct datagram *datagr
         return drop;
     if (message.type != MESSAGE_BEACON)
         return DROP_WRONG_SOCKET;
-    return take_beacon(engine, datagram, &message.beacon, false);
+    return take_beacon(engine, datagram, &(struct queued_beacon){.beacon = message.beacon});
+}
+
+static enum drop from_cam(struct engine *engine, const struct datagram *datagram)
+{
+    const struct settings *settings = &engine->settings;
+    struct cam cam;
+    enum drop drop = cam_decode(datagram->bytes, datagram->size, CAM_AUTO, &cam);
+    if (drop)
+        return drop;
+    struct queued_beacon entry = {.beacon = cam_to_beacon(&cam, settings->params.tx_power_dbm),
+                                  .is_cam = true,
+                                  .generation_ms = cam.generation_ms};
+    entry.beacon.shares_sensor = settings->radio.cam_senders_share;
+    entry.beacon.feature_format = settings->params.feature_format;
+    return check_beacon(&entry.beacon) ? take_beacon(engine, datagram, &entry) : DROP_BAD_VALUE;
 }
 
 enum drop engine_enqueue_report(struct engine *engine, const struct report_part *part)
@@ -115,10 +130,13 @@ bool engine_receive(struct engine *engine, enum engine_port port, const struct a
                                                              : &engine->settings.radio.allow;
     if (source->family == ADDRESS_NONE || !allow_contains(allow, source)) {
         engine_count_drops(engine, DROP_NOT_ALLOWED, 1);
+        if (port != PORT_PERCEPTION)
+            health_note(engine, EVENT_NOT_ALLOWED);
         return false;
     }
     if (port != PORT_PERCEPTION) {
-        engine_count_drops(engine, from_radio(engine, &datagram), 1);
+        engine_count_drops(engine, (port == PORT_CAM ? from_cam : from_radio)(engine, &datagram),
+                           1);
         return false;
     }
     engine->tick_waits = false;

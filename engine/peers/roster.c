@@ -26,14 +26,15 @@ void roster_free(struct roster *roster)
 
 void roster_clear(struct roster *roster)
 {
+    roster->member_count = 0;
     roster->member_end = 0;
     roster->source_end = 0;
     memset(roster->buckets, 0, sizeof roster->buckets);
 }
 
-struct source *roster_find_source(const struct roster *roster, const struct address *address)
+struct peer *roster_find_source(const struct roster *roster, const struct address *address)
 {
-    struct source *source = roster->buckets[address_hash(address) % ROSTER_BUCKETS];
+    struct peer *source = roster->buckets[address_hash(address) % ROSTER_BUCKETS];
     while (source && !address_equal(&source->address, address))
         source = source->next;
     return source;
@@ -49,22 +50,22 @@ struct member *roster_find_member(const struct roster *roster, const struct cmas
     return member->known && member->station_id == station_id ? member : NULL;
 }
 
-static void remove_source(struct roster *roster, struct source *source)
+static void remove_source(struct roster *roster, struct peer *source)
 {
-    struct source **at = &roster->buckets[address_hash(&source->address) % ROSTER_BUCKETS];
+    struct peer **at = &roster->buckets[address_hash(&source->address) % ROSTER_BUCKETS];
     while (*at != source)
         at = &(*at)->next;
     *at = source->next;
-    *source = (struct source){0};
+    *source = (struct peer){0};
 }
 
-struct source *roster_place_source(struct roster *roster, uint32_t slot,
-                                   const struct address *address)
+struct peer *roster_place_source(struct roster *roster, uint32_t slot,
+                                 const struct address *address)
 {
     while (roster->source_end <= slot)
-        roster->sources[roster->source_end++] = (struct source){0};
-    struct source **bucket = &roster->buckets[address_hash(address) % ROSTER_BUCKETS];
-    roster->sources[slot] = (struct source){.address = *address, .next = *bucket};
+        roster->sources[roster->source_end++] = (struct peer){0};
+    struct peer **bucket = &roster->buckets[address_hash(address) % ROSTER_BUCKETS];
+    roster->sources[slot] = (struct peer){.address = *address, .next = *bucket};
     *bucket = &roster->sources[slot];
     return *bucket;
 }
@@ -75,7 +76,7 @@ static uint32_t clear_source_slot(struct roster *roster)
     uint32_t idlest = 0;
     uint64_t idlest_us = UINT64_MAX;
     for (uint32_t slot = 0; slot < roster->source_end; slot++) {
-        const struct source *source = &roster->sources[slot];
+        const struct peer *source = &roster->sources[slot];
         if (source->address.family == ADDRESS_NONE)
             return slot;
         if (source->links == 0 && source->heard_us < idlest_us) {
@@ -89,13 +90,13 @@ static uint32_t clear_source_slot(struct roster *roster)
     return idlest;
 }
 
-struct source *roster_add_source(struct roster *roster, const struct address *address)
+struct peer *roster_add_source(struct roster *roster, const struct address *address)
 {
-    struct source *source = roster_find_source(roster, address);
+    struct peer *source = roster_find_source(roster, address);
     return source ? source : roster_place_source(roster, clear_source_slot(roster), address);
 }
 
-void roster_link(struct link *link, struct source *source)
+void roster_link(struct link *link, struct peer *source)
 {
     if (link->source)
         link->source->links--;
@@ -104,8 +105,9 @@ void roster_link(struct link *link, struct source *source)
         source->links++;
 }
 
-void roster_release(struct member *member)
+void roster_release(struct roster *roster, struct member *member)
 {
+    roster->member_count -= member->known;
     roster_link(&member->beacon, NULL);
     roster_link(&member->cam, NULL);
     *member = (struct member){0};
@@ -116,7 +118,8 @@ struct member *roster_add_member(struct roster *roster, uint32_t slot, uint32_t 
     while (roster->member_end <= slot)
         roster->members[roster->member_end++] = (struct member){0};
     struct member *member = &roster->members[slot];
-    roster_release(member);
+    roster_release(roster, member);
+    roster->member_count++;
     member->known = true;
     member->station_id = station_id;
     return member;
@@ -127,10 +130,10 @@ void roster_sweep(struct roster *roster, const struct cmass *scheduler, uint64_t
     for (uint32_t slot = 0; slot < roster->member_end; slot++) {
         struct member *member = &roster->members[slot];
         if (member->known && inspect_station_slot(scheduler, member->station_id) != (int)slot)
-            roster_release(member);
+            roster_release(roster, member);
     }
     for (uint32_t slot = 0; slot < roster->source_end; slot++) {
-        struct source *source = &roster->sources[slot];
+        struct peer *source = &roster->sources[slot];
         if (source->address.family != ADDRESS_NONE && source->links == 0 &&
             steady_us - source->heard_us > SOURCE_IDLE_US)
             remove_source(roster, source);

@@ -11,7 +11,7 @@
 /* What a source has earned. Here and below, times are on the engine's steady clock. */
 struct merit {
     bool delivered;    /* A station that is asked here has delivered. */
-    bool vouched;      /* It sends the CAMs of such a station, or CAMs from that one's host. */
+    bool vouched;      /* It sends the CAMs of such a station. */
     uint32_t failures; /* Reported frames in which its stations were granted and none delivered. */
     uint32_t granted;  /* Bit n: it had a grant in the frame in slot n of the recent ones. */
     uint64_t retry_us; /* When a suspect source may try one station again. */
@@ -19,17 +19,25 @@ struct merit {
     uint32_t allowance_spent_bytes;
 };
 
-/* An address and port. */
-struct source {
+/* What a source may have in the frame that is being planned. */
+struct turn {
+    uint32_t stations;
+    uint32_t reserved_bytes;
+    bool beside_proven; /* Another port of its host has delivered. */
+};
+
+/* A source: an address and port. */
+struct peer {
     struct address address; /* ADDRESS_NONE: the slot is free. */
-    struct source *next;    /* In its hash bucket. */
+    struct peer *next;      /* In its hash bucket. */
     uint32_t links;
     uint64_t heard_us;
     struct merit merit;
+    struct turn turn;
 };
 
 struct link {
-    struct source *source; /* NULL: never heard. */
+    struct peer *source; /* NULL: never heard. */
     uint64_t heard_us;
     uint64_t since_frame;
 };
@@ -40,15 +48,18 @@ struct member {
     uint32_t station_id;
     struct link beacon;
     struct link cam;
+    bool offers; /* A sensor, in the frame that is being planned. */
+    bool accepts_tiles;
 };
 
 struct roster {
     struct member *members;
+    uint32_t member_count;
     uint32_t member_end; /* No slot from here on is in use. */
-    struct source *sources;
+    struct peer *sources;
     uint32_t source_end;
     uint32_t source_capacity;
-    struct source *buckets[ROSTER_BUCKETS];
+    struct peer *buckets[ROSTER_BUCKETS];
 };
 
 bool roster_init(struct roster *roster, uint32_t max_stations);
@@ -56,23 +67,23 @@ void roster_free(struct roster *roster);
 void roster_clear(struct roster *roster);
 
 /* NULL if there is none. */
-struct source *roster_find_source(const struct roster *roster, const struct address *address);
+struct peer *roster_find_source(const struct roster *roster, const struct address *address);
 struct member *roster_find_member(const struct roster *roster, const struct cmass *scheduler,
                                   uint32_t station_id);
 
 /* Finds or makes it. There is always room, since an idle source makes way. */
-struct source *roster_add_source(struct roster *roster, const struct address *address);
+struct peer *roster_add_source(struct roster *roster, const struct address *address);
 
 /* Makes a source in a given free slot, as for saved state. */
-struct source *roster_place_source(struct roster *roster, uint32_t slot,
-                                   const struct address *address);
+struct peer *roster_place_source(struct roster *roster, uint32_t slot,
+                                 const struct address *address);
 
 /* The member for a station that the scheduler has in that slot. Any other there is released. */
 struct member *roster_add_member(struct roster *roster, uint32_t slot, uint32_t station_id);
-void roster_release(struct member *member);
+void roster_release(struct roster *roster, struct member *member);
 
 /* Moves the link to that source, or to none. */
-void roster_link(struct link *link, struct source *source);
+void roster_link(struct link *link, struct peer *source);
 
 /* Forgets the stations that the scheduler has forgotten, and sources that have long been idle. */
 void roster_sweep(struct roster *roster, const struct cmass *scheduler, uint64_t steady_us);

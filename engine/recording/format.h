@@ -25,6 +25,7 @@ enum record_type {
     RECORD_FRAME = 8,
     RECORD_TICK = 9,
     RECORD_CLOCK_STEP = 10,
+    RECORD_ZONES = 11,
     RECORD_TYPE_END,
 };
 

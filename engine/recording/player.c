@@ -118,26 +118,58 @@ static enum play_result play_settings(struct player *player, const struct bytes 
                    PLAY_BAD_SETTINGS);
 }
 
-static enum play_result play_buildings(struct player *player, struct bytes *body)
+/* Where the next outline and the next corner go. */
+struct shapes {
+    struct cmass_outline *outline;
+    struct cmass_point *corner;
+};
+
+static void read_outline(struct bytes *body, struct shapes *next)
+{
+    struct cmass_outline *outline = next->outline++;
+    outline->corners = next->corner;
+    outline->corner_count = (size_t)bytes_little(body, 4);
+    outline->courtyard = bytes_little(body, 1);
+    for (size_t i = 0; i < outline->corner_count && !body->overrun; i++, next->corner++) {
+        next->corner->east_m = read_double(body);
+        next->corner->north_m = read_double(body);
+    }
+}
+
+static enum cmass_result set_buildings(struct engine *engine, struct bytes *body,
+                                       struct shapes next)
+{
+    const struct cmass_outline *first = next.outline;
+    while (body->left > 0)
+        read_outline(body, &next);
+    return body->overrun ? CMASS_INVALID
+                         : engine_set_buildings(engine, first, (size_t)(next.outline - first));
+}
+
+static enum cmass_result set_zones(struct engine *engine, struct bytes *body, struct shapes next)
+{
+    struct cmass_zone zones[CMASS_MAX_ZONES];
+    size_t count = 0;
+    for (; body->left > 0 && count < CMASS_MAX_ZONES; count++) {
+        zones[count] = (struct cmass_zone){
+            .size = sizeof *zones, .outlines = next.outline, .weight = read_double(body)};
+        zones[count].outline_count = (size_t)bytes_little(body, 4);
+        for (size_t i = 0; i < zones[count].outline_count && !body->overrun; i++)
+            read_outline(body, &next);
+    }
+    return body->overrun || body->left ? CMASS_INVALID : engine_set_zones(engine, zones, count);
+}
+
+static enum play_result play_map(struct player *player, enum record_type type, struct bytes *body)
 {
     /* An outline's head takes 5 bytes, and a corner 16. */
     struct pool pool = {0};
-    struct cmass_outline *outlines = pool_take(&pool, body->left / 5 + 1, sizeof *outlines);
-    struct cmass_point *corners = pool_take(&pool, body->left / 16 + 1, sizeof *corners);
-    size_t count = 0;
-    while (!pool.failed && body->left > 0) {
-        struct cmass_outline *outline = &outlines[count++];
-        outline->corners = corners;
-        outline->corner_count = (size_t)bytes_little(body, 4);
-        outline->courtyard = bytes_little(body, 1);
-        for (size_t i = 0; i < outline->corner_count && !body->overrun; i++, corners++) {
-            corners->east_m = read_double(body);
-            corners->north_m = read_double(body);
-        }
-    }
-    enum cmass_result result = pool.failed ? CMASS_NO_MEMORY : CMASS_INVALID;
-    if (!pool.failed && !body->overrun)
-        result = engine_set_buildings(player->engine, outlines, count);
+    struct shapes shapes;
+    POOL_ARRAY(&pool, shapes.outline, body->left / 5 + 1);
+    POOL_ARRAY(&pool, shapes.corner, body->left / 16 + 1);
+    enum cmass_result result = CMASS_NO_MEMORY;
+    if (!pool.failed)
+        result = (type == RECORD_ZONES ? set_zones : set_buildings)(player->engine, body, shapes);
     pool_free(&pool);
     return outcome(result, PLAY_DAMAGED);
 }
@@ -255,8 +287,8 @@ static enum play_result play(struct player *player, enum record_type type, struc
         return PLAY_NEWER;
     if (player->stage == STAGE_SETTINGS)
         return type == RECORD_SETTINGS ? play_settings(player, body) : PLAY_DAMAGED;
-    if (type == RECORD_BUILDINGS)
-        return play_buildings(player, body);
+    if (type == RECORD_BUILDINGS || type == RECORD_ZONES)
+        return play_map(player, type, body);
     return player->stage == STAGE_STATE ? play_state(player, type, body)
                                         : play_input(player, type, body);
 }

@@ -54,6 +54,7 @@ static void put_name(struct record_buffer *buffer, const char *name)
 static struct record_buffer *begin(struct record_buffer *buffer, enum record_type type)
 {
     buffer->size = 0;
+    buffer->failed = false;
     put_number(buffer, 0, RECORD_TYPE_AT);
     put_number(buffer, type, 1);
     return buffer;
@@ -88,6 +89,7 @@ void recorder_free(struct recorder *recorder)
 {
     free(recorder->buffer.bytes);
     free(recorder->buildings.bytes);
+    free(recorder->zones.bytes);
 }
 
 bool engine_is_recording(const struct engine *engine)
@@ -95,11 +97,9 @@ bool engine_is_recording(const struct engine *engine)
     return engine->recorder.hooks.write != NULL;
 }
 
-void record_buildings(struct engine *engine, const struct cmass_outline *outlines, size_t count)
+static void put_outlines(struct record_buffer *buffer, const struct cmass_outline *outlines,
+                         size_t count)
 {
-    struct record_buffer *buffer = &engine->recorder.buildings;
-    buffer->failed = false;
-    begin(buffer, RECORD_BUILDINGS);
     for (size_t i = 0; i < count; i++) {
         put_number(buffer, outlines[i].corner_count, 4);
         put_number(buffer, outlines[i].courtyard, 1);
@@ -107,6 +107,24 @@ void record_buildings(struct engine *engine, const struct cmass_outline *outline
             put_double(buffer, outlines[i].corners[k].east_m);
             put_double(buffer, outlines[i].corners[k].north_m);
         }
+    }
+}
+
+void record_buildings(struct engine *engine, const struct cmass_outline *outlines, size_t count)
+{
+    struct record_buffer *buffer = begin(&engine->recorder.buildings, RECORD_BUILDINGS);
+    put_outlines(buffer, outlines, count);
+    seal(buffer);
+    write_sealed(&engine->recorder, buffer);
+}
+
+void record_zones(struct engine *engine, const struct cmass_zone *zones, size_t count)
+{
+    struct record_buffer *buffer = begin(&engine->recorder.zones, RECORD_ZONES);
+    for (size_t i = 0; i < count; i++) {
+        put_double(buffer, zones[i].weight);
+        put_number(buffer, zones[i].outline_count, 4);
+        put_outlines(buffer, zones[i].outlines, zones[i].outline_count);
     }
     seal(buffer);
     write_sealed(&engine->recorder, buffer);
@@ -164,12 +182,12 @@ bool engine_record_to(struct engine *engine, const struct recorder_hooks *hooks)
     recorder->hooks = hooks ? *hooks : (struct recorder_hooks){0};
     if (!hooks)
         return true;
-    recorder->buffer.failed = false;
     put_name(begin(&recorder->buffer, RECORD_OPENING), RECORDING_MAGIC);
     put_number(&recorder->buffer, RECORDING_VERSION, 4);
     emit(recorder);
     record_settings(engine);
     write_sealed(recorder, &recorder->buildings);
+    write_sealed(recorder, &recorder->zones);
     recorder->table = NULL;
     engine_export(engine, record_row, recorder);
     begin(&recorder->buffer, RECORD_READY);

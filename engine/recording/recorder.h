@@ -14,14 +14,16 @@ struct record_buffer {
 struct recorder {
     struct recorder_hooks hooks; /* `write` is NULL while it is off. */
     struct record_buffer buffer;
-    struct record_buffer buildings; /* Their record, kept for every opening. */
+    struct record_buffer buildings; /* Their records, kept for every opening. */
+    struct record_buffer zones;
     const struct state_table *table;
 };
 
 void recorder_free(struct recorder *recorder);
 
-/* This one keeps them even so, for a later opening. */
+/* These two keep theirs even so, for a later opening. */
 void record_buildings(struct engine *engine, const struct cmass_outline *outlines, size_t count);
+void record_zones(struct engine *engine, const struct cmass_zone *zones, size_t count);
 
 void record_settings(struct engine *engine);
 void record_datagram(struct engine *engine, enum engine_port port, const struct address *source,

@@ -1,6 +1,6 @@
 /*
  * The flight recorder's bytes, which cmass-protocol(7) lays out. A recording is a run of records.
- * It opens with the settings, the buildings and the state, so it replays without any other file,
+ * It opens with the settings, the map and the state, so it replays without any other file,
  * and recordings joined end to end are one too.
  */
 #ifndef ENGINE_RECORDING_RECORDING_H

@@ -78,6 +78,10 @@ static void write_last_frame(const struct engine *engine, const struct frame_vie
     write_gauge(writer, "vehicles", frame->vehicles, "cmass_vehicles", "Vehicles that beacon.");
     write_gauge(writer, "covs", frame->covs, "cmass_covs",
                 "Vehicles that could be asked for data.");
+    write_gauge(writer, "held", engine->held, "cmass_held_stations",
+                "CoVs held back, since their source has not delivered.");
+    write_gauge(writer, "doubted", engine->doubted, "cmass_doubted_stations",
+                "Vehicles that may be invented, and block no sight line.");
     write_gauge(writer, "objects", frame->objects, "cmass_objects", "Tracked objects.");
     write_gauge(writer, "budget_hz", engine->run.budget_hz, "cmass_budget_hertz",
                 "The last frame's budget.");
@@ -85,8 +89,8 @@ static void write_last_frame(const struct engine *engine, const struct frame_vie
                 "What the whole region from every CoV would have cost in the last frame.");
     write_gauge(writer, "granted_hz", engine->run.granted_hz, "cmass_granted_hertz",
                 "What the last frame granted.");
-    write_gauge(writer, "unspent_hz", engine->run.budget_hz - engine->run.granted_hz, "cmass_unspent_hertz",
-                "What the last frame left of its budget.");
+    write_gauge(writer, "unspent_hz", engine->run.budget_hz - engine->run.granted_hz,
+                "cmass_unspent_hertz", "What the last frame left of its budget.");
 }
 
 static void write_totals(const struct engine_counters *counters, const struct frame_view *frame,

@@ -31,7 +31,7 @@ static void export_run(const struct engine *engine, const struct exporter *expor
 static void export_roster(const struct roster *roster, const struct exporter *exporter)
 {
     for (uint32_t slot = 0; slot < roster->source_end; slot++) {
-        const struct source *source = &roster->sources[slot];
+        const struct peer *source = &roster->sources[slot];
         if (source->address.family != ADDRESS_NONE)
             give(exporter, TABLE_SOURCES,
                  &(struct source_row){slot, save_address(&source->address), source->heard_us,

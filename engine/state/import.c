@@ -52,7 +52,7 @@ static bool import_source(struct engine *engine, const struct source_row *row)
         row->slot >= roster->source_capacity || row->heard_us > engine->run.steady_us ||
         roster_find_source(roster, &address))
         return false;
-    struct source *source = roster_place_source(roster, row->slot, &address);
+    struct peer *source = roster_place_source(roster, row->slot, &address);
     source->heard_us = row->heard_us;
     source->merit = row->merit;
     return true;
@@ -80,6 +80,7 @@ static bool import_beacon(struct engine *engine, const struct beacon_row *row)
 {
     struct queued_beacon entry = row->entry;
     entry.beacon.size = sizeof entry.beacon;
+    entry.beacon.position_only = entry.is_cam;
     entry.beacon.box.centre.form = row->wgs84 ? CMASS_WGS84 : CMASS_LOCAL;
     return load_address(&row->source, &entry.source) && check_beacon(&entry.beacon) &&
            admission_enqueue(engine, &entry);
@@ -166,7 +167,8 @@ static bool every_station_has_a_source(const struct engine *engine)
 
 enum cmass_result engine_import_end(struct engine *engine)
 {
-    if (engine->import.has_run && engine->import.gathered == 0 && every_station_has_a_source(engine))
+    if (engine->import.has_run && engine->import.gathered == 0 &&
+        every_station_has_a_source(engine))
         return CMASS_OK;
     engine_import_begin(engine);
     return CMASS_INVALID;

@@ -24,7 +24,10 @@ static const struct state_column run_columns[] = {
 
 #define FRAME(member) STATE_COLUMN_AS(#member, struct frame_row, recent.member)
 static const struct state_column frame_columns[] = {
-    STATE_COLUMN(struct frame_row, slot), FRAME(frame), FRAME(had_grants), FRAME(reported),
+    STATE_COLUMN(struct frame_row, slot),
+    FRAME(frame),
+    FRAME(had_grants),
+    FRAME(reported),
     FRAME(trial_share),
 };
 
@@ -61,6 +64,7 @@ static const struct state_column beacon_columns[] = {
     STATE_COLUMN_AS("scope_id", struct beacon_row, source.scope_id),
     ENTRY(datagram_size),
     ENTRY(is_cam),
+    ENTRY(generation_ms),
     ENTRY(before_last_tick),
     BEACON(arrival_us),
     BEACON(time_us),
@@ -78,6 +82,7 @@ static const struct state_column beacon_columns[] = {
     BEACON(sensor_range_m),
     BEACON(shares_sensor),
     BEACON(accepts_tiles),
+    BEACON(feature_format),
 };
 
 static const struct state_column datagram_columns[] = {
@@ -88,11 +93,15 @@ static const struct state_column datagram_columns[] = {
 
 const struct state_table engine_tables[TABLE_COUNT] = {
     [TABLE_RUN] = {"engine_run", run_columns, COUNT_OF(run_columns), sizeof(struct run_row)},
-    [TABLE_FRAMES] = {"engine_frames", frame_columns, COUNT_OF(frame_columns), sizeof(struct frame_row)},
-    [TABLE_SOURCES] = {"engine_sources", source_columns, COUNT_OF(source_columns), sizeof(struct source_row)},
+    [TABLE_FRAMES] = {"engine_frames", frame_columns, COUNT_OF(frame_columns),
+                      sizeof(struct frame_row)},
+    [TABLE_SOURCES] = {"engine_sources", source_columns, COUNT_OF(source_columns),
+                       sizeof(struct source_row)},
     [TABLE_LINKS] = {"engine_links", link_columns, COUNT_OF(link_columns), sizeof(struct link_row)},
-    [TABLE_BEACONS] = {"engine_beacons", beacon_columns, COUNT_OF(beacon_columns), sizeof(struct beacon_row)},
-    [TABLE_DATAGRAMS] = {"engine_datagrams", datagram_columns, COUNT_OF(datagram_columns), sizeof(struct datagram_row)},
+    [TABLE_BEACONS] = {"engine_beacons", beacon_columns, COUNT_OF(beacon_columns),
+                       sizeof(struct beacon_row)},
+    [TABLE_DATAGRAMS] = {"engine_datagrams", datagram_columns, COUNT_OF(datagram_columns),
+                         sizeof(struct datagram_row)},
 };
 
 const struct state_table *engine_state_table_at(size_t index)

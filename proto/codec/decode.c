@@ -51,6 +51,7 @@ static enum drop read_beacon(const Cmass__V1__Beacon *wire, struct cmass_beacon 
     beacon->shares_sensor = wire->shares_sensor;
     beacon->sensor_range_m = wire->sensor_range_m;
     beacon->accepts_tiles = wire->accepts_tiles;
+    beacon->feature_format = wire->feature_format;
     return check_beacon(beacon) ? DROP_NONE : DROP_BAD_VALUE;
 }
 
@@ -104,7 +105,11 @@ static enum drop read_pull(const Cmass__V1__PullRequest *wire, struct pull *pull
                           .requester_id = wire->requester_id,
                           .upload_to = wire->upload_to,
                           .start_us = wire->start_us,
-                          .duration_us = wire->duration_us};
+                          .duration_us = wire->duration_us,
+                          .feature_format = wire->feature_format,
+                          .has_user = wire->user != NULL};
+    if (wire->user && (read_box(wire->user, &pull->user) || !check_box(&pull->user)))
+        return DROP_BAD_VALUE;
     switch (wire->region ? wire->region->shape_case : CMASS__V1__REGION__SHAPE__NOT_SET) {
     case CMASS__V1__REGION__SHAPE_DISC:
         return read_disc(wire->region->disc, &pull->region);
@@ -243,6 +248,8 @@ static enum drop read_envelope(struct arena *arena, const Cmass__V1__Envelope *w
     case CMASS__V1__ENVELOPE__BODY_TICK:
         message->type = MESSAGE_TICK;
         return read_tick(wire->tick, &message->tick);
+    case CMASS__V1__ENVELOPE__BODY_UPLOAD:
+        return DROP_WRONG_SOCKET;
     default:
         return DROP_UNKNOWN_MESSAGE;
     }

@@ -22,6 +22,7 @@ struct wire_pull {
     Cmass__V1__Tiles tiles;
     struct wire_box box;
     Cmass__V1__Position anchor;
+    struct wire_box user;
 };
 
 struct wire_detection {
@@ -80,6 +81,8 @@ static Cmass__V1__Beacon *fill_beacon(struct wire_beacon *holder, const struct c
         SET(wire, sensor_range_m, (float)beacon->sensor_range_m);
     if (beacon->accepts_tiles)
         SET(wire, accepts_tiles, true);
+    if (beacon->feature_format)
+        SET(wire, feature_format, beacon->feature_format);
     return wire;
 }
 
@@ -137,6 +140,10 @@ static Cmass__V1__PullRequest *fill_pull(struct wire_pull *holder, const struct 
         SET(wire, start_us, pull->start_us);
         SET(wire, duration_us, pull->duration_us);
     }
+    if (pull->has_user)
+        wire->user = fill_box(&holder->user, &pull->user);
+    if (pull->feature_format)
+        SET(wire, feature_format, pull->feature_format);
     return wire;
 }
 

@@ -1,0 +1,236 @@
+#include "engine/peers/trust.h"
+
+#include "engine/peers/credit.h"
+#include "lib/inspect.h"
+#include "lib/standing.h"
+#include "lib/util.h"
+
+#define SUSPECT_FAILURES 3
+#define FIRST_RETRY_US 500000
+#define RETRY_DOUBLINGS 4
+
+/* Trials stop at this many wasted frames, of which one is forgiven in every twelve. */
+#define TRIAL_DEBT_LIMIT 3.0
+#define TRIAL_DEBT_FADE (1.0 / 12)
+#define LEAST_TRIAL_DEBT 0.25 /* Even a small grant may push a large one out. */
+
+/* With more on trial than this, each trial waits for its report, but not for ever. */
+#define FEW_CANDIDATES 16
+#define TRIAL_WAIT_FRAMES 12
+
+/* So many vehicles that nobody vouches for can hide little, and are believed. */
+#define FEW_FROM_ONE_SOURCE 8
+#define FEW_SUSPECTS 32
+
+enum rank trust_rank(const struct peer *source)
+{
+    if (source && source->merit.delivered)
+        return RANK_PROVEN;
+    return source && source->merit.failures >= SUSPECT_FAILURES ? RANK_SUSPECT : RANK_NEW;
+}
+
+enum rank trust_rank_as_witness(const struct peer *source)
+{
+    return source && source->merit.vouched ? RANK_PROVEN : trust_rank(source);
+}
+
+bool trust_note_growth(struct peer *source)
+{
+    if (source->links <= TRUST_MAX_UNPROVEN_STATIONS || trust_rank_as_witness(source) != RANK_NEW)
+        return false;
+    source->merit.failures = SUSPECT_FAILURES;
+    return true;
+}
+
+/* Learning from reports and grants */
+
+static void prove(struct engine *engine, uint64_t frame, const uint32_t *station_ids, size_t count)
+{
+    for (size_t i = 0; i < count; i++) {
+        const struct member *member =
+            roster_find_member(&engine->roster, engine->scheduler, station_ids[i]);
+        /* The own sensor always delivers, and anyone can beacon under its id. */
+        if (!member || engine_is_own(engine, member->station_id))
+            continue;
+        const struct link *home = member_home(member);
+        if (home->since_frame <= frame)
+            home->source->merit.delivered = true;
+        if (member->cam.source && member->cam.since_frame <= frame)
+            member->cam.source->merit.vouched = true;
+    }
+}
+
+void trust_note_report(struct engine *engine, const struct cmass_report *report,
+                       const struct recent_frame *recent)
+{
+    prove(engine, report->frame, report->delivered, report->delivered_count);
+    prove(engine, report->frame, report->unused, report->unused_count);
+    if (recent->trial_share == 0)
+        return;
+    uint32_t bit = 1U << (recent - engine->recent);
+    bool wasted = false;
+    for (uint32_t slot = 0; slot < engine->roster.source_end; slot++) {
+        struct peer *source = &engine->roster.sources[slot];
+        if (!(source->merit.granted & bit) || source->merit.delivered)
+            continue;
+        wasted = true;
+        if (trust_rank(source) == RANK_NEW)
+            source->merit.failures++;
+    }
+    if (wasted)
+        engine->run.trial_debt =
+            lesser(engine->run.trial_debt + greater(recent->trial_share, LEAST_TRIAL_DEBT),
+                   MAX_TRIAL_DEBT);
+}
+
+static void put_off_retry(const struct engine *engine, struct merit *merit)
+{
+    if (merit->failures > SUSPECT_FAILURES + RETRY_DOUBLINGS)
+        merit->failures = SUSPECT_FAILURES + RETRY_DOUBLINGS;
+    merit->retry_us = engine->run.steady_us +
+                      ((uint64_t)FIRST_RETRY_US << (merit->failures++ - SUSPECT_FAILURES));
+}
+
+void trust_note_schedule(struct engine *engine, const struct cmass_schedule *schedule)
+{
+    uint32_t slot = engine_frame_slot(engine);
+    double share = 0;
+    for (size_t i = 0; i < schedule->grant_count; i++) {
+        const struct cmass_grant *grant = schedule->grants[i];
+        const struct member *member =
+            roster_find_member(&engine->roster, engine->scheduler, grant->station_id);
+        struct peer *source = member ? member_home(member)->source : NULL;
+        if (!source || source->merit.delivered)
+            continue;
+        source->merit.granted |= 1U << slot;
+        if (trust_rank(source) == RANK_SUSPECT && engine->run.steady_us >= source->merit.retry_us)
+            put_off_retry(engine, &source->merit);
+        share += grant->duration_us
+                     ? (double)grant->duration_us / (double)(grant->deadline_us - schedule->time_us)
+                     : (double)grant->bandwidth_hz / schedule->budget_hz;
+    }
+    engine->recent[slot].trial_share = share > 0 ? lesser(share, 1) : 0;
+}
+
+/* Judging before a frame */
+
+struct census {
+    enum rank best;    /* Among the sources that offer a sensor. */
+    size_t candidates; /* Sensors from new sources. */
+    size_t unproven;   /* Vehicles of any kind that nobody vouches for... */
+    size_t suspects;   /* ...and those of them from suspect sources. */
+};
+
+static struct census take_census(struct engine *engine)
+{
+    struct census census = {.best = RANK_SUSPECT};
+    for (uint32_t slot = 0; slot < engine->roster.member_end; slot++) {
+        struct member *member = &engine->roster.members[slot];
+        struct station_view view;
+        if (!member->known || !inspect_station(engine->scheduler, slot, &view))
+            continue;
+        const struct peer *source = member_home(member)->source;
+        enum rank rank = trust_rank(source);
+        member->offers = view.shares_sensor && !engine_is_own(engine, member->station_id);
+        member->accepts_tiles = view.accepts_tiles;
+        if (member->offers && rank > census.best)
+            census.best = rank;
+        census.candidates += member->offers && rank == RANK_NEW;
+        census.unproven += trust_rank_as_witness(source) != RANK_PROVEN;
+        census.suspects += trust_rank_as_witness(source) == RANK_SUSPECT;
+    }
+    return census;
+}
+
+static bool trials_are_open(const struct engine *engine, const struct census *census)
+{
+    bool reports_come = false;
+    bool awaiting_report = false;
+    for (uint64_t age = 1; age < CMASS_REPORT_FRAMES && age < engine->run.frames; age++) {
+        const struct recent_frame *recent =
+            &engine->recent[(engine->run.frames - 1 - age) % CMASS_REPORT_FRAMES];
+        reports_come = reports_come || recent->reported;
+        if (age < TRIAL_WAIT_FRAMES && recent->trial_share > 0 && !recent->reported)
+            awaiting_report = true;
+    }
+    /* Then there is nobody to protect, or no way for anyone to prove themselves. */
+    if (census->best != RANK_PROVEN || !reports_come)
+        return true;
+    return engine->run.trial_debt < TRIAL_DEBT_LIMIT &&
+           !(awaiting_report && census->candidates > FEW_CANDIDATES);
+}
+
+static bool shares_a_proven_host(const struct roster *roster, const struct peer *source)
+{
+    for (uint32_t slot = 0; slot < roster->source_end; slot++)
+        if (roster->sources[slot].merit.delivered &&
+            address_same_host(&roster->sources[slot].address, &source->address))
+            return true;
+    return false;
+}
+
+static void open_frame(struct engine *engine, struct peer *source, const struct census *census,
+                       bool trials_open)
+{
+    source->merit.granted &= ~(1U << engine_frame_slot(engine));
+    source->turn = (struct turn){0};
+    enum rank rank = trust_rank(source);
+    if (rank >= census->best || (rank == RANK_NEW && trials_open))
+        source->turn.stations = UINT32_MAX;
+    else if (trials_open && engine->run.steady_us >= source->merit.retry_us)
+        source->turn.stations = 1;
+    if (rank == RANK_NEW && source->links > FEW_FROM_ONE_SOURCE)
+        source->turn.beside_proven = shares_a_proven_host(&engine->roster, source);
+}
+
+static bool is_doubted(const struct member *member, const struct census *census)
+{
+    const struct peer *source = member_home(member)->source;
+    enum rank rank = trust_rank_as_witness(source);
+    if (rank == RANK_PROVEN || census->best != RANK_PROVEN)
+        return false;
+    if (census->unproven > TRUST_MAX_UNPROVEN_STATIONS || census->suspects > FEW_SUSPECTS)
+        return true;
+    if (rank == RANK_SUSPECT)
+        return source->links > 1;
+    /* A radio stack forwards its CAMs from another port than its Beacons. */
+    return source->links > FEW_FROM_ONE_SOURCE &&
+           !(member_home(member) == &member->cam && source->turn.beside_proven);
+}
+
+static bool take_turn(struct engine *engine, const struct member *member, struct purse *purse)
+{
+    struct peer *source = member_home(member)->source;
+    if (source->turn.stations == 0 || !credit_reserve(engine, purse, source, member->accepts_tiles))
+        return false;
+    source->turn.stations--;
+    return true;
+}
+
+void trust_set_standings(struct engine *engine, uint64_t elapsed_us)
+{
+    struct roster *roster = &engine->roster;
+    engine->run.trial_debt = greater(engine->run.trial_debt - TRIAL_DEBT_FADE, 0);
+    struct census census = take_census(engine);
+    bool trials_open = trials_are_open(engine, &census);
+    for (uint32_t slot = 0; slot < roster->source_end; slot++)
+        open_frame(engine, &roster->sources[slot], &census, trials_open);
+
+    /* Each frame starts at another slot, so that where not all can be asked, all get turns. */
+    struct purse purse = credit_open_frame(engine, elapsed_us);
+    uint32_t end = roster->member_end;
+    uint32_t start = (uint32_t)((uint64_t)(uint32_t)(engine->run.frames * 0x9e3779b9U) * end >> 32);
+    engine->held = 0;
+    engine->doubted = 0;
+    for (uint32_t i = 0; i < end; i++) {
+        uint32_t slot = (start + i) % end;
+        const struct member *member = &roster->members[slot];
+        if (!member->known)
+            continue;
+        struct standing standing = {.held = member->offers && !take_turn(engine, member, &purse),
+                                    .doubted = is_doubted(member, &census)};
+        standing_set(engine->scheduler, slot, standing);
+        engine->held += standing.held;
+        engine->doubted += standing.doubted;
+    }
+}
