@@ -3,6 +3,8 @@ noinst_LTLIBRARIES += sim/libsim.la
 sim_libsim_la_SOURCES = \
 	sim/memory.c sim/memory.h \
 	sim/process.c sim/process.h \
+	sim/capture/export.c sim/capture/export.h \
+	sim/capture/recording.c sim/capture/recording.h \
 	sim/cli/console.c sim/cli/console.h \
 	sim/cli/flags.c sim/cli/flags.h \
 	sim/cli/options.c sim/cli/options.h \
@@ -10,6 +12,9 @@ sim_libsim_la_SOURCES = \
 	sim/cli/prepare.c sim/cli/prepare.h \
 	sim/commands/commands.h \
 	sim/commands/compare.c \
+	sim/commands/replay.c \
+	sim/commands/size.c \
+	sim/commands/tune.c \
 	sim/link/child.c sim/link/child.h \
 	sim/link/in_process.c \
 	sim/link/link.h \
@@ -29,11 +34,13 @@ sim_libsim_la_SOURCES = \
 	sim/policy/random.c \
 	sim/policy/table.c \
 	sim/policy/turn.c \
+	sim/results/curve.c sim/results/curve.h \
 	sim/results/json.c \
 	sim/results/plot.c \
 	sim/results/results.c sim/results/results.h \
 	sim/results/shard.c sim/results/shard.h \
 	sim/results/text.c \
+	sim/results/trial.c sim/results/trial.h \
 	sim/results/write.h \
 	sim/sweep/experiment.c sim/sweep/experiment.h \
 	sim/sweep/parallel.c sim/sweep/parallel.h \
@@ -50,7 +57,7 @@ sim_libsim_la_SOURCES = \
 	sim/world/user.c sim/world/user.h
 # The LiDAR's loops are written for the vectoriser, which GCC all but switches off at -O2.
 sim_libsim_la_CFLAGS = $(AM_CFLAGS) -ftree-vectorize
-sim_libsim_la_LIBADD = $(JANSSON_LIBS) $(CSV_LIBS) -lm
+sim_libsim_la_LIBADD = $(JANSSON_LIBS) $(CSV_LIBS) $(ZLIB_LIBS) -lm
 
 SIM_LIBS = sim/libsim.la sim/trace/libtrace.la web/libweb.la engine/libengine.la \
 	config/libconfig.la proto/libproto.la lib/libcore.la

@@ -24,9 +24,11 @@ struct flag {
 /* Flags take effect in this order, whatever theirs on the command line. NULL past the last. */
 const struct flag *flag_at(size_t index);
 
-/* Each stores at the flag's offset: a bool, the text itself, a double, a uint64_t, a struct axis.
+/*
+ * Each stores at the flag's offset: a bool, the text itself, a double, a uint64_t, a struct optional
+ * or a struct axis.
  */
-flag_fn flag_switch, flag_text, flag_real, flag_whole, flag_list;
+flag_fn flag_switch, flag_text, flag_real, flag_whole, flag_optional, flag_list;
 
 /* Sets the flag's configuration key. */
 flag_fn flag_setting;

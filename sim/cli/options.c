@@ -56,15 +56,26 @@ bool flag_real(const struct flag *flag, const char *text, struct options *option
     return flag_number(flag, text, strlen(text), field_of(flag, options), fault);
 }
 
-bool flag_whole(const struct flag *flag, const char *text, struct options *options,
-                struct fault *fault)
+static bool read_whole(const struct flag *flag, const char *text, uint64_t *whole, struct fault *fault)
 {
     double value = 0;
     if (!flag_number(flag, text, strlen(text), &value, fault))
         return false;
-    *(uint64_t *)field_of(flag, options) = (uint64_t)value;
+    *whole = (uint64_t)value;
     return value == floor(value) ||
            fault_at(fault, NULL, 0, "--%s: %.60s is not a whole number", flag->name, text);
+}
+
+bool flag_whole(const struct flag *flag, const char *text, struct options *options, struct fault *fault)
+{
+    return read_whole(flag, text, field_of(flag, options), fault);
+}
+
+bool flag_optional(const struct flag *flag, const char *text, struct options *options, struct fault *fault)
+{
+    struct optional *optional = field_of(flag, options);
+    optional->given = true;
+    return read_whole(flag, text, &optional->value, fault);
 }
 
 bool flag_numbers(const struct flag *flag, const char *text, struct axis *axis, struct fault *fault)

@@ -16,6 +16,11 @@ enum command_bit {
     FOR_PLAY = 64,
 };
 
+struct optional {
+    bool given;
+    uint64_t value;
+};
+
 struct options {
     struct experiment experiment;
     const char *config_path;
@@ -32,8 +37,16 @@ struct options {
     measure_set measures;
     const char *plot_path;
     const char *page_path;
-    double within_points;
     bool help;
+
+    double within_points; /* size */
+    struct axis alphas; /* tune */
+    struct axis betas;
+    struct axis lambdas;
+    const char *report_name; /* replay */
+    struct optional explained_id;
+    struct optional stop_frame;
+    const char *tracks_path;
 
     char **operands;
     size_t operand_count;

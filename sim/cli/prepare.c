@@ -125,7 +125,12 @@ static bool check_grid(const struct experiment *experiment, struct fault *fault)
                     "and share of CoVs, with one seed");
 }
 
-bool prepare_experiment(struct options *options, const char *policies, struct fault *fault)
+bool prepare_policy(struct experiment *experiment, struct fault *fault)
+{
+    return experiment->grid.policy_count > 0 || experiment_add_policy(experiment, policy_of_params(&experiment->settings.params)->name, fault);
+}
+
+bool prepare_experiment(struct options *options, struct fault *fault)
 {
     struct experiment *experiment = &options->experiment;
     struct grid *grid = &experiment->grid;
@@ -139,7 +144,7 @@ bool prepare_experiment(struct options *options, const char *policies, struct fa
     default_to(&grid->seeds, (double)experiment->model.seed);
     default_to(&grid->shares, experiment->model.cov_share);
     default_to(&grid->mhz, experiment->settings.radio.bandwidth_hz / 1e6);
-    if (grid->policy_count == 0 && !experiment_add_policy(experiment, policies, fault))
+    if (grid->policy_count == 0 && !experiment_add_policy(experiment, "main", fault))
         return false;
     return settle_settings(options, fault) && check_grid(experiment, fault) &&
            place_unit(options, fault) &&

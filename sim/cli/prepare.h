@@ -4,11 +4,14 @@
 
 #include "sim/cli/options.h"
 
+/* Where no policy was named, takes the one that a daemon with these settings runs. */
+bool prepare_policy(struct experiment *experiment, struct fault *fault);
+
 /*
- * Fills in the defaults, places the unit and loads the buildings. `policies` is used where none
- * were named. Without --mhz, the bandwidth is the configuration's.
+ * Fills in the defaults, places the unit and loads the buildings. Without --mhz, the bandwidth is the
+ * configuration's.
  */
-bool prepare_experiment(struct options *options, const char *policies, struct fault *fault);
+bool prepare_experiment(struct options *options, struct fault *fault);
 
 /* Stands for the trace, the buildings and every flag that changes a result. */
 uint64_t prepare_fingerprint(const struct experiment *experiment);

@@ -28,7 +28,7 @@ static bool play_and_report(const struct options *options, struct fault *fault)
 
 bool command_compare(struct options *options, struct fault *fault)
 {
-    return has_one_output(options, fault) && prepare_experiment(options, "main", fault) &&
+    return has_one_output(options, fault) && prepare_experiment(options, fault) &&
            play_and_report(options, fault);
 }
 
@@ -83,11 +83,9 @@ bool command_run(struct options *options, struct fault *fault)
                         "--real-time, --cmassd and --hide-map would");
     experiment->venue = options->attach ? VENUE_RUNNING_DAEMON : VENUE_OWN_DAEMON;
     if (experiment->grid.policy_count == 0 &&
-        (!experiment_add_policy(experiment, policy_of_params(&experiment->settings.params)->name,
-                                fault) ||
-         !experiment_add_policy(experiment, "closest", fault)))
+        (!prepare_policy(experiment, fault) || !experiment_add_policy(experiment, "closest", fault)))
         return false;
-    if (!has_one_output(options, fault) || !prepare_experiment(options, NULL, fault) ||
+    if (!has_one_output(options, fault) || !prepare_experiment(options, fault) ||
         (options->attach && !agrees_with_daemon(options, fault)))
         return false;
     if (!options->measures && grid_columns(&experiment->grid) == 1)

@@ -5,6 +5,7 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 size_t grid_size(const struct grid *grid)
 {
@@ -33,6 +34,14 @@ size_t grid_columns(const struct grid *grid)
 struct cell grid_column(const struct grid *grid, size_t policy, size_t column)
 {
     return (struct cell){column / grid->mhz.count, 0, policy, column % grid->mhz.count};
+}
+
+int grid_label_width(const struct grid *grid)
+{
+    size_t width = 0;
+    for (size_t i = 0; i < grid->policy_count; i++)
+        width = strlen(grid->labels[i]) > width ? strlen(grid->labels[i]) : width;
+    return (int)width;
 }
 
 struct results *results_new(const struct grid *grid)

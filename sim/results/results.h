@@ -39,6 +39,9 @@ struct cell grid_cell(const struct grid *grid, size_t index);
 size_t grid_columns(const struct grid *grid);
 struct cell grid_column(const struct grid *grid, size_t policy, size_t column);
 
+/* That of the longest. */
+int grid_label_width(const struct grid *grid);
+
 struct results {
     struct grid grid;
     struct tally *tallies; /* By run. One that has not been played is all zero. */

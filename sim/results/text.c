@@ -37,14 +37,6 @@ static int longer(int width, const char *text)
     return (int)strlen(text) > width ? (int)strlen(text) : width;
 }
 
-static int label_width(const struct grid *grid)
-{
-    int width = longer(0, "policy");
-    for (size_t policy = 0; policy < grid->policy_count; policy++)
-        width = longer(width, grid->labels[policy]);
-    return width;
-}
-
 /* A column past the last stands for the mean of all. */
 static const char *figure_text(const struct results *results, const struct measure *measure,
                                size_t policy, size_t column, char text[TEXT_SIZE])
@@ -74,7 +66,7 @@ static void write_row(const struct results *results, const struct measure *measu
 {
     const struct grid *grid = &results->grid;
     char text[TEXT_SIZE];
-    fprintf(out, "%-*s", label_width(grid), policy ? grid->labels[*policy] : "policy");
+    fprintf(out, "%-*s", longer(grid_label_width(grid), "policy"), policy ? grid->labels[*policy] : "policy");
     for (size_t column = 0; measure && column <= grid_columns(grid); column++) {
         const char *heading =
             column < grid_columns(grid) ? column_text(grid, column, text) : "mean";

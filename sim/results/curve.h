@@ -1,0 +1,26 @@
+/* Recall against bandwidth, and the bandwidth at which it reaches a mark. */
+#ifndef SIM_RESULTS_CURVE_H
+#define SIM_RESULTS_CURVE_H
+
+#include "sim/results/results.h"
+
+/* Start from all zero. */
+struct curve {
+    size_t count;
+    double mhz[AXIS_MAX_VALUES]; /* Rising. */
+    double recall[AXIS_MAX_VALUES];
+};
+
+/* In any order. Points past AXIS_MAX_VALUES are left out. */
+void curve_add(struct curve *curve, double mhz, double recall);
+
+struct crossing {
+    double mhz;       /* On a straight line in log(bandwidth). NAN if no point reaches the mark. */
+    double below_mhz; /* The point before it. 0 if the first point already reaches the mark. */
+    double above_mhz;
+};
+
+/* The first one, where there are several. */
+struct crossing curve_crossing(const struct curve *curve, double mark);
+
+#endif
