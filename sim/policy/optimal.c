@@ -1,6 +1,6 @@
 /*
- * Offline Optimal, by branch and bound. It knows each CoV's evidence and its link at the upload,
- * but not which uploads will be lost by chance.
+ * Offline Optimal, by branch and bound. It has hindsight: it knows each CoV's evidence, its link at
+ * the upload, and whether the upload would be lost. So no choice of whole regions does better.
  *
  * A CoV's promise is the weight of each undetected object, times the share of the missing evidence
  * that the CoV holds. No set gains more than the sum of its promises, so a fractional knapsack of
@@ -189,7 +189,7 @@ static void explore(struct search *search, struct branch *branch)
 static uint32_t true_cost_hz(const struct turn *turn, size_t offer)
 {
     const struct station *station = &turn->truth->stations[offer];
-    if (station->own || station->mute)
+    if (station->own || station->mute || station->unlucky)
         return RADIO_UNAFFORDABLE;
     uint32_t cost_hz = turn->view->offers[offer].cost_hz;
     if (station->upload_gain_db != station->beacon.channel_gain_db) {
