@@ -17,16 +17,7 @@ static bool survives_encoding(const uint8_t *bytes, size_t size)
 
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
 {
-    if (!survives_encoding(bytes, size))
-        return 0;
-    struct settings settings;
-    struct rig rig;
-    fuzz_settings(&settings);
-    rig_open(&rig, &settings);
-    rig_warm_up(&rig);
-    rig_receive(&rig, PORT_RADIO, bytes, size);
-    rig_receive(&rig, PORT_PERCEPTION, bytes, size);
-    rig_tick(&rig);
-    rig_close(&rig);
+    if (survives_encoding(bytes, size))
+        rig_try_datagram(bytes, size);
     return 0;
 }

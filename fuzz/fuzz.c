@@ -36,13 +36,15 @@ void fuzz_require_json(char *text)
     free(text);
 }
 
-int fuzz_plant_seed(void (*write_seed)(FILE *out))
+int fuzz_plant_seeds(unsigned count, void (*write_seed)(unsigned index, FILE *out))
 {
-    const char *path = getenv("FUZZ_SEED_FILE");
-    if (path) {
+    const char *folder = getenv("FUZZ_SEED_FOLDER");
+    for (unsigned i = 0; folder && i < count; i++) {
+        char path[SETTINGS_PATH_SIZE];
+        snprintf(path, sizeof path, "%s/seed-%u", folder, i);
         FILE *out = fopen(path, "wb");
         REQUIRE(out);
-        write_seed(out);
+        write_seed(i, out);
         REQUIRE(fclose(out) == 0);
     }
     return 0;

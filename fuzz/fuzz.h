@@ -24,10 +24,10 @@ void fuzz_require_fault(const struct fault *fault, const char *path);
 void fuzz_require_json(char *text);
 
 /*
- * For LLVMFuzzerInitialize(), in a target whose seed only the project's own code can write. It goes
- * to the file that FUZZ_SEED_FILE names, if any. Returns 0.
+ * For LLVMFuzzerInitialize(), in a target whose seeds the project's own code writes. They go to the
+ * folder that FUZZ_SEED_FOLDER names, if any. Returns 0.
  */
-int fuzz_plant_seed(void (*write_seed)(FILE *out));
+int fuzz_plant_seeds(unsigned count, void (*write_seed)(unsigned index, FILE *out));
 
 /* Small tables, the external clock and a WGS84 origin. */
 #define FUZZ_YAML                                                                                  \

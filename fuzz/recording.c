@@ -14,8 +14,9 @@ static void write_record(void *context, const uint8_t *record, size_t size)
     fwrite(record, 1, size, context);
 }
 
-static void write_seed(FILE *out)
+static void write_seed(unsigned index, FILE *out)
 {
+    (void)index;
     static const struct cmass_point corners[] = {{5, 5}, {15, 5}, {15, 15}};
     struct settings settings;
     struct rig rig;
@@ -33,7 +34,7 @@ static void write_seed(FILE *out)
 int LLVMFuzzerInitialize(int *argc, char ***argv)
 {
     (void)argc, (void)argv;
-    return fuzz_plant_seed(write_seed);
+    return fuzz_plant_seeds(1, write_seed);
 }
 
 static bool send_nowhere(void *context, enum engine_port port, const struct address *to,

@@ -139,3 +139,17 @@ void rig_warm_up(struct rig *rig)
     rig_send(rig, &report);
     rig_tick(rig);
 }
+
+void rig_try_datagram(const uint8_t *bytes, size_t size)
+{
+    struct settings settings;
+    struct rig rig;
+    fuzz_settings(&settings);
+    settings.radio.cam_senders_share = true;
+    rig_open(&rig, &settings);
+    rig_warm_up(&rig);
+    for (enum engine_port port = PORT_RADIO; port <= PORT_PERCEPTION; port++)
+        rig_receive(&rig, port, bytes, size);
+    rig_tick(&rig);
+    rig_close(&rig);
+}

@@ -35,6 +35,9 @@ void rig_tick(struct rig *rig);
 /* Two frames in which three vehicles beacon and one object is reported. */
 void rig_warm_up(struct rig *rig);
 
+/* Gives the datagram to each socket of a new engine that is warmed up, and runs a frame. */
+void rig_try_datagram(const uint8_t *bytes, size_t size);
+
 /* Writes each of cmassctl's reports, which must come out as JSON. */
 void rig_report(const struct engine *engine);
 

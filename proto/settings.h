@@ -6,6 +6,7 @@
 #define PROTO_SETTINGS_H
 
 #include "proto/address.h"
+#include "proto/cam/cam.h"
 
 #include <cmass/cmass.h>
 
@@ -43,6 +44,7 @@ struct settings {
         struct address listen;
         struct address cam_listen;
         char cam_interface[ADDRESS_INTERFACE_SIZE];
+        enum cam_framing cam_framing;
         bool cam_senders_share;
         struct allow_list allow;
         struct address pull_to;

@@ -33,6 +33,8 @@ static const struct key keys[] = {
     {"radio.listen", AT(radio.listen), "0.0.0.0:4740", IS(KEY_ADDRESS), RESTART},
     {"radio.cam_listen", AT(radio.cam_listen), "off", IS(KEY_ADDRESS), OR("off"), RESTART},
     {"radio.cam_interface", AT(radio.cam_interface), "", IS(KEY_TEXT), OR(""), RESTART},
+    {"radio.cam_framing", AT(radio.cam_framing), "auto",
+        CHOICE("auto", "bare", "btp", "geonetworking", "ethernet", "json")},
     {"radio.cam_senders_share", AT(radio.cam_senders_share), "off", IS(KEY_SWITCH)},
     {"radio.allow", AT(radio.allow), "loopback, private, link-local", IS(KEY_ALLOW)},
     {"radio.pull_to", AT(radio.pull_to), "source", IS(KEY_ADDRESS), OR("source"),

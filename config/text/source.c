@@ -208,6 +208,7 @@ ssize_t source_read(struct source *source, char *buffer, size_t size, struct fau
 char *source_read_all(struct source *source, size_t max_bytes, size_t *size, struct fault *fault)
 {
     char *all = NULL;
+    size_t room = 0;
     *size = 0;
     while (fill(source, fault)) {
         size_t count = source->text_size - source->text_given;
@@ -216,7 +217,12 @@ char *source_read_all(struct source *source, size_t max_bytes, size_t *size, str
                      "the file is too large: the limit is %zu bytes", max_bytes);
             break;
         }
-        char *grown = realloc(all, *size + count + 1);
+        size_t needed = *size + count + 1;
+        char *grown = all;
+        if (needed > room) {
+            room = needed + (needed < max_bytes / 2 ? needed : max_bytes + 1 - needed);
+            grown = realloc(all, room);
+        }
         if (!grown) {
             fault_at(fault, source->path, 0, "out of memory");
             break;
