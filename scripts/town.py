@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Builds the paper's town with SUMO, and writes its buildings and a trace of its traffic.
+"""Builds the paper's town with SUMO, and writes its network, routes, buildings and trace.
 
 The town has 4 by 4 blocks of 200 m, with junctions at the multiples of 200 from 0,0 to 800,800.
 Each street has two lanes each way and two sidewalks. The same seed gives the same trace.
@@ -146,12 +146,13 @@ def write_window(path: Path, reach_m: float) -> None:
 def write_trace(path: Path, seed: int, frames: int, reach_m: float | None) -> float:
     """Returns SUMO's CPU seconds. An interrupted run leaves no half of a trace at `path`."""
     end_s = WARM_UP_S + frames * STEP_S
+    routes = f"town-{seed}.rou.xml"
     with tempfile.TemporaryDirectory(dir=path.parent) as name:
         scratch = Path(name)
         write_network(scratch / "town.net.xml")
-        write_routes(scratch / "town.rou.xml", end_s, seed)
+        write_routes(scratch / routes, end_s, seed)
         options: dict[str, object] = {
-            "net-file": "town.net.xml", "route-files": "town.rou.xml",
+            "net-file": "town.net.xml", "route-files": routes,
             "xml-validation.net": "never", "xml-validation.routes": "never", "seed": seed,
             "step-length": STEP_S, "end": f"{end_s:.1f}", "pedestrian.striping.dawdling": 0,
             "no-step-log": True, "no-warnings": True, "device.fcd.begin": WARM_UP_S,
@@ -160,7 +161,8 @@ def write_trace(path: Path, seed: int, frames: int, reach_m: float | None) -> fl
             write_window(scratch / "window.xml", reach_m)
             options |= {"additional-files": "window.xml", "fcd-output.filter-shapes": "window"}
         cpu_s = run("sumo", options, scratch)
-        (scratch / path.name).replace(path)
+        for made in "town.net.xml", routes, path.name:
+            (scratch / made).replace(path.with_name(made))
     return cpu_s
 
 

@@ -1,5 +1,5 @@
 /* Draws one scene of web/scene.h on a canvas. The map is in metres, with north up. */
-/* exported drawScene, actorsOf, homeOf, grantColour, STATES, KINDS, GRANTED, NEWCOMERS */
+/* exported drawScene, actorsOf, homeOf, assignColours, grantColour, STATES, KINDS, GRANTED, NEWCOMERS */
 "use strict";
 
 const GROUND = "#f7f8f9";
@@ -18,9 +18,24 @@ const GRANTED = { name: "granted", label: "CoV, granted", fill: "#1565c0", line:
 const NEWCOMERS = { name: "newcomers", label: "Newcomers expected", fill: "#f2c200", line: "#f2c200" };
 const KINDS = ["object", "vehicle", "pedestrian", "cyclist"];
 
-/* Tells one grant's link and tiles from another's. A station keeps its hue from frame to frame. */
+/* These tell one grant's link and tiles from another's. */
+const GRANT_COLOURS = ["#1565c0", "#9c27b0", "#00acc1", "#e0408a", "#5e4bd8", "#8d6e63", "#546e7a", "#7cb3f0"];
+let colours = new Map();
+
+/* A station keeps its colour while it is granted, and a new one takes the least used. */
+function assignColours(grants) {
+    const kept = new Map(grants.filter(({ id }) => colours.has(id)).map(({ id }) => [id, colours.get(id)]));
+    for (const { id } of grants.filter((grant) => !kept.has(grant.id))) {
+        const uses = (colour) => [...kept.values()].filter((taken) => taken === colour).length;
+        const first = Number(id) % GRANT_COLOURS.length;
+        const choices = [...GRANT_COLOURS.slice(first), ...GRANT_COLOURS.slice(0, first)];
+        kept.set(id, choices.reduce((best, colour) => (uses(colour) < uses(best) ? colour : best)));
+    }
+    colours = kept;
+}
+
 function grantColour(id) {
-    return `hsl(${200 + (Number(id) * 37) % 120}, 65%, 48%)`;
+    return colours.get(id);
 }
 
 function actorsOf(scene) {

@@ -1,5 +1,5 @@
 /* The page around the drawing: the figures, the key, and moving about the map. */
-/* global drawScene, actorsOf, homeOf, grantColour, STATES, KINDS, GRANTED, NEWCOMERS */
+/* global drawScene, actorsOf, homeOf, assignColours, grantColour, STATES, KINDS, GRANTED, NEWCOMERS */
 /* exported byId, show, notify */
 "use strict";
 
@@ -93,6 +93,7 @@ function redraw() {
 
 /* `clock` says which frame this is. */
 function show(site, scene, clock) {
+    assignColours(scene.grants);
     shown = { site, scene, actors: actorsOf(scene) };
     document.title = byId("title").textContent = site.title;
     byId("clock").textContent = clock;

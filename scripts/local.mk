@@ -1,0 +1,11 @@
+EXTRA_DIST += scripts/browser.py scripts/results.py scripts/town.py \
+	scripts/report/__init__.py scripts/report/figures.py scripts/report/paper.py \
+	scripts/report/plots.py scripts/report/runs.py \
+	data/README.md data/town.fcd.xml.gz data/town.poly.xml
+
+TESTS += tests/scripts/figures_test.py
+EXTRA_DIST += tests/scripts/figures_test.py
+
+.PHONY: results
+results: all
+	$(srcdir)/scripts/results.py --build .
