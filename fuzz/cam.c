@@ -20,8 +20,16 @@ static void write_seed(unsigned index, FILE *out)
 {
     struct cam cam = {2, 1, 1000, CAM_PASSENGER_CAR, 490001000, 84001000, 900, 800, 45, 18, -70};
     uint8_t bytes[CAM_MAX_ENCODED];
-    cam.version -= index == CAM_AUTO;
-    fwrite(bytes, 1, cam_encode(&cam, (enum cam_framing)index, bytes), out);
+    if (index != CAM_AUTO) {
+        fwrite(bytes, 1, cam_encode(&cam, (enum cam_framing)index, bytes), out);
+        return;
+    }
+    /* Version 1, signed: the basic header, then signedData around unsecuredData and its length. */
+    cam.version = 1;
+    size_t length = cam_encode(&cam, CAM_GEONETWORKING, bytes) - 4;
+    const uint8_t head[] = {0x12, 0, 5, 1, 3, 0x81, 0, 0x40, 3, 0x80, 0x81, (uint8_t)length};
+    fwrite(head, 1, sizeof head, out);
+    fwrite(bytes + 4, 1, length, out);
 }
 
 int LLVMFuzzerInitialize(int *argc, char ***argv)
