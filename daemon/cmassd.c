@@ -4,6 +4,7 @@
 
 #include <fcntl.h>
 #include <getopt.h>
+#include <malloc.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <unistd.h>
@@ -51,9 +52,28 @@ static void warn(void *context, const char *text)
     log_warning("%s", text);
 }
 
+static int print_settings(const struct settings *settings)
+{
+    config_print(settings, stdout);
+    if (fflush(stdout) == 0 && !ferror(stdout))
+        return EXIT_SUCCESS;
+    perror("cmassd: can't write the configuration");
+    return EXIT_FAILURE;
+}
+
+/* So that what a snapshot or a long report needed goes back to the system, year after year. */
+static void keep_memory_flat(void)
+{
+#ifdef __GLIBC__
+    mallopt(M_MMAP_THRESHOLD, 128 << 10);
+    mallopt(M_ARENA_MAX, 1);
+#endif
+}
+
 static int run(const char *path, bool check_only)
 {
     fill_standard_descriptors();
+    keep_memory_flat();
     if (!check_only)
         hold_signals();
     struct settings settings;
@@ -65,15 +85,9 @@ static int run(const char *path, bool check_only)
         return EXIT_BAD_CONFIGURATION;
     }
     config_warnings(&settings, warn, NULL);
-    if (!check_only)
-        return server_run(path, &settings, &buildings);
-
+    int status = check_only ? print_settings(&settings) : server_run(path, &settings, &buildings);
     buildings_free(&buildings);
-    config_print(&settings, stdout);
-    if (fflush(stdout) == 0 && !ferror(stdout))
-        return EXIT_SUCCESS;
-    perror("cmassd: can't write the configuration");
-    return EXIT_FAILURE;
+    return status;
 }
 
 int main(int argc, char **argv)

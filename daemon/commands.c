@@ -6,6 +6,7 @@
 
 #include <inttypes.h>
 #include <stdlib.h>
+#include <string.h>
 
 static void show(const struct engine *engine, struct caller caller,
                  void (*report)(const struct engine *, struct writer *))
@@ -30,13 +31,27 @@ static void explain(const struct engine *engine, struct caller caller, uint32_t 
     }
 }
 
-static void show_metrics(const struct engine *engine, struct caller caller)
+static char *status_as(const struct server *server, struct writer *writer, size_t *size)
 {
-    struct writer *writer = writer_new(WRITER_METRICS);
-    report_status(engine, writer);
-    char *body = writer_finish(writer, NULL);
+    report_status(server->frames.engine, writer);
+    keeper_report(server->keeper, writer);
+    write_string(writer, "version", PACKAGE_VERSION);
+    return writer_finish(writer, size);
+}
+
+static void show_status(const struct server *server, struct caller caller, bool check)
+{
+    struct health health;
+    health_check(server->frames.engine, &health);
+    caller_reply(caller, check && !health.ok ? OUTCOME_UNWELL : OUTCOME_OK,
+                 status_as(server, caller_writer(caller), NULL));
+}
+
+static void show_metrics(const struct server *server, struct caller caller)
+{
+    char *body = status_as(server, writer_new(WRITER_METRICS), NULL);
     if (caller.json && body) {
-        writer = writer_new(WRITER_JSON);
+        struct writer *writer = writer_new(WRITER_JSON);
         write_string(writer, "metrics", body);
         free(body);
         body = writer_finish(writer, NULL);
@@ -71,7 +86,7 @@ void commands_handle(void *context, struct caller caller, const struct request *
     frames_catch_up(&server->frames);
     switch (request->command) {
     case COMMAND_STATUS:
-        show(engine, caller, report_status);
+        show_status(server, caller, request->check);
         break;
     case COMMAND_VEHICLES:
         show(engine, caller, report_vehicles);
@@ -89,7 +104,7 @@ void commands_handle(void *context, struct caller caller, const struct request *
         explain(engine, caller, request->number);
         break;
     case COMMAND_METRICS:
-        show_metrics(engine, caller);
+        show_metrics(server, caller);
         break;
     case COMMAND_CONFIG:
         caller_reply(caller, OUTCOME_OK,
@@ -102,10 +117,28 @@ void commands_handle(void *context, struct caller caller, const struct request *
         changes_reload(server->changes, caller);
         break;
     case COMMAND_HISTORY:
+        keeper_history(server->keeper, caller, request->number);
+        break;
     case COMMAND_SNAPSHOT:
-        caller_refuse(caller, "nothing is kept: state.path is off");
+        keeper_snapshot(server->keeper, caller);
         break;
     case COMMAND_COUNT:
         break;
     }
+}
+
+bool commands_get(void *context, const char *path, struct live_document *document)
+{
+    struct server *server = context;
+    frames_catch_up(&server->frames);
+    if (strcmp(path, "/metrics") == 0) {
+        document->content_type = "text/plain; version=0.0.4; charset=utf-8";
+        document->body = status_as(server, writer_new(WRITER_METRICS), &document->size);
+        return true;
+    }
+    struct live_source source = {.scheduler = engine_scheduler(server->frames.engine),
+                                 .buildings = server->buildings->outlines,
+                                 .building_count = server->buildings->count,
+                                 .site_id = engine_settings(server->frames.engine)->site.id};
+    return live_get(&source, path, document);
 }

@@ -15,8 +15,19 @@ daemon_libdaemon_la_SOURCES = \
 	daemon/os/log.c daemon/os/log.h \
 	daemon/os/thread.c daemon/os/thread.h \
 	daemon/os/udp.c daemon/os/udp.h \
-	daemon/server.c daemon/server.h
-daemon_libdaemon_la_LIBADD = $(EVENT_LIBS)
+	daemon/server.c daemon/server.h \
+	daemon/store/bytes.h \
+	daemon/store/database.c daemon/store/database.h \
+	daemon/store/flight_recorder.c daemon/store/flight_recorder.h \
+	daemon/store/history.c daemon/store/history.h \
+	daemon/store/keeper.c daemon/store/keeper.h \
+	daemon/store/rows.c daemon/store/rows.h \
+	daemon/store/schema.c daemon/store/schema.h \
+	daemon/store/snapshot.c daemon/store/snapshot.h \
+	daemon/store/store.c daemon/store/store.h \
+	daemon/watch/http.c daemon/watch/http.h \
+	daemon/watch/supervisor.c daemon/watch/supervisor.h
+daemon_libdaemon_la_LIBADD = $(EVENT_LIBS) $(SQLITE_LIBS) $(SYSTEMD_LIBS) $(ZLIB_LIBS)
 
 # What both ends of the control socket need.
 noinst_LTLIBRARIES += daemon/libcontrol.la
@@ -28,7 +39,7 @@ daemon_libcontrol_la_SOURCES = \
 
 CONTROL_LIBS = daemon/libcontrol.la engine/libengine.la config/libconfig.la proto/libproto.la \
 	lib/libcore.la
-DAEMON_LIBS = daemon/libdaemon.la $(CONTROL_LIBS)
+DAEMON_LIBS = daemon/libdaemon.la web/libweb.la $(CONTROL_LIBS)
 
 bin_PROGRAMS += daemon/cmassd daemon/cmassctl
 daemon_cmassd_SOURCES = daemon/cmassd.c
@@ -36,6 +47,12 @@ daemon_cmassd_CPPFLAGS = $(AM_CPPFLAGS) -DDEFAULT_CONFIG='"$(sysconfdir)/cmass/c
 daemon_cmassd_LDADD = $(DAEMON_LIBS)
 daemon_cmassctl_SOURCES = daemon/cmassctl.c
 daemon_cmassctl_LDADD = $(CONTROL_LIBS)
+
+completiondir = $(datadir)/bash-completion/completions
+dist_completion_DATA = daemon/completion/cmassctl
+
+alertsdir = $(pkgdatadir)/prometheus
+dist_alerts_DATA = etc/prometheus/cmass.rules.yml
 
 # Researchers run cmassd as ordinary users, and administrators look for it among the daemons.
 install-exec-hook:

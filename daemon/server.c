@@ -34,11 +34,36 @@ static bool watch_signals(struct server *server)
     return pthread_sigmask(SIG_UNBLOCK, &watched, NULL) == 0;
 }
 
-static void keep_up(evutil_socket_t fd, short what, void *context)
+static void show_ports(struct server *server)
+{
+    char message[WARNING_TEXT_SIZE];
+    bool down = ports_find_unbound(&server->frames.ports, message, sizeof(message));
+    health_raise(server->frames.engine, WARNING_SOCKET_DOWN, down ? message : NULL);
+}
+
+static void keep_up(void *context)
+{
+    struct server *server = context;
+    ports_follow_interfaces(&server->frames.ports);
+    show_ports(server);
+    frames_catch_up(&server->frames);
+    keeper_keep_up(server->keeper);
+    flight_recorder_keep_up(server->recorder);
+    supervisor_keep_up(&server->supervisor);
+}
+
+static void on_second(evutil_socket_t fd, short what, void *context)
 {
     (void)fd, (void)what;
     struct server *server = context;
-    ports_follow_interfaces(&server->frames.ports);
+    loop_add_chore(&server->loop, &server->upkeep);
+}
+
+static void after_frame(void *context)
+{
+    struct server *server = context;
+    keeper_note_frame(server->keeper);
+    flight_recorder_note_frame(server->recorder);
 }
 
 static void settings_changed(void *context)
@@ -88,49 +113,85 @@ static bool lacks_resources(void)
     return false;
 }
 
-/* The control socket comes after the UDP sockets, so whoever sees it appear may send at once. */
-static bool start(struct server *server, const char *config_path, const struct settings *settings,
-                  const struct buildings *buildings)
+static bool open_engine(struct server *server, const struct settings *settings)
 {
     if (!loop_open(&server->loop))
         return lacks_resources();
-    if (!frames_open(&server->frames, &server->loop, settings))
+    if (!frames_open(&server->frames, &server->loop, settings) ||
+        !give_buildings(server->frames.engine, server->buildings))
         return false;
-    struct engine *engine = server->frames.engine;
-    if (!give_buildings(engine, buildings))
-        return false;
-    server->changes = changes_new(&server->loop, engine, config_path, settings_changed, server);
-    server->upkeep = loop_every(&server->loop, US_PER_S, keep_up, server);
-    if (!server->changes || !server->upkeep || !watch_signals(server))
-        return lacks_resources();
-    return open_control(server, settings) && frames_start(&server->frames);
+    show_ports(server);
+    server->keeper = keeper_new(&server->loop, server->frames.engine);
+    return server->keeper != NULL;
 }
 
-static void announce(const struct settings *settings)
+static bool open_http(struct server *server, const struct settings *settings)
+{
+    if (settings->http.listen.family == ADDRESS_NONE)
+        return true;
+    server->http = http_open(&server->loop, &settings->http.listen, commands_get, server);
+    return server->http != NULL;
+}
+
+/* Only once the start is certain, since this pushes the last run's recording aside. */
+static bool open_recorder(struct server *server, const struct settings *settings)
+{
+    if (!settings->recorder.path[0])
+        return true;
+    server->recorder = flight_recorder_new(&server->loop, server->frames.engine);
+    return server->recorder || lacks_resources();
+}
+
+/* The control socket comes after the other sockets, so whoever sees it appear may use those. */
+static bool start(struct server *server, const char *config_path, const struct settings *settings)
+{
+    if (!open_engine(server, settings) || !open_http(server, settings))
+        return false;
+    server->changes = changes_new(&server->loop, server->frames.engine, server->buildings,
+                                  config_path, settings_changed, server);
+    server->upkeep = (struct chore){.run = keep_up, .context = server};
+    server->second = loop_every(&server->loop, US_PER_S, on_second, server);
+    if (!server->changes || !server->second || !watch_signals(server))
+        return lacks_resources();
+    return open_control(server, settings) && open_recorder(server, settings) &&
+           frames_start(&server->frames, after_frame, server) &&
+           (supervisor_start(&server->supervisor, &server->frames) || lacks_resources());
+}
+
+static void announce(const struct frames *frames)
 {
     char radio[ADDRESS_TEXT_SIZE];
+    char cam[ADDRESS_TEXT_SIZE];
     char perception[ADDRESS_TEXT_SIZE];
-    log_info("version %s ready: radio on %s, perception on %s, %s clock", PACKAGE_VERSION,
-             address_print(&settings->radio.listen, radio),
-             address_print(&settings->perception.listen, perception),
-             settings->frame.clock == FRAME_CLOCK_EXTERNAL ? "external" : "system");
+    address_print(&frames->ports.port[PORT_CAM].address, cam);
+    log_info("version %s ready: radio on %s, %s%s%sperception on %s, %s clock", PACKAGE_VERSION,
+             address_print(&frames->ports.port[PORT_RADIO].address, radio),
+             cam[0] ? "CAMs on " : "", cam, cam[0] ? ", " : "",
+             address_print(&frames->ports.port[PORT_PERCEPTION].address, perception),
+             frames->external ? "external" : "system");
 }
 
 /* False if a thread is stuck on a disk, and still uses what would be freed. */
-static bool stop(struct server *server)
+static bool stop(struct server *server, bool has_run)
 {
     /* Without its handler, a second SIGTERM would turn a clean end into a kill. */
     sigset_t all;
     sigfillset(&all);
     pthread_sigmask(SIG_BLOCK, &all, NULL);
 
-    bool idle = changes_free(server->changes);
+    supervisor_stop(&server->supervisor);
+    if (has_run)
+        frames_catch_up(&server->frames);
+    bool idle = keeper_free(server->keeper, has_run);
+    idle = flight_recorder_free(server->recorder) && idle;
+    idle = changes_free(server->changes) && idle;
     control_close(server->control);
     if (!idle)
         return false;
+    http_close(server->http);
     for (size_t i = 0; i < COUNT_OF(server->signals); i++)
         loop_forget(&server->signals[i]);
-    loop_forget(&server->upkeep);
+    loop_forget(&server->second);
     frames_close(&server->frames);
     loop_close(&server->loop);
     return true;
@@ -139,18 +200,17 @@ static bool stop(struct server *server)
 int server_run(const char *config_path, const struct settings *settings,
                struct buildings *buildings)
 {
-    struct server server = {0};
+    struct server server = {.buildings = buildings};
     log_set_level(settings->log.level);
     log_start();
-    bool started = start(&server, config_path, settings, buildings);
-    buildings_free(buildings);
+    bool started = start(&server, config_path, settings);
     int status = EXIT_FAILURE;
     if (started) {
-        announce(settings);
+        announce(&server.frames);
         status = event_base_dispatch(server.loop.base) == 0 ? EXIT_SUCCESS : EXIT_FAILURE;
         log_info("stopping");
     }
-    bool idle = stop(&server);
+    bool idle = stop(&server, started);
     log_stop();
     if (!idle)
         _exit(status);

@@ -2,20 +2,28 @@
 #ifndef DAEMON_SERVER_H
 #define DAEMON_SERVER_H
 
-#include "config/buildings.h"
 #include "daemon/control/changes.h"
-#include "daemon/loop/frames.h"
+#include "daemon/store/flight_recorder.h"
+#include "daemon/store/keeper.h"
+#include "daemon/watch/http.h"
+#include "daemon/watch/supervisor.h"
 
 struct server {
     struct loop loop;
     struct frames frames;
+    struct buildings *buildings;
     struct changes *changes;
+    struct keeper *keeper;
+    struct flight_recorder *recorder; /* These three are NULL where they are off. */
+    struct http *http;
     struct control *control;
+    struct supervisor supervisor;
     struct event *signals[3];
-    struct event *upkeep;
+    struct event *second;
+    struct chore upkeep;
 };
 
-/* Runs until SIGTERM or SIGINT, and returns the exit status. Frees the buildings on the way. */
+/* Runs until SIGTERM or SIGINT, and returns the exit status. A reload changes `buildings`. */
 int server_run(const char *config_path, const struct settings *settings,
                struct buildings *buildings);
 

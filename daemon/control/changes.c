@@ -1,10 +1,10 @@
 #include "daemon/control/changes.h"
 
-#include "config/buildings.h"
 #include "daemon/control/settings_report.h"
 #include "daemon/loop/worker.h"
 #include "daemon/os/clock.h"
 #include "daemon/os/log.h"
+#include "engine/health.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -36,6 +36,7 @@ struct draft {
 struct changes {
     struct loop *loop;
     struct engine *engine;
+    struct buildings *buildings;
     const char *config_path;
     void (*applied)(void *context);
     void *context;
@@ -46,7 +47,6 @@ struct changes {
     size_t waiting_count;
     struct change *current;
     struct draft draft;
-    struct fault reload_fault;
 };
 
 static void add_note(void *context, const char *text)
@@ -179,7 +179,12 @@ static void apply_draft(void *context)
     struct draft *draft = &changes->draft;
     bool applied = draft->sound && configure_engine(changes->engine, draft);
     if (!changes->current->value)
-        changes->reload_fault = applied ? (struct fault){0} : draft->fault;
+        health_raise(changes->engine, WARNING_RELOAD_FAILED, applied ? NULL : draft->fault.text);
+    if (applied && draft->has_buildings) {
+        buildings_free(changes->buildings);
+        *changes->buildings = draft->buildings;
+        draft->buildings = (struct buildings){0};
+    }
     if (applied) {
         changes->applied(changes->context);
         announce_success(changes);
@@ -190,14 +195,15 @@ static void apply_draft(void *context)
     start_next(changes);
 }
 
-struct changes *changes_new(struct loop *loop, struct engine *engine, const char *config_path,
-                            void (*applied)(void *context), void *context)
+struct changes *changes_new(struct loop *loop, struct engine *engine, struct buildings *buildings,
+                            const char *config_path, void (*applied)(void *context), void *context)
 {
     struct changes *changes = calloc(1, sizeof(*changes));
     if (!changes)
         return NULL;
     changes->loop = loop;
     changes->engine = engine;
+    changes->buildings = buildings;
     changes->config_path = config_path;
     changes->applied = applied;
     changes->context = context;
@@ -255,9 +261,4 @@ void changes_reload(struct changes *changes, struct caller caller)
     if (!caller.control && changes->waiting_count == 1 && !waiting->value)
         return;
     changes_set(changes, caller, "", NULL);
-}
-
-const char *changes_reload_fault(const struct changes *changes)
-{
-    return changes->reload_fault.text[0] ? changes->reload_fault.text : NULL;
 }

@@ -5,6 +5,7 @@
 #ifndef DAEMON_CONTROL_CHANGES_H
 #define DAEMON_CONTROL_CHANGES_H
 
+#include "config/buildings.h"
 #include "daemon/control/socket.h"
 #include "engine/engine.h"
 
@@ -12,17 +13,17 @@
 
 struct changes;
 
-/* `applied` is called whenever the engine has new settings. NULL on failure. */
-struct changes *changes_new(struct loop *loop, struct engine *engine, const char *config_path,
-                            void (*applied)(void *context), void *context);
+/*
+ * Keeps `buildings` the same as the engine's, and calls `applied` whenever the engine has new
+ * settings. NULL on failure.
+ */
+struct changes *changes_new(struct loop *loop, struct engine *engine, struct buildings *buildings,
+                            const char *config_path, void (*applied)(void *context), void *context);
 
 /* False, with nothing freed, if a file is being read and that does not end within a second. */
 bool changes_free(struct changes *changes);
 
 void changes_reload(struct changes *changes, struct caller caller);
 void changes_set(struct changes *changes, struct caller caller, const char *key, const char *value);
-
-/* Why the last reload failed, or NULL if it did not. */
-const char *changes_reload_fault(const struct changes *changes);
 
 #endif

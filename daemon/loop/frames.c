@@ -11,15 +11,33 @@
 
 /* Enough portions for a full buffer, yet an end even under a flood. */
 #define MOST_PORTIONS_TO_CATCH_UP 512
+#define UNKNOWN_STOP_US (600 * US_PER_S)
+
+static void tell_of_frame(struct frames *frames)
+{
+    uint64_t frames_run = engine_counters(frames->engine)->frames_run;
+    if (frames_run != frames->frames_told)
+        frames->after_frame(frames->context);
+    frames->frames_told = frames_run;
+}
+
+static bool read_ticks(struct frames *frames)
+{
+    bool more = intake_ticks(&frames->ports, frames->engine);
+    tell_of_frame(frames);
+    if (more)
+        evtimer_add(frames->more_to_read, &(struct timeval){0});
+    return more;
+}
 
 static void read_sockets(evutil_socket_t fd, short what, void *context)
 {
     (void)what;
     struct frames *frames = context;
-    if (!frames->external)
+    if (frames->external)
+        read_ticks(frames);
+    else
         intake_batch(&frames->ports, frames->engine, fd);
-    else if (intake_ticks(&frames->ports, frames->engine))
-        evtimer_add(frames->more_to_read, &(struct timeval){0});
 }
 
 static void observe_clock(struct frames *frames)
@@ -60,7 +78,9 @@ static void on_alarm(evutil_socket_t fd, short what, void *context)
         intake_until(&frames->ports, frames->engine, woke.wall_us);
         engine_run_frame(frames->engine, beat.frame, beat.start_us);
         engine_count_frame_time(frames->engine, clock_steady_us() - woke.steady_us);
+        tell_of_frame(frames);
     }
+    loop_hold_chores(frames->loop, false);
     if (beat.missed > 0)
         log_warning("frames missed: %" PRIu64 ", up to frame %" PRIu64, beat.missed,
                     beat.frame - beat.due);
@@ -95,17 +115,23 @@ void frames_close(struct frames *frames)
 }
 
 /* Numbers go on counting periods through a stop, so that what has gone stale shows its age. */
-static uint64_t first_frame(const struct engine *engine, uint64_t now_us, uint32_t period_us)
+static uint64_t resume(struct engine *engine, uint64_t now_us, uint32_t period_us)
 {
     uint64_t frame;
     uint64_t time_us;
     if (!engine_last_frame(engine, &frame, &time_us))
         return 0;
-    return frame + 1 + (now_us > time_us ? (now_us - time_us) / period_us : 0);
+    if (now_us >= time_us)
+        return frame + 1 + (now_us - time_us) / period_us;
+    /* A unit without a battery has lost the time, so the stop may have been long. */
+    engine_clock_stepped(engine, -(int64_t)(time_us - now_us + UNKNOWN_STOP_US));
+    return frame + 1 + UNKNOWN_STOP_US / period_us;
 }
 
-bool frames_start(struct frames *frames)
+bool frames_start(struct frames *frames, void (*after_frame)(void *context), void *context)
 {
+    frames->after_frame = after_frame;
+    frames->context = context;
     if (frames->external)
         return true;
     frames->alarm_fd = clock_alarm_new();
@@ -119,9 +145,10 @@ bool frames_start(struct frames *frames)
 
     const struct cmass_params *params = &engine_settings(frames->engine)->params;
     struct clock_reading now = clock_read_both();
-    cadence_start(&frames->cadence, now,
-                  first_frame(frames->engine, now.wall_us, params->period_us), params->period_us,
-                  params->upload_us);
+    uint64_t first = resume(frames->engine, now.wall_us, params->period_us);
+    cadence_start(&frames->cadence, now, first, params->period_us, params->upload_us);
+    /* No report shows a restored state before a frame has dropped what is stale in it. */
+    loop_hold_chores(frames->loop, first > 0);
     frames->last_beat_us = now.steady_us;
     set_alarm(frames);
     return true;
@@ -140,11 +167,8 @@ void frames_retime(struct frames *frames)
 void frames_catch_up(struct frames *frames)
 {
     if (frames->external) {
-        for (int i = 0; i < MOST_PORTIONS_TO_CATCH_UP; i++) {
-            if (!intake_ticks(&frames->ports, frames->engine))
-                break;
-        }
-        evtimer_add(frames->more_to_read, &(struct timeval){0});
+        for (int i = 0; i < MOST_PORTIONS_TO_CATCH_UP && read_ticks(frames); i++)
+            continue;
     } else {
         intake_until(&frames->ports, frames->engine, clock_wall_us());
     }

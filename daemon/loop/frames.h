@@ -9,6 +9,9 @@ struct frames {
     struct loop *loop;
     struct engine *engine;
     struct ports ports;
+    void (*after_frame)(void *context);
+    void *context;
+    uint64_t frames_told; /* To after_frame. */
     bool external;
     struct event *more_to_read; /* For datagrams that were read, but not yet handed over. */
 
@@ -23,8 +26,8 @@ struct frames {
 bool frames_open(struct frames *frames, struct loop *loop, const struct settings *settings);
 void frames_close(struct frames *frames);
 
-/* Starts the clock, after the engine has got its saved state. */
-bool frames_start(struct frames *frames);
+/* Starts the clock, once the engine has its saved state. `after_frame` follows each that ran. */
+bool frames_start(struct frames *frames, void (*after_frame)(void *context), void *context);
 
 /* Call it when the engine's settings have changed. */
 void frames_retime(struct frames *frames);

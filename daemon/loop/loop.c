@@ -28,7 +28,7 @@ static void run_chore(evutil_socket_t fd, short what, void *context)
     (void)fd, (void)what;
     struct loop *loop = context;
     struct chore *chore = TAILQ_FIRST(&loop->chores);
-    if (!chore)
+    if (!chore || loop->chores_held)
         return;
     uint64_t start_us = clock_steady_us();
     /* Where frames take most of the period, the first turn after one is the best there is. */
@@ -81,6 +81,12 @@ void loop_expect_frame(struct loop *loop, uint64_t wait_us, uint64_t period_us)
     loop->frame_due_us = clock_steady_us() + wait_us;
     loop->period_us = period_us;
     loop->frame_just_ended = !TAILQ_EMPTY(&loop->chores);
+    ask_for_turn(loop);
+}
+
+void loop_hold_chores(struct loop *loop, bool held)
+{
+    loop->chores_held = held;
     ask_for_turn(loop);
 }
 

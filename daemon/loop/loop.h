@@ -29,7 +29,8 @@ struct loop {
     uint64_t frame_due_us; /* By the steady clock. 0: no frame is expected. */
     uint64_t period_us;
     uint64_t chore_cost_us; /* The longest of late. */
-    bool frame_just_ended;  /* And a chore was waiting for that. */
+    bool chores_held;
+    bool frame_just_ended; /* And a chore was waiting for that. */
 };
 
 bool loop_open(struct loop *loop);
@@ -37,6 +38,9 @@ void loop_close(struct loop *loop);
 
 /* Says that the next frame starts in wait_us. */
 void loop_expect_frame(struct loop *loop, uint64_t wait_us, uint64_t period_us);
+
+/* While they are held, chores queue up. */
+void loop_hold_chores(struct loop *loop, bool held);
 
 /* Does nothing if the chore is queued already. It must stay in place until it runs. */
 void loop_add_chore(struct loop *loop, struct chore *chore);

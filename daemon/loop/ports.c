@@ -6,6 +6,7 @@
 
 #include <errno.h>
 #include <net/if.h>
+#include <stdio.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -43,6 +44,7 @@ static int bind_port(struct ports *ports, struct port *port)
     if (fd < 0)
         return -fd;
     port->fd = fd;
+    port->address.port = udp_port(fd);
     port->overflows = 0;
     port->readable = loop_watch(ports->loop, fd, EV_READ, ports->on_readable, ports->context);
     if (port->readable)
@@ -153,11 +155,15 @@ uint64_t ports_take_overflows(struct ports *ports)
     return count;
 }
 
-const struct port *ports_find_unbound(const struct ports *ports)
+bool ports_find_unbound(const struct ports *ports, char *message, size_t size)
 {
     for (const struct port *port = ports->port; port < ports->port + PORT_COUNT; port++) {
-        if (port->bind_error != 0)
-            return port;
+        char text[ADDRESS_TEXT_SIZE];
+        if (port->bind_error == 0)
+            continue;
+        snprintf(message, size, "%s is waiting for %s: %s", port->key,
+                 address_print(&port->address, text), strerror(port->bind_error));
+        return true;
     }
-    return NULL;
+    return false;
 }

@@ -46,7 +46,7 @@ bool ports_send(void *context, enum engine_port from, const struct address *to,
 /* How many datagrams the kernel has dropped since the last call. */
 uint64_t ports_take_overflows(struct ports *ports);
 
-/* The first port that is on but not bound, or NULL. */
-const struct port *ports_find_unbound(const struct ports *ports);
+/* Whether a port is on but not bound, and if so, which and why. */
+bool ports_find_unbound(const struct ports *ports, char *message, size_t size);
 
 #endif

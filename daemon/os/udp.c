@@ -72,6 +72,14 @@ int udp_listen(const struct address *address, unsigned interface_index)
     return fd;
 }
 
+uint16_t udp_port(int fd)
+{
+    struct sockaddr_storage local = {0};
+    socklen_t length = sizeof(local);
+    getsockname(fd, (struct sockaddr *)&local, &length);
+    return address_from_socket((struct sockaddr *)&local).port;
+}
+
 bool udp_reaches(const struct address *local, const struct address *to)
 {
     static const struct allow_list loopback = {.classes = ALLOW_LOOPBACK};

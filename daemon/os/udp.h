@@ -13,6 +13,9 @@
  */
 int udp_listen(const struct address *address, unsigned interface_index);
 
+/* The port to which it is bound, which is news where it asked for port 0. */
+uint16_t udp_port(int fd);
+
 /* Returns a socket that only sends, or minus errno. */
 int udp_sender(enum address_family family);
 

@@ -1,6 +1,7 @@
 check_LTLIBRARIES += tests/daemon/librig.la
 tests_daemon_librig_la_SOURCES = \
 	tests/daemon/rig/rig.c tests/daemon/rig/rig.h \
+	tests/daemon/rig/sql.c tests/daemon/rig/sql.h \
 	tests/daemon/rig/traffic.c tests/daemon/rig/traffic.h \
 	tests/daemon/rig/wire.c tests/daemon/rig/wire.h
 RIG_LIBS = tests/daemon/librig.la $(DAEMON_LIBS) $(TEST_LIBS)
@@ -12,18 +13,33 @@ tests_daemon_cmassd_faulty_SOURCES = daemon/cmassd.c tests/daemon/rig/faults.c \
 tests_daemon_cmassd_faulty_CPPFLAGS = $(daemon_cmassd_CPPFLAGS)
 tests_daemon_cmassd_faulty_LDFLAGS = $(AM_LDFLAGS) -Wl,--wrap=clock_wall_us \
 	-Wl,--wrap=clock_read_both -Wl,--wrap=clock_alarm_set -Wl,--wrap=setsockopt
-tests_daemon_cmassd_faulty_LDADD = $(DAEMON_LIBS) $(SQLITE_LIBS)
+tests_daemon_cmassd_faulty_LDADD = $(DAEMON_LIBS)
 
 DAEMON_TESTS = \
 	tests/daemon/cadence_test \
 	tests/daemon/clock_test \
 	tests/daemon/control_test \
+	tests/daemon/disk_test \
 	tests/daemon/programs_test \
-	tests/daemon/ticks_test
+	tests/daemon/recorder_test \
+	tests/daemon/state_test \
+	tests/daemon/ticks_test \
+	tests/daemon/watch_test
 tests_daemon_cadence_test_LDADD = $(RIG_LIBS)
 tests_daemon_clock_test_LDADD = $(RIG_LIBS)
 tests_daemon_control_test_LDADD = $(RIG_LIBS)
+tests_daemon_disk_test_LDADD = $(RIG_LIBS)
 tests_daemon_programs_test_LDADD = $(RIG_LIBS)
+tests_daemon_recorder_test_LDADD = $(RIG_LIBS)
+tests_daemon_state_test_LDADD = $(RIG_LIBS)
 tests_daemon_ticks_test_LDADD = $(RIG_LIBS)
+tests_daemon_watch_test_LDADD = $(RIG_LIBS)
 check_PROGRAMS += $(DAEMON_TESTS)
-TESTS += $(DAEMON_TESTS)
+DAEMON_SHELL_TESTS = tests/daemon/completion.sh tests/daemon/live_map.sh tests/daemon/prometheus.sh
+TESTS += $(DAEMON_TESTS) $(DAEMON_SHELL_TESTS)
+EXTRA_DIST += $(DAEMON_SHELL_TESTS) tests/daemon/alerts.yml tests/daemon/rig/rig.sh
+
+.PHONY: check-kills
+check-kills: daemon/cmassd$(EXEEXT) tests/daemon/disk_test$(EXEEXT)
+	CMASS_KILLS=200 CMASS_TEST_FOLDER=/var/tmp CK_RUN_CASE=kills CK_TIMEOUT_MULTIPLIER=15 \
+		tests/daemon/disk_test$(EXEEXT)

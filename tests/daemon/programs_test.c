@@ -98,8 +98,8 @@ END_TEST
 
 START_TEST(every_report_comes_as_text_and_as_one_object)
 {
-    static const char *const commands[] = {"status",   "vehicles", "objects", "topology",
-                                           "schedule", "config",   "metrics", "reload"};
+    static const char *const commands[] = {"status", "vehicles", "objects", "topology", "schedule",
+                                           "config", "metrics",  "reload",  "history"};
     rig_start();
     traffic_play(&(struct traffic){.seed = 1, .cars = 10, .walkers = 20}, 0, 3 * (uint64_t)_i);
     for (size_t i = 0; i < COUNT_OF(commands); i++) {

@@ -40,6 +40,12 @@ const char *rig_built(const char *name)
     return join(folder ? folder : ".", name);
 }
 
+const char *rig_source(const char *name)
+{
+    const char *folder = getenv("SOURCE_DIR");
+    return join(folder ? folder : ".", name);
+}
+
 void rig_write(const char *name, const char *text)
 {
     FILE *file = fopen(rig_path(name), "w");
@@ -99,8 +105,12 @@ void rig_configure_list(const char *const *pairs)
 
 void rig_prepare(void)
 {
-    /* Not under TMPDIR, which may be too long for a socket's path. */
-    rig = (struct rig){.folder = "/tmp/cmass-test-XXXXXX", .codec = codec_new()};
+    /* In memory, where a sync takes no time. TMPDIR may be too long for a socket's path. */
+    rig = (struct rig){.codec = codec_new()};
+    const char *parent = getenv("CMASS_TEST_FOLDER");
+    if (!parent)
+        parent = access("/dev/shm", W_OK) == 0 ? "/dev/shm" : "/tmp";
+    snprintf(rig.folder, sizeof(rig.folder), "%s/cmass-test-XXXXXX", parent);
     ck_assert_ptr_nonnull(mkdtemp(rig.folder));
     config_defaults(&rig.settings);
     rig.vehicles = wire_socket("127.0.0.1");
@@ -284,4 +294,16 @@ double number(json_t *value, const char *path)
 long rig_status(const char *path)
 {
     return (long)number(rig_ask("status"), path);
+}
+
+const char *rig_warning(const char *name)
+{
+    json_t *warnings = member(rig_ask("status"), "warnings");
+    size_t index;
+    json_t *warning;
+    json_array_foreach (warnings, index, warning) {
+        if (strcmp(json_string_value(member(warning, "name")), name) == 0)
+            return json_string_value(member(warning, "message"));
+    }
+    return NULL;
 }

@@ -59,9 +59,11 @@ int rig_end(int signal);
 void rig_freeze(void);
 void rig_thaw(void);
 
-/* A file in the rig's folder. The last eight results hold. */
+/* A file in the rig's folder, in the build tree, and in the source tree. The last eight results
+ * hold. */
 const char *rig_path(const char *name);
 const char *rig_built(const char *name);
+const char *rig_source(const char *name);
 void rig_write(const char *name, const char *text);
 
 /* The text, here and below, holds until the next one. A missing file is empty. */
@@ -84,6 +86,9 @@ const char *rig_refusal(const char *command);
 json_t *member(json_t *value, const char *path);
 double number(json_t *value, const char *path);
 long rig_status(const char *path);
+
+/* The message of the status's warning of that name, or NULL. */
+const char *rig_warning(const char *name);
 
 #define assert_contains(text, part) assert_contains_at(text, part, __FILE__, __LINE__)
 void assert_contains_at(const char *text, const char *part, const char *file, int line);

@@ -1,0 +1,63 @@
+# Alert rules for units that run cmassd, scraped under the job name "cmass".
+# cmassctl(8) says what to do about each warning.
+groups:
+  - name: cmass
+    rules:
+      - alert: CmassDown
+        expr: up{job="cmass"} == 0
+        for: 5m
+        labels:
+          severity: critical
+        annotations:
+          summary: "{{ $labels.instance }} does not answer."
+
+      - alert: CmassNoFrames
+        expr: rate(cmass_frames_run_total[5m]) == 0
+        for: 5m
+        labels:
+          severity: critical
+        annotations:
+          summary: "{{ $labels.instance }} runs no frames."
+
+      - alert: CmassNotServing
+        expr: >
+          cmass_warning{warning=~"socket_down|no_origin|beacons_far|no_user|no_grant_fits|no_reports|nothing_delivered"} == 1
+        for: 5m
+        labels:
+          severity: critical
+        annotations:
+          summary: "{{ $labels.instance }} gets no use from the vehicles: {{ $labels.warning }}."
+
+      # Any warning that no other rule names, those of later releases too.
+      - alert: CmassDegraded
+        expr: >
+          cmass_warning{warning!~"socket_down|no_origin|beacons_far|no_user|no_grant_fits|no_reports|nothing_delivered|no_frames|no_beacons|frames_missed"} == 1
+        for: 15m
+        labels:
+          severity: warning
+        annotations:
+          summary: "{{ $labels.instance }} warns of {{ $labels.warning }}."
+
+      # A road can be empty all night, and one car clears the warning for only seconds.
+      - alert: CmassNoBeacons
+        expr: increase(cmass_beacons_total[1h]) + increase(cmass_cams_total[1h]) == 0
+        for: 5h
+        labels:
+          severity: warning
+        annotations:
+          summary: "{{ $labels.instance }} has heard no vehicle for hours."
+
+      - alert: CmassMissingFrames
+        expr: rate(cmass_frames_missed_total[10m]) > 0.01 * rate(cmass_frames_run_total[10m])
+        for: 10m
+        labels:
+          severity: warning
+        annotations:
+          summary: "{{ $labels.instance }} misses over 1% of its frames."
+
+      - alert: CmassRestarting
+        expr: resets(cmass_frames_run_total[1h]) >= 3
+        labels:
+          severity: warning
+        annotations:
+          summary: "{{ $labels.instance }} has restarted {{ $value }} times within an hour."

@@ -1,0 +1,35 @@
+# For `promtool test rules`: one unit for each alert, and one with passing faults that raises none.
+rule_files:
+  - ../../etc/prometheus/cmass.rules.yml
+evaluation_interval: 5m
+tests:
+  - interval: 1m
+    input_series:
+      - {series: 'up{job="cmass", instance="down"}', values: 0x400}
+      - {series: 'cmass_frames_run_total{instance="stuck"}', values: 600x400}
+      - {series: 'cmass_warning{instance="blind", warning="no_reports"}', values: 1x400}
+      - {series: 'cmass_warning{instance="full", warning="snapshots_failing"}', values: 1x400}
+      - {series: 'cmass_beacons_total{instance="deaf"}', values: 7x400}
+      - {series: 'cmass_cams_total{instance="deaf"}', values: 0x400}
+      - {series: 'cmass_frames_run_total{instance="slow"}', values: 0+590x400}
+      - {series: 'cmass_frames_missed_total{instance="slow"}', values: 0+10x400}
+      - {series: 'cmass_frames_run_total{instance="crashing"}', values: 0+600x380 9 8 7 9+600x20}
+
+      - {series: 'up{job="cmass", instance="well"}', values: 1x394 0 1x5}
+      - {series: 'cmass_frames_run_total{instance="well"}', values: 0+599x380 0+599x20}
+      - {series: 'cmass_frames_missed_total{instance="well"}', values: 0+1x400}
+      - {series: 'cmass_warning{instance="well", warning="no_beacons"}', values: 1x400}
+      - {series: 'cmass_warning{instance="well", warning="overload"}', values: 0x390 1x10}
+      - {series: 'cmass_beacons_total{instance="well"}', values: 0x400}
+      - {series: 'cmass_cams_total{instance="well"}', values: 0x200 50x200}
+    promql_expr_test:
+      - expr: count by (alertname, instance) (ALERTS{alertstate="firing"})
+        eval_time: 400m
+        exp_samples:
+          - {labels: '{alertname="CmassDown", instance="down"}', value: 1}
+          - {labels: '{alertname="CmassNoFrames", instance="stuck"}', value: 1}
+          - {labels: '{alertname="CmassNotServing", instance="blind"}', value: 1}
+          - {labels: '{alertname="CmassDegraded", instance="full"}', value: 1}
+          - {labels: '{alertname="CmassNoBeacons", instance="deaf"}', value: 1}
+          - {labels: '{alertname="CmassMissingFrames", instance="slow"}', value: 1}
+          - {labels: '{alertname="CmassRestarting", instance="crashing"}', value: 1}
