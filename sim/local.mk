@@ -4,6 +4,7 @@ sim_libsim_la_SOURCES = \
 	sim/memory.c sim/memory.h \
 	sim/process.c sim/process.h \
 	sim/capture/export.c sim/capture/export.h \
+	sim/capture/packets.c sim/capture/packets.h \
 	sim/capture/recording.c sim/capture/recording.h \
 	sim/cli/console.c sim/cli/console.h \
 	sim/cli/flags.c sim/cli/flags.h \
@@ -12,6 +13,7 @@ sim_libsim_la_SOURCES = \
 	sim/cli/prepare.c sim/cli/prepare.h \
 	sim/commands/commands.h \
 	sim/commands/compare.c \
+	sim/commands/play.c \
 	sim/commands/replay.c \
 	sim/commands/size.c \
 	sim/commands/tune.c \
@@ -19,6 +21,7 @@ sim_libsim_la_SOURCES = \
 	sim/link/in_process.c \
 	sim/link/link.h \
 	sim/link/udp.c \
+	sim/play/beaconing.c sim/play/beaconing.h \
 	sim/play/client.c sim/play/client.h \
 	sim/play/perception.c sim/play/perception.h \
 	sim/play/run.c sim/play/run.h \
@@ -57,7 +60,7 @@ sim_libsim_la_SOURCES = \
 	sim/world/user.c sim/world/user.h
 # The LiDAR's loops are written for the vectoriser, which GCC all but switches off at -O2.
 sim_libsim_la_CFLAGS = $(AM_CFLAGS) -ftree-vectorize
-sim_libsim_la_LIBADD = $(JANSSON_LIBS) $(CSV_LIBS) $(ZLIB_LIBS) -lm
+sim_libsim_la_LIBADD = $(JANSSON_LIBS) $(CSV_LIBS) $(ZLIB_LIBS) $(PCAP_LIBS) -lm
 
 SIM_LIBS = sim/libsim.la sim/trace/libtrace.la web/libweb.la engine/libengine.la \
 	config/libconfig.la proto/libproto.la lib/libcore.la

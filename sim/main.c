@@ -43,10 +43,15 @@ static const struct command {
      FOR_COMPARE, NULL},
     {"run", "--trace FILE", "Play the vehicles and the perception against a real cmassd",
      command_run, FOR_RUN, NULL},
-    {"size", "--trace FILE", "The least bandwidth that comes near an unlimited band's recall", command_size, FOR_SIZE, NULL},
-    {"tune", "--trace FILE", "Search alpha, beta and lambda, and print them as YAML", command_tune, FOR_TUNE, NULL},
-    {"fit", "", "Fit the detector's p, rate and shift to a table of detections", .own_main = fit_main},
+    {"size", "--trace FILE", "The least bandwidth that comes near an unlimited band's recall",
+     command_size, FOR_SIZE, NULL},
+    {"tune", "--trace FILE", "Search alpha, beta and lambda, and print them as YAML", command_tune,
+     FOR_TUNE, NULL},
+    {"fit", "", "Fit the detector's p, rate and shift to a table of detections",
+     .own_main = fit_main},
     {"replay", "RECORDING...", "Run a flight recording again", command_replay, FOR_REPLAY, NULL},
+    {"play", "CAPTURE -c FILE", "Send a capture's CAMs to a running cmassd", command_play, FOR_PLAY,
+     NULL},
     {"merge", "SHARD...", "Join the shards of a comparison", command_merge, FOR_MERGE, NULL},
     {"policies", "", "List the policies", .own_main = list_policies},
     {"measures", "", "List the measures", .own_main = list_measures},
@@ -75,6 +80,7 @@ static int run_command(const struct command *command, int argc, char **argv)
     if (!done)
         console_note("%s", fault.text);
     buildings_free(&options->experiment.buildings);
+    zone_map_free(&options->experiment.zones);
     free(options);
     return done ? EXIT_SUCCESS : EXIT_FAULT;
 }

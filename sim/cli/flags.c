@@ -138,6 +138,23 @@ TAKES(take_heights)
     return true;
 }
 
+TAKES(take_cams)
+{
+    static const char *const NAMES[] = {[CAM_BARE] = "bare",
+                                        [CAM_BTP] = "btp",
+                                        [CAM_GEONETWORKING] = "geonetworking",
+                                        [CAM_ETHERNET] = "ethernet",
+                                        [CAM_JSON] = "json"};
+    for (size_t framing = CAM_BARE; framing < COUNT_OF(NAMES); framing++) {
+        if (strcasecmp(text, NAMES[framing]) == 0) {
+            options->experiment.model.cams = (enum cam_framing)framing;
+            return true;
+        }
+    }
+    return fault_at(fault, NULL, 0,
+                    "--cams is bare, btp, geonetworking, ethernet or json, not '%.60s'", text);
+}
+
 TAKES(take_shard)
 {
     size_t slash = strcspn(text, "/");
@@ -196,7 +213,7 @@ static const struct flag FLAGS[] = {
     {"frames", "FRAMES", SWEEPS, "Play no more than these",
         flag_whole, AT(experiment.max_frames), RANGE(1, 1e12)},
 
-    {"config", "FILE", SWEEPS, "Start from a daemon's configuration", .take = take_config},
+    {"config", "FILE", SWEEPS | FOR_PLAY, "A daemon's configuration", .take = take_config},
     {"attach", NULL, FOR_RUN, "Play into the cmassd that runs with that configuration",
         flag_switch, .offset = AT(attach)},
     {"real-time", NULL, FOR_RUN, "Run the daemon on the system clock, and not by Tick",
@@ -251,6 +268,12 @@ static const struct flag FLAGS[] = {
         flag_setting, .key = "payload.overhead_bytes"},
     {"stale-channel", NULL, SWEEPS, "The channel changes between beacon and upload",
         flag_switch, .offset = MODEL(stale_channel)},
+    {"steady-channel", NULL, SWEEPS, "The channel is the path loss alone",
+        flag_switch, .offset = MODEL(steady_channel)},
+    {"no-gain", NULL, SWEEPS, "The beacons carry no measured gain",
+        flag_switch, .offset = MODEL(no_gain)},
+    {"cams", "FRAMING", SWEEPS, "Send CAMs: bare, btp, geonetworking, ethernet or json",
+        .take = take_cams},
     {"mute", "SHARE", SWEEPS, "CoVs that offer a sensor and never upload (0)",
         flag_real, MODEL(mute_share), RANGE(0, 1)},
     {"mute-honestly", NULL, SWEEPS, "Those same vehicles offer no sensor",
@@ -277,6 +300,10 @@ static const struct flag FLAGS[] = {
         flag_optional, .offset = AT(stop_frame), .high = 9e15},
     {"tracks", "FILE", FOR_REPLAY, "Write the traffic as a CSV that --trace reads",
         flag_text, .offset = AT(tracks_path)},
+    {"filter", "EXPRESSION", FOR_PLAY, "Only these packets, in tcpdump's language",
+        flag_text, .offset = AT(filter)},
+    {"speed", "FACTOR", FOR_PLAY, "Faster than captured, under the system clock (1)",
+        flag_real, AT(speed), RANGE(0.001, 1e6)},
     {"measures", "LIST", TABLES, "What to print, or all; see cmass-sim measures",
         .take = take_measures},
     {"json", NULL, SWEEPS | FOR_MERGE | FOR_REPLAY, "Print JSON", flag_switch, .offset = AT(json)},

@@ -56,7 +56,8 @@ bool flag_real(const struct flag *flag, const char *text, struct options *option
     return flag_number(flag, text, strlen(text), field_of(flag, options), fault);
 }
 
-static bool read_whole(const struct flag *flag, const char *text, uint64_t *whole, struct fault *fault)
+static bool read_whole(const struct flag *flag, const char *text, uint64_t *whole,
+                       struct fault *fault)
 {
     double value = 0;
     if (!flag_number(flag, text, strlen(text), &value, fault))
@@ -66,12 +67,14 @@ static bool read_whole(const struct flag *flag, const char *text, uint64_t *whol
            fault_at(fault, NULL, 0, "--%s: %.60s is not a whole number", flag->name, text);
 }
 
-bool flag_whole(const struct flag *flag, const char *text, struct options *options, struct fault *fault)
+bool flag_whole(const struct flag *flag, const char *text, struct options *options,
+                struct fault *fault)
 {
     return read_whole(flag, text, field_of(flag, options), fault);
 }
 
-bool flag_optional(const struct flag *flag, const char *text, struct options *options, struct fault *fault)
+bool flag_optional(const struct flag *flag, const char *text, struct options *options,
+                   struct fault *fault)
 {
     struct optional *optional = field_of(flag, options);
     optional->given = true;
@@ -173,6 +176,7 @@ bool options_parse(struct options *options, enum command_bit command, int argc, 
     options->experiment.shard = (struct shard){1, 1};
     options->experiment.budget_hold_s = 5;
     options->within_points = 1;
+    options->speed = 1;
     options->operands = argv + 1;
 
     struct given *given = NEW(struct given, (size_t)argc);

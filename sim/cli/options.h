@@ -40,13 +40,15 @@ struct options {
     bool help;
 
     double within_points; /* size */
-    struct axis alphas; /* tune */
+    struct axis alphas;   /* tune */
     struct axis betas;
     struct axis lambdas;
     const char *report_name; /* replay */
     struct optional explained_id;
     struct optional stop_frame;
     const char *tracks_path;
+    const char *filter; /* play */
+    double speed;
 
     char **operands;
     size_t operand_count;

@@ -32,19 +32,41 @@ static void confine(struct settings *settings)
         settings->log.level = LOG_LEVEL_WARNING;
 }
 
+static bool takes_cams(const struct settings *settings)
+{
+    return settings->radio.cam_listen.family != ADDRESS_NONE &&
+           !isnan(settings->params.latitude_deg);
+}
+
+/* CAMs are in WGS84, so a site that is nowhere on the earth gets a place. */
+static void open_for_cams(struct settings *settings)
+{
+    settings->radio.cam_listen = settings->perception.listen;
+    settings->radio.cam_listen.port = 0;
+    if (isnan(settings->params.latitude_deg) && isnan(settings->params.longitude_deg)) {
+        settings->params.latitude_deg = 49;
+        settings->params.longitude_deg = 8.4;
+    }
+}
+
 static bool settle_settings(struct options *options, struct fault *fault)
 {
     struct experiment *experiment = &options->experiment;
     struct settings *settings = &experiment->settings;
     if (experiment->user.name && settings->params.role != CMASS_VEHICLE)
         return fault_at(fault, NULL, 0, "--user needs --role vehicle");
+    bool sends_cams = experiment->model.cams != CAM_AUTO;
     if (experiment->venue == VENUE_RUNNING_DAEMON)
-        return true;
+        return !sends_cams || takes_cams(settings) ||
+               fault_at(fault, options->config_path, 0,
+                        "--cams needs radio.cam_listen, site.latitude and site.longitude");
 
     confine(settings);
+    if (sends_cams)
+        open_for_cams(settings);
     settings->frame.clock = options->real_time ? FRAME_CLOCK_SYSTEM : FRAME_CLOCK_EXTERNAL;
-    /* Where the measured gain is exact, there is nothing to adapt to. */
-    if (!options->adaptation_is_set && !experiment->model.stale_channel)
+    /* Where the gain is exact and every CoV answers, there is nothing to adapt to. */
+    if (!options->adaptation_is_set && model_links_are_known(&experiment->model))
         settings->params.link_adaptation = false;
     if (settings->params.role == CMASS_VEHICLE && !settings->params.has_own_station &&
         !config_override(settings, "site.own_station_id", USER_STATION_ID, fault))
@@ -66,6 +88,13 @@ static bool is_near_traffic(const char *path, struct vec place, double near_m, s
                survey.high.x, survey.high.y, survey.site.x, survey.site.y);
 }
 
+static bool is_placed(const struct experiment *experiment)
+{
+    const struct cmass_params *params = &experiment->settings.params;
+    return params->unit.east_m != 0 || params->unit.north_m != 0 || !isnan(params->latitude_deg) ||
+           !isnan(params->centre.east_m) || experiment->venue == VENUE_RUNNING_DAEMON;
+}
+
 static bool place_unit(struct options *options, struct fault *fault)
 {
     struct experiment *experiment = &options->experiment;
@@ -75,12 +104,9 @@ static bool place_unit(struct options *options, struct fault *fault)
         return !wish->has_place ||
                is_near_traffic(experiment->trace_path, wish->place, params->range_m, fault);
 
-    bool at_origin = params->unit.east_m == 0 && params->unit.north_m == 0;
-    bool configured = !at_origin || !isnan(params->latitude_deg) || !isnan(params->centre.east_m) ||
-                      experiment->venue == VENUE_RUNNING_DAEMON;
     if (wish->has_place)
         params->unit = (struct cmass_point){wish->place.x, wish->place.y};
-    if (options->placed || configured)
+    if (options->placed)
         return is_near_traffic(experiment->trace_path, region_of(params, NULL).centre,
                                params->radius_m, fault);
 
@@ -127,7 +153,9 @@ static bool check_grid(const struct experiment *experiment, struct fault *fault)
 
 bool prepare_policy(struct experiment *experiment, struct fault *fault)
 {
-    return experiment->grid.policy_count > 0 || experiment_add_policy(experiment, policy_of_params(&experiment->settings.params)->name, fault);
+    return experiment->grid.policy_count > 0 ||
+           experiment_add_policy(experiment, policy_of_params(&experiment->settings.params)->name,
+                                 fault);
 }
 
 bool prepare_experiment(struct options *options, struct fault *fault)
@@ -141,6 +169,7 @@ bool prepare_experiment(struct options *options, struct fault *fault)
     if (options->udp)
         experiment->venue = VENUE_OWN_DAEMON;
 
+    options->placed |= is_placed(experiment);
     default_to(&grid->seeds, (double)experiment->model.seed);
     default_to(&grid->shares, experiment->model.cov_share);
     default_to(&grid->mhz, experiment->settings.radio.bandwidth_hz / 1e6);
@@ -148,7 +177,8 @@ bool prepare_experiment(struct options *options, struct fault *fault)
         return false;
     return settle_settings(options, fault) && check_grid(experiment, fault) &&
            place_unit(options, fault) &&
-           buildings_load_site(&experiment->buildings, &experiment->settings, warn, NULL, fault);
+           buildings_load_site(&experiment->buildings, &experiment->settings, warn, NULL, fault) &&
+           zone_map_load_site(&experiment->zones, &experiment->settings, warn, NULL, fault);
 }
 
 static void describe_file(const char *path, FILE *out)
@@ -165,11 +195,13 @@ uint64_t prepare_fingerprint(const struct experiment *experiment)
     FILE *out = memory_checked(open_memstream(&text, &size));
     struct settings settings = experiment->settings;
     settings.site.buildings[0] = '\0';
+    settings.weights.zones[0] = '\0';
     config_print(&settings, out);
     model_print(&experiment->model, out);
     describe_file(experiment->trace_path, out);
     describe_file(experiment->types_path, out);
     describe_file(experiment->settings.site.buildings, out);
+    describe_file(experiment->settings.weights.zones, out);
     fprintf(out, "%llu %llu %d %s %a %a %a", (unsigned long long)experiment->skip_frames,
             (unsigned long long)experiment->max_frames, experiment->hide_map,
             experiment->user.name ? experiment->user.name : "", experiment->user.place.x,

@@ -6,6 +6,7 @@
 
 typedef bool command_fn(struct options *options, struct fault *fault);
 
-command_fn command_compare, command_run, command_merge, command_size, command_tune, command_replay;
+command_fn command_compare, command_run, command_merge, command_size, command_tune, command_replay,
+    command_play;
 
 #endif

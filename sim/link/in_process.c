@@ -42,7 +42,7 @@ static void close_link(struct link *link)
 }
 
 struct link *link_in_process(const struct settings *settings, const struct buildings *buildings,
-                             struct fault *fault)
+                             const struct zone_map *zones, struct fault *fault)
 {
     struct engine_link *self = NEW(struct engine_link, 1);
     self->link = (struct link){.send = send_datagram, .wait = wait_for_answer, .close = close_link};
@@ -51,6 +51,8 @@ struct link *link_in_process(const struct settings *settings, const struct build
     enum cmass_result result = engine_new(settings, on_send, self, &self->engine);
     if (result == CMASS_OK)
         result = engine_set_buildings(self->engine, buildings->outlines, buildings->count);
+    if (result == CMASS_OK)
+        result = engine_set_zones(self->engine, zones->zones, zones->count);
     if (result != CMASS_OK) {
         fault_at(fault, NULL, 0, "can't start a scheduler: %s", cmass_strerror(result));
         close_link(&self->link);

@@ -3,7 +3,9 @@
 #define SIM_LINK_LINK_H
 
 #include "config/buildings.h"
+#include "config/zones.h"
 #include "engine/engine.h"
+#include "proto/codec.h"
 
 /* `port` is the scheduler's socket that sent it. The bytes hold only during the call. */
 typedef void link_receive_fn(void *context, enum engine_port port, const uint8_t *bytes,
@@ -22,14 +24,26 @@ struct link {
     void *context;
 };
 
+/* For a Beacon, a Budget or a Tick. */
+static inline void link_send_message(struct link *link, struct codec *codec, enum engine_port port,
+                                     const struct message *message)
+{
+    uint8_t bytes[CODEC_MAX_PULL];
+    link->send(link, port, bytes, codec_encode(codec, message, bytes, sizeof bytes));
+}
+
 /* Each returns NULL after a fault. */
 
 /* To the daemon's engine, in this process. */
 struct link *link_in_process(const struct settings *settings, const struct buildings *buildings,
-                             struct fault *fault);
+                             const struct zone_map *zones, struct fault *fault);
 
-/* To a cmassd that already runs with these settings. */
-struct link *link_to_running_daemon(const struct settings *settings, struct fault *fault);
+/*
+ * To a cmassd that already runs with these settings. As its perception process, under the system
+ * clock, the link takes the address perception.announce.
+ */
+struct link *link_to_running_daemon(const struct settings *settings, bool as_perception,
+                                    struct fault *fault);
 
 /*
  * To a cmassd of its own, on free loopback ports, which ends with the link or the calling thread.

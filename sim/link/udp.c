@@ -145,11 +145,12 @@ static struct link *connected(struct udp_link *self, bool ready, const struct se
     return NULL;
 }
 
-struct link *link_to_running_daemon(const struct settings *settings, struct fault *fault)
+struct link *link_to_running_daemon(const struct settings *settings, bool as_perception,
+                                    struct fault *fault)
 {
     struct udp_link *self = udp_link_new();
     bool ready = true;
-    if (settings->frame.clock == FRAME_CLOCK_SYSTEM) {
+    if (as_perception && settings->frame.clock == FRAME_CLOCK_SYSTEM) {
         struct address announce = settings->perception.announce;
         self->sockets[PORT_PERCEPTION] = bound_socket(&announce, fault);
         ready = self->sockets[PORT_PERCEPTION] >= 0;

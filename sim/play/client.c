@@ -24,13 +24,15 @@ struct client {
     struct link *link;
     const struct settings *settings;
     struct codec *codec;
+    struct beaconing beaconing;
     uint64_t frames_played;
 
     uint64_t time_us; /* The frame in play is the first that starts no earlier. */
     struct answer answer;
     bool has_part[CODEC_MAX_PARTS];
-    struct uploads *uploads;
-    struct tally *tally;
+    bool listening;
+    struct uploads *uploads; /* NULL for a bare Tick. */
+    uint64_t digest;
 };
 
 static uint64_t clock_us(clockid_t clock)
@@ -73,7 +75,7 @@ static bool take_schedule(struct client *client, const struct schedule_part *sch
     answer->parts = schedule->parts;
     answer->parts_in++;
     answer->beacons_read = schedule->beacons_read;
-    for (size_t i = 0; i < schedule->grant_count; i++) {
+    for (size_t i = 0; client->uploads && i < schedule->grant_count; i++) {
         uploads_grant(client->uploads, &schedule->grants[i]);
         if (!hears_pulls(client))
             uploads_ask(client->uploads, schedule->grants[i].station_id);
@@ -85,24 +87,27 @@ static void on_datagram(void *context, enum engine_port port, const uint8_t *byt
 {
     struct client *client = context;
     struct message message;
-    if (!client->uploads || codec_decode(client->codec, bytes, size, &message) != DROP_NONE)
+    if (!client->listening || codec_decode(client->codec, bytes, size, &message) != DROP_NONE)
         return;
     if (port == PORT_PERCEPTION && message.type == MESSAGE_SCHEDULE) {
         if (take_schedule(client, &message.schedule))
-            client->tally->digest = digest_add(client->tally->digest, bytes, size);
-    } else if (message.type == MESSAGE_PULL &&
+            client->digest = digest_add(client->digest, bytes, size);
+    } else if (client->uploads && message.type == MESSAGE_PULL &&
                is_in_play(client, message.pull.frame, message.pull.time_us)) {
         uploads_ask(client->uploads, message.pull.station_id);
         client->answer.pulls++;
     }
 }
 
-struct client *client_new(struct link *link, const struct settings *settings, struct codec *codec)
+struct client *client_new(struct link *link, const struct settings *settings, enum cam_framing cams,
+                          struct codec *codec)
 {
     struct client *client = NEW(struct client, 1);
     client->link = link;
     client->settings = settings;
     client->codec = codec;
+    client->beaconing =
+        (struct beaconing){.link = link, .codec = codec, .settings = settings, .cams = cams};
     link->receive = on_datagram;
     link->context = client;
     return client;
@@ -110,51 +115,25 @@ struct client *client_new(struct link *link, const struct settings *settings, st
 
 void client_free(struct client *client)
 {
-    if (client)
-        client->link->close(client->link);
+    if (!client)
+        return;
+    client->link->close(client->link);
+    beaconing_release(&client->beaconing);
     free(client);
-}
-
-static void send_message(struct client *client, enum engine_port port,
-                         const struct message *message)
-{
-    uint8_t bytes[CODEC_MAX_PULL];
-    size_t size = codec_encode(client->codec, message, bytes, sizeof bytes);
-    client->link->send(client->link, port, bytes, size);
 }
 
 void client_send_budget(struct client *client, uint32_t budget_hz)
 {
     uint32_t valid_ms = BUDGET_FRAMES * (client->settings->params.period_us / 1000 + 1);
     struct message message = {.type = MESSAGE_BUDGET, .budget = {budget_hz, true, valid_ms}};
-    send_message(client, PORT_PERCEPTION, &message);
-}
-
-/* Each vehicle says where it was at `sent_us`, on its way to its place in the truth. */
-static uint32_t send_beacons(struct client *client, const struct truth *truth, uint64_t sent_us)
-{
-    double early_s = (double)(client->time_us - sent_us) / 1e6;
-    uint32_t sent = 0;
-    for (size_t i = 0; i < truth->station_count; i++) {
-        const struct station *station = &truth->stations[i];
-        if (station->road_user_id == 0)
-            continue;
-        struct message message = {.type = MESSAGE_BEACON, .beacon = station->beacon};
-        struct vec way = vec_scale(station->body.ahead, station->beacon.speed_mps * early_s);
-        message.beacon.time_us = sent_us;
-        message.beacon.box.centre.east_m -= way.x;
-        message.beacon.box.centre.north_m -= way.y;
-        send_message(client, PORT_RADIO, &message);
-        sent++;
-    }
-    return sent;
+    link_send_message(client->link, client->codec, PORT_PERCEPTION, &message);
 }
 
 static void send_tick(struct client *client)
 {
     struct message tick = {.type = MESSAGE_TICK, .tick = {client->answer.frame, client->time_us}};
     if (!in_real_time(client))
-        send_message(client, PORT_PERCEPTION, &tick);
+        link_send_message(client->link, client->codec, PORT_PERCEPTION, &tick);
 }
 
 static bool has_schedule(const struct client *client)
@@ -164,8 +143,8 @@ static bool has_schedule(const struct client *client)
 
 static bool is_answered(const struct client *client)
 {
-    return has_schedule(client) &&
-           (!hears_pulls(client) || client->answer.pulls >= client->uploads->grants);
+    return has_schedule(client) && (!client->uploads || !hears_pulls(client) ||
+                                    client->answer.pulls >= client->uploads->grants);
 }
 
 /* A Tick that is sent again brings its Schedule again, but a lost PullRequest stays lost. */
@@ -191,6 +170,23 @@ static bool await_answer(struct client *client, struct fault *fault)
     return true;
 }
 
+static bool run_one_frame(struct client *client, struct uploads *uploads, struct fault *fault)
+{
+    client->answer = (struct answer){.frame = client->frames_played++};
+    client->uploads = uploads;
+    client->listening = true;
+    send_tick(client);
+    bool answered = is_answered(client) || await_answer(client, fault);
+    client->listening = false;
+    return answered;
+}
+
+bool client_tick(struct client *client, uint64_t time_us, struct fault *fault)
+{
+    client->time_us = time_us;
+    return run_one_frame(client, NULL, fault);
+}
+
 bool client_play_frame(struct client *client, struct uploads *uploads, struct tally *tally,
                        uint64_t *frame, struct fault *fault)
 {
@@ -201,17 +197,14 @@ bool client_play_frame(struct client *client, struct uploads *uploads, struct ta
         now_us = clock_us(CLOCK_REALTIME);
         client->time_us = (now_us / period_us + 1) * period_us;
     }
-    client->answer = (struct answer){.frame = client->frames_played++};
-    client->uploads = uploads;
-    client->tally = tally;
+    uint32_t sent = beaconing_send(&client->beaconing, uploads->truth, now_us, client->time_us);
+    if (!run_one_frame(client, uploads, fault))
+        return false;
 
-    uint32_t sent = send_beacons(client, uploads->truth, now_us);
-    send_tick(client);
-    bool answered = is_answered(client) || await_answer(client, fault);
-    client->uploads = NULL;
     /* In real time, a beacon that missed its frame is not lost. */
-    if (answered && !in_real_time(client) && client->answer.beacons_read < sent)
+    if (!in_real_time(client) && client->answer.beacons_read < sent)
         tally->sums[SUM_BEACONS_LOST] += sent - client->answer.beacons_read;
+    tally->digest = client->digest;
     *frame = client->answer.frame;
-    return answered;
+    return true;
 }

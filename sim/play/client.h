@@ -2,14 +2,15 @@
 #ifndef SIM_PLAY_CLIENT_H
 #define SIM_PLAY_CLIENT_H
 
-#include "sim/link/link.h"
+#include "sim/play/beaconing.h"
 #include "sim/play/tally.h"
 #include "sim/play/uploads.h"
 
 struct client;
 
 /* Owns the link from then on. The settings are the scheduler's. They and the codec must last. */
-struct client *client_new(struct link *link, const struct settings *settings, struct codec *codec);
+struct client *client_new(struct link *link, const struct settings *settings, enum cam_framing cams,
+                          struct codec *codec);
 void client_free(struct client *client);
 
 /* Holds for the next few frames, so that a running daemon is not left with it. */
@@ -22,5 +23,8 @@ void client_send_budget(struct client *client, uint32_t budget_hz);
  */
 bool client_play_frame(struct client *client, struct uploads *uploads, struct tally *tally,
                        uint64_t *frame, struct fault *fault);
+
+/* Has one frame run under the external clock, for a caller that sends the beacons itself. */
+bool client_tick(struct client *client, uint64_t time_us, struct fault *fault);
 
 #endif

@@ -1,5 +1,6 @@
 #include "sim/play/run.h"
 
+#include "lib/radio.h"
 #include "sim/memory.h"
 #include "sim/play/score.h"
 #include "sim/world/chance.h"
@@ -18,7 +19,7 @@ static void start(struct run *run)
     if (hears_reports(run))
         run->codec = memory_checked(codec_new());
     if (run->link)
-        run->client = client_new(run->link, &run->settings, run->codec);
+        run->client = client_new(run->link, &run->settings, run->model->cams, run->codec);
 }
 
 void run_release(struct run *run)
@@ -67,6 +68,25 @@ static bool post_report(struct run *run, uint64_t frame, struct parcel *parcel, 
                       fault_at(fault, NULL, 0, "a detection has too many pairs for one datagram"));
 }
 
+static void grant_here(struct run *run, const struct view *view, size_t offer, uint32_t cost_hz)
+{
+    struct pull grant = {
+        .station_id = view->offers[offer].beacon->station_id,
+        .bandwidth_hz = cost_hz,
+        .payload_bytes = view->payload_bytes,
+        .has_region = true,
+    };
+    if (view->band_hz > 0) {
+        uint64_t guard_us = view->params->guard_us;
+        grant.bandwidth_hz = view->band_hz;
+        grant.duration_us =
+            (uint32_t)(cost_hz * (radio_upload_us(view->params) + guard_us) / view->band_hz -
+                       guard_us);
+    }
+    uploads_grant(&run->uploads, &grant);
+    uploads_ask(&run->uploads, grant.station_id);
+}
+
 static void pick_here(struct run *run, const struct view *view, const void *survey)
 {
     const struct truth *truth = run->uploads.truth;
@@ -84,18 +104,18 @@ static void pick_here(struct run *run, const struct view *view, const void *surv
     };
     run->policy->pick(&turn);
 
-    for (size_t i = 0; i < view->offer_count; i++) {
-        if (granted_hz[i] == 0)
-            continue;
-        struct pull grant = {
-            .station_id = view->offers[i].beacon->station_id,
-            .bandwidth_hz = granted_hz[i],
-            .payload_bytes = view->payload_bytes,
-            .has_region = true,
-        };
-        uploads_grant(&run->uploads, &grant);
-        uploads_ask(&run->uploads, grant.station_id);
-    }
+    for (size_t i = 0; i < view->offer_count; i++)
+        if (granted_hz[i] > 0)
+            grant_here(run, view, i, granted_hz[i]);
+}
+
+static void pick_slots_here(struct run *run, const struct view *view, const void *survey)
+{
+    struct offer offers[TRUTH_MAX_STATIONS];
+    struct view priced = *view;
+    priced.offers = memcpy(offers, view->offers, view->offer_count * sizeof *offers);
+    view_price(&priced, run->budget_hz);
+    pick_here(run, &priced, survey);
 }
 
 static bool ask_daemon(struct run *run, const struct study *survey, uint64_t *frame,
@@ -127,7 +147,8 @@ bool run_frame(struct run *run, const struct truth *truth, const struct view *vi
     run->budget_hz = budget_hz;
     uploads_begin(&run->uploads, truth, &run->settings.params);
     if (run->policy->pick)
-        pick_here(run, view, survey);
+        (run->settings.params.sharing == CMASS_TIME ? pick_slots_here : pick_here)(run, view,
+                                                                                   survey);
     else if (run->link && !ask_daemon(run, survey, &frame, fault))
         return false;
 

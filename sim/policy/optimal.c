@@ -195,7 +195,7 @@ static uint32_t true_cost_hz(const struct turn *turn, size_t offer)
     if (station->upload_gain_db != station->beacon.channel_gain_db) {
         struct cmass_params exact = *turn->view->params;
         exact.link_margin_db = 0;
-        cost_hz = radio_cost_hz(&exact, station->upload_gain_db, turn->view->payload_bytes);
+        cost_hz = view_cost_hz(turn->view, &exact, station->upload_gain_db);
     }
     return cost_hz > 0 ? cost_hz : 1;
 }

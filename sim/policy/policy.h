@@ -25,6 +25,7 @@ struct view {
     struct region region;
     struct vec antenna;
     uint32_t payload_bytes;
+    uint32_t band_hz;     /* Of which a time slot costs its share. 0: priced as a part of a band. */
     struct offer *offers; /* In the order of the truth's stations. */
     size_t offer_count;
 };
@@ -32,6 +33,12 @@ struct view {
 /* Fills a view that is all zero or was filled before. free() its `offers` in the end. */
 void view_fill(struct view *view, const struct truth *truth, const struct cmass_params *params,
                const struct walls *map);
+
+/* Sets the costs again. With time slots, they depend on the budget. */
+void view_price(struct view *view, uint32_t band_hz);
+
+/* Of the whole region over a link with this gain. */
+uint32_t view_cost_hz(const struct view *view, const struct cmass_params *params, double gain_db);
 
 /* One policy's decision on one frame. */
 struct turn {

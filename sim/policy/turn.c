@@ -3,18 +3,29 @@
 #include "lib/radio.h"
 #include "sim/memory.h"
 
-static struct offer offer_of(const struct view *view, const struct station *station)
+uint32_t view_cost_hz(const struct view *view, const struct cmass_params *params, double gain_db)
 {
-    const struct cmass_beacon *beacon = &station->beacon;
-    struct offer offer = {
-        .beacon = beacon,
-        .position = {beacon->box.centre.east_m, beacon->box.centre.north_m},
-        .cost_hz = RADIO_UNAFFORDABLE,
-        .own = station->own,
-    };
-    if (!station->own && beacon->shares_sensor)
-        offer.cost_hz = radio_cost_hz(view->params, beacon->channel_gain_db, view->payload_bytes);
-    return offer;
+    if (params->sharing == CMASS_FREQUENCY || view->band_hz == 0)
+        return radio_cost_hz(params, gain_db, view->payload_bytes);
+    double slot_us = radio_slot_us(params, gain_db, view->payload_bytes, view->band_hz);
+    double share =
+        (slot_us + params->guard_us) / ((double)radio_upload_us(params) + params->guard_us);
+    return (uint32_t)fmin(ceil(share * view->band_hz), RADIO_UNAFFORDABLE);
+}
+
+void view_price(struct view *view, uint32_t band_hz)
+{
+    view->band_hz = band_hz;
+    for (struct offer *offer = view->offers; offer < view->offers + view->offer_count; offer++) {
+        double gain_db = offer->beacon->channel_gain_db;
+        offer->cost_hz = RADIO_UNAFFORDABLE;
+        if (offer->own || !offer->beacon->shares_sensor)
+            continue;
+        if (isnan(gain_db))
+            gain_db = -radio_path_loss_db(vec_distance(offer->position, view->antenna),
+                                          walls_block(view->map, view->antenna, offer->position));
+        offer->cost_hz = view_cost_hz(view, view->params, gain_db);
+    }
 }
 
 void view_fill(struct view *view, const struct truth *truth, const struct cmass_params *params,
@@ -30,11 +41,16 @@ void view_fill(struct view *view, const struct truth *truth, const struct cmass_
     RESIZE(view->offers, view->offer_count);
 
     for (size_t i = 0; i < view->offer_count; i++) {
-        view->offers[i] = offer_of(view, &truth->stations[i]);
+        const struct cmass_beacon *beacon = &truth->stations[i].beacon;
+        view->offers[i] =
+            (struct offer){.beacon = beacon,
+                           .position = {beacon->box.centre.east_m, beacon->box.centre.north_m},
+                           .own = truth->stations[i].own};
         /* A vehicle knows its own place no better than the others know theirs. */
         if (view->offers[i].own && params->role == CMASS_VEHICLE)
             view->region.centre = view->antenna = view->offers[i].position;
     }
+    view_price(view, 0);
 }
 
 bool turn_fits(const struct turn *turn, size_t offer)

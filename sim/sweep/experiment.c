@@ -73,8 +73,9 @@ static const struct policy *find_policy(const char *name, struct fault *fault)
 static bool assign_own(const struct policy *policy, struct settings *settings,
                        const char *assignment, struct fault *fault)
 {
-    static const char *const SHARED[] = {"site.", "frame.period", "frame.clock", "radio.range",
-                                         "radio.bandwidth"};
+    static const char *const SHARED[] = {"site.",        "frame.period",    "frame.clock",
+                                         "radio.range",  "radio.bandwidth", "radio.cam_listen",
+                                         "weights.zones"};
     if (!policy_is_daemons(policy))
         return fault_at(fault, NULL, 0, "%s has no settings of its own; use --set", policy->name);
     for (size_t i = 0; i < COUNT_OF(SHARED); i++)

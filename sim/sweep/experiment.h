@@ -3,6 +3,7 @@
 #define SIM_SWEEP_EXPERIMENT_H
 
 #include "config/buildings.h"
+#include "config/zones.h"
 #include "sim/policy/policy.h"
 #include "sim/results/shard.h"
 #include "sim/world/user.h"
@@ -25,6 +26,7 @@ struct experiment {
 
     struct settings settings; /* Of the site. Each policy changes its own copy. */
     struct buildings buildings;
+    struct zone_map zones;
     bool hide_map;      /* The policies don't get the buildings. */
     struct model model; /* The grid gives its seed and its share of CoVs. */
     struct user_wish user;

@@ -20,6 +20,7 @@ struct sweep {
     const struct watcher *watcher;
     struct results *results;
     struct walls *walls;
+    struct zones zones;
     size_t threads;
     struct stage_tools *tools; /* By thread. */
 
@@ -45,7 +46,7 @@ static struct link *open_link(const struct experiment *experiment, const struct 
     if (experiment->venue == VENUE_IN_PROCESS)
         return link_in_process(
             settings, experiment->hide_map ? &(struct buildings){0} : &experiment->buildings,
-            fault);
+            &experiment->zones, fault);
     if (policy_is_study(policy)) {
         fault_at(fault, NULL, 0, "%s exists only in the simulator, so no cmassd can run it",
                  policy->name);
@@ -53,7 +54,7 @@ static struct link *open_link(const struct experiment *experiment, const struct 
     }
     return experiment->venue == VENUE_OWN_DAEMON
                ? link_to_own_daemon(settings, experiment->daemon_path, fault)
-               : link_to_running_daemon(settings, fault);
+               : link_to_running_daemon(settings, true, fault);
 }
 
 static struct stage *stage_of(struct sweep *sweep, size_t index)
@@ -65,8 +66,8 @@ static struct stage *stage_of(struct sweep *sweep, size_t index)
     struct stage *stage = &sweep->stages[number];
     if (number == sweep->stage_count) {
         struct cell cell = grid_cell(grid, index);
-        stage->world =
-            (struct world){experiment->model, &experiment->settings.params, sweep->walls};
+        stage->world = (struct world){experiment->model, &experiment->settings.params, sweep->walls,
+                                      &sweep->zones};
         stage->world.model.seed = (uint64_t)grid->seeds.values[cell.seed];
         stage->world.model.cov_share = grid->shares.values[cell.share];
         stage->map = experiment->hide_map ? NULL : sweep->walls;
@@ -104,9 +105,10 @@ static bool set_up(struct sweep *sweep, struct fault *fault)
     const struct grid *grid = &experiment->grid;
     const struct buildings *buildings = &experiment->buildings;
     enum cmass_result result = walls_new(buildings->outlines, buildings->count, &sweep->walls);
+    if (result == CMASS_OK)
+        result = zones_set(&sweep->zones, experiment->zones.zones, experiment->zones.count);
     if (result != CMASS_OK)
-        return fault_at(fault, experiment->settings.site.buildings, 0, "%s",
-                        cmass_strerror(result));
+        return fault_at(fault, NULL, 0, "the buildings or zones: %s", cmass_strerror(result));
 
     sweep->threads = experiment->threads ? (size_t)experiment->threads : parallel_cores();
     sweep->tools = NEW(struct stage_tools, sweep->threads);
@@ -137,6 +139,7 @@ static void tear_down(struct sweep *sweep)
         lidar_free(sweep->tools[i].lidar);
     traffic_close(&sweep->traffic);
     walls_free(sweep->walls);
+    zones_free(&sweep->zones);
     free(sweep->batches[0].users);
     free(sweep->batches[1].users);
     free(sweep->entries);

@@ -51,3 +51,8 @@ double channel_gain_db(const struct channel *channel, const struct path *path)
         gain_db -= blockage_db(channel, path);
     return (float)clamp(gain_db, -200, 0);
 }
+
+double channel_steady_gain_db(const struct path *path)
+{
+    return (float)-radio_path_loss_db(path->distance_m, path->behind_building);
+}

@@ -29,4 +29,7 @@ struct channel channel_at(uint64_t seed, uint64_t frame, double period_s);
 /* Received minus sent power, rounded as a beacon carries it. */
 double channel_gain_db(const struct channel *channel, const struct path *path);
 
+/* The same without shadowing, blockage and fading. */
+double channel_steady_gain_db(const struct path *path);
+
 #endif

@@ -31,6 +31,12 @@ void model_roughen(struct model *model)
     model->track_memory_s = 1;
 }
 
+bool model_links_are_known(const struct model *model)
+{
+    return !model->stale_channel && !model->no_gain && model->cams == CAM_AUTO &&
+           model->mute_share == 0;
+}
+
 void model_print(const struct model *model, FILE *out)
 {
     const double values[] = {
@@ -40,6 +46,7 @@ void model_print(const struct model *model, FILE *out)
         model->detection_noise_m, model->upload_loss,    (double)model->report_delay,
         model->track_memory_s,    model->stale_channel,  model->mute_share,
         model->mute_honestly,     model->id_change_s,    model->detects_covs,
+        model->steady_channel,    model->no_gain,        model->cams,
     };
     for (size_t i = 0; i < COUNT_OF(values); i++)
         fprintf(out, "%a ", values[i]);

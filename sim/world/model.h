@@ -2,6 +2,8 @@
 #ifndef SIM_WORLD_MODEL_H
 #define SIM_WORLD_MODEL_H
 
+#include "proto/cam/cam.h"
+
 #include <stdbool.h>
 #include <stdint.h>
 #include <stdio.h>
@@ -39,6 +41,9 @@ struct model {
     bool mute_honestly; /* The same vehicles offer none. */
     double id_change_s; /* How long a station keeps its id. 0: for ever. */
     bool detects_covs;
+    bool steady_channel;   /* The path loss alone. */
+    bool no_gain;          /* The radios measure none. */
+    enum cam_framing cams; /* How CoVs tell the daemon where they are. CAM_AUTO: by Beacons. */
 };
 
 struct model model_paper(void);
@@ -48,6 +53,9 @@ void model_roughen(struct model *model);
 
 #define MODEL_ROUGH_BITS_PER_HZ 5.5
 #define MODEL_ROUGH_OVERHEAD_BYTES 200
+
+/* Whether the daemon knows in each frame what each link will carry, but for losses by chance. */
+bool model_links_are_known(const struct model *model);
 
 /* Text that differs wherever two models do, but for the seed and the share of CoVs. */
 void model_print(const struct model *model, FILE *out);

@@ -103,6 +103,16 @@ static void add_bodies(const struct builder *builder, const struct trace_frame *
     }
 }
 
+static double weight_of(const struct builder *builder, const struct road_user *user)
+{
+    const struct cmass_params *params = builder->world->params;
+    double of_kind = user->kind == CMASS_KIND_PEDESTRIAN ? params->pedestrian_weight
+                     : user->kind == CMASS_KIND_CYCLIST  ? params->cyclist_weight
+                                                         : params->vehicle_weight;
+    return of_kind * zones_weight(builder->world->zones, user->centre) *
+           region_weight(&builder->truth->region, user->centre);
+}
+
 static struct object object_of(const struct builder *builder, size_t body)
 {
     const struct truth *truth = builder->truth;
@@ -119,7 +129,7 @@ static struct object object_of(const struct builder *builder, size_t body)
         .kind = user->kind,
         .body = truth->bodies[body],
         .detection = box_of(user, truth->bodies[body].height_m, error),
-        .weight = is_cov(builder, user) ? 0 : region_weight(&truth->region, user->centre),
+        .weight = is_cov(builder, user) ? 0 : weight_of(builder, user),
     };
 }
 
@@ -143,6 +153,19 @@ static void trace_path(const struct builder *builder, const struct road_user *co
             footprint_blocks(body, truth->antenna, cov->centre))
             path->blocker_ids[path->blocker_count++] = other->id;
     }
+}
+
+static void measure_link(const struct builder *builder, const struct road_user *cov,
+                         struct station *station)
+{
+    const struct model *model = builder->model;
+    struct path path;
+    trace_path(builder, cov, &path);
+    double gain_db = model->steady_channel ? channel_steady_gain_db(&path)
+                                           : channel_gain_db(&builder->at_beacon, &path);
+    station->beacon.channel_gain_db = model->no_gain ? NAN : gain_db;
+    bool moves_on = model->stale_channel && !model->steady_channel;
+    station->upload_gain_db = moves_on ? channel_gain_db(&builder->at_upload, &path) : gain_db;
 }
 
 /* A trace's ids stay below 2^31, and so do those that replace them. Each has its own phase. */
@@ -189,12 +212,8 @@ static struct station station_of(const struct builder *builder, size_t body)
         return station;
     }
 
-    struct path path;
-    trace_path(builder, user, &path);
+    measure_link(builder, user, &station);
     station.beacon.station_id = station_id_of(builder, user->id);
-    station.beacon.channel_gain_db = channel_gain_db(&builder->at_beacon, &path);
-    station.upload_gain_db = model->stale_channel ? channel_gain_db(&builder->at_upload, &path)
-                                                  : station.beacon.channel_gain_db;
     station.mute = chance_unit(model->seed, CHANCE_MUTE, user->id) < model->mute_share;
     station.beacon.shares_sensor = !(station.mute && model->mute_honestly);
     uint64_t loss =

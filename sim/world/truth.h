@@ -2,6 +2,7 @@
 #ifndef SIM_WORLD_TRUTH_H
 #define SIM_WORLD_TRUTH_H
 
+#include "lib/model/zones.h"
 #include "lib/region.h"
 #include "sim/trace/trace.h"
 #include "sim/world/lidar.h"
@@ -59,6 +60,7 @@ struct world {
     struct model model;
     const struct cmass_params *params;
     const struct walls *walls;
+    const struct zones *zones;
 };
 
 /*
