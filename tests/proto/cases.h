@@ -1,0 +1,11 @@
+#ifndef TESTS_PROTO_CASES_H
+#define TESTS_PROTO_CASES_H
+
+#include "lib/util.h"
+#include "tests/support/suite.h"
+
+TCase *address_cases(void);
+TCase *codec_cases(void);
+TCase *cam_cases(void);
+
+#endif

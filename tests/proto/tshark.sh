@@ -1,0 +1,33 @@
+#!/bin/sh
+# Usage: tshark.sh [SEED [COUNT]]
+# Has tshark decode seeded CAMs, and compares what went in, what it reads and what we read.
+set -eu
+seed=${1-1}
+count=${2-5000}
+command -v tshark >/dev/null && command -v text2pcap >/dev/null || exit 77
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+
+"${BUILD_DIR-.}/tests/proto/seeded-cams" "$seed" "$count" >"$work/cams"
+cut -f 1 "$work/cams" | sed 's/../ &/g; s/^/0/' | text2pcap -q - "$work/cams.pcap" >/dev/null 2>&1
+cut -f 2 "$work/cams" >"$work/meant"
+cut -f 3 "$work/cams" >"$work/ours"
+
+# Version 1 has field names of its own, so one of each pair is empty. A malformed packet adds a word.
+set -- -e its.protocolVersion -e its.stationID
+for field in cam.generationDeltaTime cam.stationType its.latitude its.longitude its.headingValue \
+    its.speedValue its.vehicleLengthValue cam.vehicleWidth; do
+    set -- "$@" -e "$field" -e "${field%%.*}v1.${field#*.}"
+done
+HOME=$work tshark -n -r "$work/cams.pcap" -T fields "$@" -e _ws.malformed 2>"$work/log" |
+    awk '{ $1 = $1; print }' >"$work/tshark"
+
+for reader in tshark ours; do
+    if [ "$(wc -l <"$work/$reader")" -ne "$count" ] || ! cmp -s "$work/meant" "$work/$reader"; then
+        echo "seed $seed: the CAMs as read by $reader differ"
+        diff "$work/meant" "$work/$reader" | head -n 20
+        cat "$work/log"
+        exit 1
+    fi
+done
+echo "$count CAMs agree in 10 fields"
