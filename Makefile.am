@@ -30,7 +30,7 @@ built-sources: $(BUILT_SOURCES)
 # Runs clang-tidy on the files that are named on standard input, from the top of the tree.
 tidy: $(BUILT_SOURCES)
 	xargs -P "$$(nproc)" -I FILE clang-tidy --quiet $(top_srcdir)/FILE -- \
-		-std=c11 -fno-caret-diagnostics $(DEFS) $(AM_CPPFLAGS)
+		-std=c11 -fno-caret-diagnostics $(DEFS) $(daemon_cmassd_CPPFLAGS)
 
 include lib/local.mk
 include proto/local.mk
@@ -40,6 +40,8 @@ include daemon/local.mk
 include sim/trace/local.mk
 include sim/local.mk
 include web/local.mk
+include scripts/local.mk
+include examples/python/local.mk
 include etc/local.mk
 include systemd/local.mk
 include man/local.mk
