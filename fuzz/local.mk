@@ -7,7 +7,7 @@ fuzz_libfuzz_la_SOURCES = fuzz/fuzz.c fuzz/fuzz.h fuzz/rig.c fuzz/rig.h
 FUZZ_LIBS = fuzz/libfuzz.la engine/libengine.la config/libconfig.la proto/libproto.la lib/libcore.la
 
 FUZZERS = fuzz/buildings fuzz/cam fuzz/config fuzz/control fuzz/envelope fuzz/recording \
-	fuzz/scheduler fuzz/trace
+	fuzz/scheduler fuzz/snapshot fuzz/trace
 check_PROGRAMS += $(FUZZERS)
 $(FUZZERS): private LIBS += -fsanitize=fuzzer
 fuzz_buildings_LDADD = $(FUZZ_LIBS)
@@ -17,5 +17,6 @@ fuzz_control_LDADD = daemon/libdaemon.la daemon/libcontrol.la $(FUZZ_LIBS)
 fuzz_envelope_LDADD = $(FUZZ_LIBS)
 fuzz_recording_LDADD = $(FUZZ_LIBS)
 fuzz_scheduler_LDADD = $(FUZZ_LIBS)
+fuzz_snapshot_LDADD = daemon/libdaemon.la daemon/libcontrol.la $(FUZZ_LIBS)
 fuzz_trace_LDADD = sim/trace/libtrace.la web/libweb.la $(FUZZ_LIBS)
 endif
