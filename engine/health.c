@@ -138,7 +138,6 @@ static bool happened(const struct engine *engine, enum health_event event, doubl
 struct census {
     size_t vehicles; /* Without the user. */
     double nearest_m;
-    size_t timed;
     size_t skewed;
     double skew_s; /* The least among those. */
     size_t unaffordable;
@@ -148,8 +147,6 @@ struct census {
 static void count_station(struct census *census, const struct station_view *station,
                           const struct frame_view *frame)
 {
-    if (station->clock_error_s != 0)
-        census->timed++;
     if (fabs(station->clock_error_s) > CLOCK_SKEW_S &&
         (census->skewed++ == 0 || fabs(station->clock_error_s) < fabs(census->skew_s)))
         census->skew_s = station->clock_error_s;
@@ -205,11 +202,11 @@ static void check_beacons(const struct engine *engine, const struct frame_view *
 static void check_clocks(const struct engine *engine, const struct census *census,
                          struct health *health)
 {
-    if (2 * census->skewed > census->timed)
+    if (2 * census->skewed > census->vehicles)
         WARN(health, WARNING_CLOCK_SKEW,
              "the clocks of %zu of %zu vehicles are far from ours, at least %.1f s %s: check clock "
              "synchronisation",
-             census->skewed, census->vehicles, fabs(census->skew_s),
+             census->skewed, inspect_frame(engine->scheduler).vehicles, fabs(census->skew_s),
              census->skew_s > 0 ? "behind" : "ahead");
     else if (happened(engine, EVENT_CAM, BEACON_SILENCE_S) && engine->health.skewed_cams > 0.5)
         WARN(health, WARNING_CLOCK_SKEW,

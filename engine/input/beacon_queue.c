@@ -36,6 +36,11 @@ void beacon_queue_clear(struct beacon_queue *queue)
     queue->strangers = 0;
 }
 
+static uint64_t held_at_us(const struct cmass_beacon *beacon)
+{
+    return beacon->time_us ? beacon->time_us : beacon->arrival_us;
+}
+
 static bool push_stranger(struct beacon_queue *queue, const struct queued_beacon *entry)
 {
     uint32_t *from_source =
@@ -57,6 +62,8 @@ bool beacon_queue_push(struct beacon_queue *queue, const struct queued_beacon *e
     if (lane->count < QUEUE_PER_STATION) {
         lane->count++;
         lane->last = queue->count++;
+    } else if (held_at_us(&entry->beacon) < held_at_us(&queue->entries[lane->last].beacon)) {
+        return true;
     }
     queue->entries[lane->last] = *entry;
     return true;
@@ -70,11 +77,6 @@ uint32_t beacon_queue_drop_old(struct beacon_queue *queue)
         if (!queue->entries[i].before_last_tick)
             queue->entries[queue->count++] = queue->entries[i];
     return count - queue->count;
-}
-
-static uint64_t held_at_us(const struct cmass_beacon *beacon)
-{
-    return beacon->time_us ? beacon->time_us : beacon->arrival_us;
 }
 
 static int compare(const void *first, const void *second)

@@ -10,7 +10,7 @@
 
 #include <cmass/cmass.h>
 
-/* Past this many in a frame, a known station's next beacon replaces its last. */
+/* Past this many in a frame, only the newest of a known station's beacons is kept. */
 #define QUEUE_PER_STATION 4
 #define QUEUE_SOURCE_BUCKETS 1024
 

@@ -64,7 +64,7 @@ static enum drop from_cam(struct engine *engine, const struct datagram *datagram
 {
     const struct settings *settings = &engine->settings;
     struct cam cam;
-    enum drop drop = cam_decode(datagram->bytes, datagram->size, CAM_AUTO, &cam);
+    enum drop drop = cam_decode(datagram->bytes, datagram->size, settings->radio.cam_framing, &cam);
     if (drop)
         return drop;
     struct queued_beacon entry = {.beacon = cam_to_beacon(&cam, settings->params.tx_power_dbm),

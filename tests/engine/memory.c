@@ -1,0 +1,63 @@
+#include "config/config.h"
+#include "engine/recording/recording.h"
+#include "engine/state/state.h"
+#include "tests/engine/traffic.h"
+
+/* The linker sends the project's calls here. protobuf-c's would go through the codec's arena. */
+static size_t allocations;
+void *__real_malloc(size_t size);
+void *__real_calloc(size_t count, size_t size);
+void *__real_realloc(void *pointer, size_t size);
+void *__wrap_malloc(size_t size);
+void *__wrap_calloc(size_t count, size_t size);
+void *__wrap_realloc(void *pointer, size_t size);
+
+void *__wrap_malloc(size_t size)
+{
+    allocations++;
+    return __real_malloc(size);
+}
+
+void *__wrap_calloc(size_t count, size_t size)
+{
+    allocations++;
+    return __real_calloc(count, size);
+}
+
+void *__wrap_realloc(void *pointer, size_t size)
+{
+    allocations++;
+    return __real_realloc(pointer, size);
+}
+
+static void discard_record(void *count, const uint8_t *bytes, size_t size)
+{
+    *(size_t *)count += bytes && size;
+}
+
+static void discard_row(void *count, const struct state_table *table, const void *row)
+{
+    *(size_t *)count += table && row;
+}
+
+START_TEST(no_datagram_frame_or_export_allocates)
+{
+    struct rig *rig = rig_new(sites[0]);
+    size_t records = 0;
+    size_t rows = 0;
+    engine_record_to(rig->engine, &(struct recorder_hooks){discard_record, &records, config_print});
+    size_t before = allocations;
+    struct traffic traffic = {0};
+    for (int step = 0; step < STEPS; step++)
+        traffic_step(&traffic, rig);
+    engine_export(rig->engine, discard_row, &rows);
+    ck_assert(before > 0 && allocations == before && records > STEPS && rows > 0);
+    rig_free(rig);
+}
+
+TCase *memory_cases(void)
+{
+    TCase *cases = tcase_create("memory");
+    tcase_add_test(cases, no_datagram_frame_or_export_allocates);
+    return cases;
+}
