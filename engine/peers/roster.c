@@ -132,6 +132,9 @@ void roster_sweep(struct roster *roster, const struct cmass *scheduler, uint64_t
         if (member->known && inspect_station_slot(scheduler, member->station_id) != (int)slot)
             roster_release(roster, member);
     }
+    /* Turns are taken by it, so it must be what an import of this state would give. */
+    while (roster->member_end > 0 && !roster->members[roster->member_end - 1].known)
+        roster->member_end--;
     for (uint32_t slot = 0; slot < roster->source_end; slot++) {
         struct peer *source = &roster->sources[slot];
         if (source->address.family != ADDRESS_NONE && source->links == 0 &&

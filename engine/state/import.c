@@ -167,7 +167,9 @@ static bool every_station_has_a_source(const struct engine *engine)
 
 enum cmass_result engine_import_end(struct engine *engine)
 {
-    if (engine->import.has_run && engine->import.gathered == 0 &&
+    bool has_frames = engine->run.frames == 0 ||
+                      engine->recent[engine_frame_slot(engine)].frame == engine->run.frame;
+    if (engine->import.has_run && has_frames && engine->import.gathered == 0 &&
         every_station_has_a_source(engine))
         return CMASS_OK;
     engine_import_begin(engine);

@@ -11,5 +11,5 @@ tests_proto_test_proto_LDADD = \
 tests_proto_seeded_cams_SOURCES = tests/proto/seeded_cams.c
 tests_proto_seeded_cams_LDADD = tests/proto/libvariants.la proto/libproto.la lib/libcore.la
 
-TESTS += tests/proto/test-proto tests/proto/tshark.sh
-EXTRA_DIST += tests/proto/tshark.sh
+TESTS += tests/proto/test-proto tests/proto/tshark.sh tests/proto/capture.py
+EXTRA_DIST += tests/proto/tshark.sh tests/proto/capture.py
