@@ -7,6 +7,7 @@ and compares `cmassctl vehicles` with what tshark reads. Without a capture it ta
 import json
 import math
 import os
+import re
 import shutil
 import socket
 import subprocess
@@ -69,8 +70,11 @@ class Daemon:
                        f"longitude: {cam['longitude'] / 1e7:.7f}}}\n")
         self.process = subprocess.Popen([f"{BUILD}/daemon/cmassd", "-c", f"{folder}/cmass.yaml"],
                                         stderr=subprocess.PIPE, text=True)
-        if not any("ready" in line for line in self.process.stderr):
+        ready = next((line for line in self.process.stderr if "ready" in line), None)
+        if not ready:
             sys.exit("cmassd did not start")
+        self.ports = {name: ("127.0.0.1", int(port))
+                      for name, port in re.findall(r"(\w+) on 127.0.0.1:(\d+)", ready)}
         self.frame = 1000
 
     def ask(self, command):
@@ -81,12 +85,10 @@ class Daemon:
         """Each call has a lower frame number, and so starts a new run."""
         self.frame -= 1
         tick = b"\x08" + varint(self.frame) + b"\x10" + varint(time_ms * 1000)
-        ports = {name: int(address.rpartition(":")[2])
-                 for name, address in self.ask("status")["listening"].items() if address}
         with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as sender:
             sender.settimeout(30)
-            sender.sendto(datagram, ("127.0.0.1", ports["cam"]))
-            sender.sendto(b"\x32" + varint(len(tick)) + tick, ("127.0.0.1", ports["perception"]))
+            sender.sendto(datagram, self.ports["CAMs"])
+            sender.sendto(b"\x32" + varint(len(tick)) + tick, self.ports["perception"])
             sender.recv(65535)
         return self.ask("vehicles")["vehicles"]
 
