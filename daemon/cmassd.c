@@ -77,16 +77,16 @@ static int run(const char *path, bool check_only)
     if (!check_only)
         hold_signals();
     struct settings settings;
-    struct buildings buildings = {0};
+    struct site site = {0};
     struct fault fault;
-    if (!config_load(&settings, path, &fault) ||
-        !buildings_load_site(&buildings, &settings, warn, NULL, &fault)) {
+    if (!config_load(&settings, path, &fault) || !site_load(&site, &settings, warn, NULL, &fault)) {
         log_fault(fault.text);
+        site_free(&site);
         return EXIT_BAD_CONFIGURATION;
     }
     config_warnings(&settings, warn, NULL);
-    int status = check_only ? print_settings(&settings) : server_run(path, &settings, &buildings);
-    buildings_free(&buildings);
+    int status = check_only ? print_settings(&settings) : server_run(path, &settings, &site);
+    site_free(&site);
     return status;
 }
 

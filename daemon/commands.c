@@ -137,8 +137,8 @@ bool commands_get(void *context, const char *path, struct live_document *documen
         return true;
     }
     struct live_source source = {.scheduler = engine_scheduler(server->frames.engine),
-                                 .buildings = server->buildings->outlines,
-                                 .building_count = server->buildings->count,
+                                 .buildings = server->site->buildings.outlines,
+                                 .building_count = server->site->buildings.count,
                                  .site_id = engine_settings(server->frames.engine)->site.id};
     return live_get(&source, path, document);
 }

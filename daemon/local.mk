@@ -16,6 +16,7 @@ daemon_libdaemon_la_SOURCES = \
 	daemon/os/thread.c daemon/os/thread.h \
 	daemon/os/udp.c daemon/os/udp.h \
 	daemon/server.c daemon/server.h \
+	daemon/site.c daemon/site.h \
 	daemon/store/bytes.h \
 	daemon/store/database.c daemon/store/database.h \
 	daemon/store/flight_recorder.c daemon/store/flight_recorder.h \

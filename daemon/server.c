@@ -99,11 +99,11 @@ static bool open_control(struct server *server, const struct settings *settings)
     return false;
 }
 
-static bool give_buildings(struct engine *engine, const struct buildings *buildings)
+static bool give_site(struct engine *engine, const struct site *site)
 {
-    enum cmass_result result = engine_set_buildings(engine, buildings->outlines, buildings->count);
+    enum cmass_result result = site_give(site, engine);
     if (result != CMASS_OK)
-        log_error("site.buildings: %s", cmass_strerror(result));
+        log_error("can't use site.buildings and weights.zones: %s", cmass_strerror(result));
     return result == CMASS_OK;
 }
 
@@ -118,7 +118,7 @@ static bool open_engine(struct server *server, const struct settings *settings)
     if (!loop_open(&server->loop))
         return lacks_resources();
     if (!frames_open(&server->frames, &server->loop, settings) ||
-        !give_buildings(server->frames.engine, server->buildings))
+        !give_site(server->frames.engine, server->site))
         return false;
     show_ports(server);
     server->keeper = keeper_new(&server->loop, server->frames.engine);
@@ -147,8 +147,8 @@ static bool start(struct server *server, const char *config_path, const struct s
 {
     if (!open_engine(server, settings) || !open_http(server, settings))
         return false;
-    server->changes = changes_new(&server->loop, server->frames.engine, server->buildings,
-                                  config_path, settings_changed, server);
+    server->changes = changes_new(&server->loop, server->frames.engine, server->site, config_path,
+                                  settings_changed, server);
     server->upkeep = (struct chore){.run = keep_up, .context = server};
     server->second = loop_every(&server->loop, US_PER_S, on_second, server);
     if (!server->changes || !server->second || !watch_signals(server))
@@ -197,10 +197,9 @@ static bool stop(struct server *server, bool has_run)
     return true;
 }
 
-int server_run(const char *config_path, const struct settings *settings,
-               struct buildings *buildings)
+int server_run(const char *config_path, const struct settings *settings, struct site *site)
 {
-    struct server server = {.buildings = buildings};
+    struct server server = {.site = site};
     log_set_level(settings->log.level);
     log_start();
     bool started = start(&server, config_path, settings);

@@ -11,7 +11,7 @@
 struct server {
     struct loop loop;
     struct frames frames;
-    struct buildings *buildings;
+    struct site *site;
     struct changes *changes;
     struct keeper *keeper;
     struct flight_recorder *recorder; /* These three are NULL where they are off. */
@@ -23,8 +23,7 @@ struct server {
     struct chore upkeep;
 };
 
-/* Runs until SIGTERM or SIGINT, and returns the exit status. A reload changes `buildings`. */
-int server_run(const char *config_path, const struct settings *settings,
-               struct buildings *buildings);
+/* Runs until SIGTERM or SIGINT, and returns the exit status. A reload changes `site`. */
+int server_run(const char *config_path, const struct settings *settings, struct site *site);
 
 #endif

@@ -27,8 +27,8 @@ struct draft {
     struct settings settings;
     bool sound;
     struct fault fault;
-    bool has_buildings;
-    struct buildings buildings;
+    bool has_site;
+    struct site site;
     struct notes need_restart;
     struct notes warnings;
 };
@@ -36,7 +36,7 @@ struct draft {
 struct changes {
     struct loop *loop;
     struct engine *engine;
-    struct buildings *buildings;
+    struct site *site;
     const char *config_path;
     void (*applied)(void *context);
     void *context;
@@ -67,7 +67,7 @@ static const char *next_note(const char *note)
 static bool draft_reload(struct draft *draft, const char *path)
 {
     struct settings loaded;
-    draft->has_buildings = true;
+    draft->has_site = true;
     return config_load(&loaded, path, &draft->fault) &&
            config_reload(&draft->settings, &loaded, add_note, &draft->need_restart, &draft->fault);
 }
@@ -77,7 +77,7 @@ static bool draft_set(struct draft *draft, const struct change *change)
     struct settings before = draft->settings;
     if (!config_set(&draft->settings, change->key, change->value, &draft->fault))
         return false;
-    draft->has_buildings = strcmp(before.site.buildings, draft->settings.site.buildings) != 0;
+    draft->has_site = site_files_differ(&before, &draft->settings);
     return true;
 }
 
@@ -87,9 +87,9 @@ static void write_draft(void *context)
     struct draft *draft = &changes->draft;
     draft->sound = changes->current->value ? draft_set(draft, changes->current)
                                            : draft_reload(draft, changes->config_path);
-    if (draft->sound && draft->has_buildings)
-        draft->sound = buildings_load_site(&draft->buildings, &draft->settings, add_note,
-                                           &draft->warnings, &draft->fault);
+    if (draft->sound && draft->has_site)
+        draft->sound =
+            site_load(&draft->site, &draft->settings, add_note, &draft->warnings, &draft->fault);
     if (draft->sound)
         config_warnings(&draft->settings, add_note, &draft->warnings);
 }
@@ -111,14 +111,17 @@ static void start_next(struct changes *changes)
     worker_submit(changes->worker, &changes->job);
 }
 
-static bool configure_engine(struct engine *engine, struct draft *draft)
+static bool configure_engine(struct engine *engine, const struct site *old_site,
+                             struct draft *draft)
 {
     struct settings before = *engine_settings(engine);
     enum cmass_result result = engine_configure(engine, &draft->settings);
-    if (result == CMASS_OK && draft->has_buildings) {
-        result = engine_set_buildings(engine, draft->buildings.outlines, draft->buildings.count);
-        if (result != CMASS_OK)
+    if (result == CMASS_OK && draft->has_site) {
+        result = site_give(&draft->site, engine);
+        if (result != CMASS_OK) {
             engine_configure(engine, &before);
+            site_give(old_site, engine);
+        }
     }
     return result == CMASS_OK || fault_at(&draft->fault, NULL, 0, "%s", cmass_strerror(result));
 }
@@ -167,8 +170,7 @@ static void announce_failure(const struct changes *changes)
 
 static void end_current(struct changes *changes)
 {
-    buildings_free(&changes->draft.buildings);
-    changes->draft.buildings = (struct buildings){0};
+    site_free(&changes->draft.site);
     free(changes->current);
     changes->current = NULL;
 }
@@ -177,13 +179,13 @@ static void apply_draft(void *context)
 {
     struct changes *changes = context;
     struct draft *draft = &changes->draft;
-    bool applied = draft->sound && configure_engine(changes->engine, draft);
+    bool applied = draft->sound && configure_engine(changes->engine, changes->site, draft);
     if (!changes->current->value)
         health_raise(changes->engine, WARNING_RELOAD_FAILED, applied ? NULL : draft->fault.text);
-    if (applied && draft->has_buildings) {
-        buildings_free(changes->buildings);
-        *changes->buildings = draft->buildings;
-        draft->buildings = (struct buildings){0};
+    if (applied && draft->has_site) {
+        site_free(changes->site);
+        *changes->site = draft->site;
+        draft->site = (struct site){0};
     }
     if (applied) {
         changes->applied(changes->context);
@@ -195,7 +197,7 @@ static void apply_draft(void *context)
     start_next(changes);
 }
 
-struct changes *changes_new(struct loop *loop, struct engine *engine, struct buildings *buildings,
+struct changes *changes_new(struct loop *loop, struct engine *engine, struct site *site,
                             const char *config_path, void (*applied)(void *context), void *context)
 {
     struct changes *changes = calloc(1, sizeof(*changes));
@@ -203,7 +205,7 @@ struct changes *changes_new(struct loop *loop, struct engine *engine, struct bui
         return NULL;
     changes->loop = loop;
     changes->engine = engine;
-    changes->buildings = buildings;
+    changes->site = site;
     changes->config_path = config_path;
     changes->applied = applied;
     changes->context = context;

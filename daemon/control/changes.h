@@ -5,19 +5,18 @@
 #ifndef DAEMON_CONTROL_CHANGES_H
 #define DAEMON_CONTROL_CHANGES_H
 
-#include "config/buildings.h"
 #include "daemon/control/socket.h"
-#include "engine/engine.h"
+#include "daemon/site.h"
 
 #define CHANGES_MAX_WAITING 64
 
 struct changes;
 
 /*
- * Keeps `buildings` the same as the engine's, and calls `applied` whenever the engine has new
+ * Keeps `site` the same as the engine's, and calls `applied` whenever the engine has new
  * settings. NULL on failure.
  */
-struct changes *changes_new(struct loop *loop, struct engine *engine, struct buildings *buildings,
+struct changes *changes_new(struct loop *loop, struct engine *engine, struct site *site,
                             const char *config_path, void (*applied)(void *context), void *context);
 
 /* False, with nothing freed, if a file is being read and that does not end within a second. */

@@ -86,7 +86,8 @@ bool intake_ticks(struct ports *ports, struct engine *engine)
 
     struct port *perception = &ports->port[PORT_PERCEPTION];
     for (size_t count = 1; fill(perception); count++) {
-        uint64_t arrival_us = udp_batch_front(perception->batch)->arrival_us;
+        const struct datagram *next = udp_batch_front(perception->batch);
+        uint64_t arrival_us = next->stamped ? next->arrival_us : UINT64_MAX;
         if (hand_over_one(ports, engine, PORT_PERCEPTION)) {
             run_tick(ports, engine, arrival_us);
             return true;

@@ -10,9 +10,10 @@
 #include <string.h>
 #include <unistd.h>
 
-/* Radio datagrams are many and small: the longest that is real is a CAM as JSON. */
-#define RADIO_BATCH 32
-#define RADIO_MAX_DATAGRAM 16384
+/* A flood of long datagrams touches all of a batch, so each takes at most a megabyte. */
+#define RADIO_BATCH 64
+#define RADIO_MAX_DATAGRAM 4096
+#define CAM_BATCH 16
 #define PERCEPTION_BATCH 2
 
 static void close_fd(int *fd)
@@ -92,7 +93,7 @@ bool ports_open(struct ports *ports, struct loop *loop, const struct settings *s
         .on_readable = on_readable,
         .context = context};
     return open_port(ports, &ports->port[PORT_RADIO], RADIO_BATCH, RADIO_MAX_DATAGRAM) &&
-           open_port(ports, &ports->port[PORT_CAM], RADIO_BATCH, RADIO_MAX_DATAGRAM) &&
+           open_port(ports, &ports->port[PORT_CAM], CAM_BATCH, CODEC_MAX_DATAGRAM) &&
            open_port(ports, &ports->port[PORT_PERCEPTION], PERCEPTION_BATCH, CODEC_MAX_DATAGRAM);
 }
 

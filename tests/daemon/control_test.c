@@ -113,6 +113,22 @@ START_TEST(buildings_come_with_set_and_go_with_a_reload)
 }
 END_TEST
 
+START_TEST(zones_come_with_set)
+{
+    rig_write("zones.json",
+              "{\"type\": \"Feature\", \"properties\": {\"weight\": 5}, \"geometry\": {\"type\": "
+              "\"Polygon\", \"coordinates\": [[[7.99, 48.99], [8.01, 48.99], [8.01, 49.01], [7.99, "
+              "49.01], [7.99, 48.99]]]}}");
+    rig_configure("site.latitude", "49", "site.longitude", "8");
+    rig_start();
+    traffic_play(&traffic, 0, 3);
+    ck_assert(number(rig_ask("objects"), "objects.0.weight") == 1);
+    ck_assert_int_eq(rig_cmassctl("set", "weights.zones", rig_path("zones.json")), 0);
+    traffic_play(&traffic, 3, 1);
+    ck_assert(number(rig_ask("objects"), "objects.0.weight") == 5);
+}
+END_TEST
+
 /* Opening a FIFO waits for a writer, as on a disk that stalls. */
 START_TEST(frames_go_on_while_a_reload_waits_for_its_file)
 {
@@ -188,6 +204,7 @@ Suite *test_suite(void)
     tcase_add_test(tests, sighup_reloads_and_a_bad_file_leaves_the_old_settings);
     tcase_add_test(tests, a_key_that_needs_a_restart_says_so);
     tcase_add_test(tests, buildings_come_with_set_and_go_with_a_reload);
+    tcase_add_test(tests, zones_come_with_set);
     tcase_add_test(tests, frames_go_on_while_a_reload_waits_for_its_file);
     tcase_add_test(tests, clients_that_never_write_or_read_lock_nobody_out);
     tcase_add_test(tests, a_long_reply_waits_for_its_reader_and_frames_do_not);

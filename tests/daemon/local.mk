@@ -1,5 +1,6 @@
 check_LTLIBRARIES += tests/daemon/librig.la
 tests_daemon_librig_la_SOURCES = \
+	tests/daemon/rig/flood.c tests/daemon/rig/flood.h \
 	tests/daemon/rig/rig.c tests/daemon/rig/rig.h \
 	tests/daemon/rig/sql.c tests/daemon/rig/sql.h \
 	tests/daemon/rig/traffic.c tests/daemon/rig/traffic.h \
@@ -20,8 +21,10 @@ DAEMON_TESTS = \
 	tests/daemon/clock_test \
 	tests/daemon/control_test \
 	tests/daemon/disk_test \
+	tests/daemon/faults_test \
 	tests/daemon/programs_test \
 	tests/daemon/recorder_test \
+	tests/daemon/root_test \
 	tests/daemon/state_test \
 	tests/daemon/ticks_test \
 	tests/daemon/watch_test
@@ -29,8 +32,10 @@ tests_daemon_cadence_test_LDADD = $(RIG_LIBS)
 tests_daemon_clock_test_LDADD = $(RIG_LIBS)
 tests_daemon_control_test_LDADD = $(RIG_LIBS)
 tests_daemon_disk_test_LDADD = $(RIG_LIBS)
+tests_daemon_faults_test_LDADD = $(RIG_LIBS)
 tests_daemon_programs_test_LDADD = $(RIG_LIBS)
 tests_daemon_recorder_test_LDADD = $(RIG_LIBS)
+tests_daemon_root_test_LDADD = $(RIG_LIBS)
 tests_daemon_state_test_LDADD = $(RIG_LIBS)
 tests_daemon_ticks_test_LDADD = $(RIG_LIBS)
 tests_daemon_watch_test_LDADD = $(RIG_LIBS)
@@ -41,5 +46,5 @@ EXTRA_DIST += $(DAEMON_SHELL_TESTS) tests/daemon/alerts.yml tests/daemon/rig/rig
 
 .PHONY: check-kills
 check-kills: daemon/cmassd$(EXEEXT) tests/daemon/disk_test$(EXEEXT)
-	CMASS_KILLS=200 CMASS_TEST_FOLDER=/var/tmp CK_RUN_CASE=kills CK_TIMEOUT_MULTIPLIER=15 \
+	$(AM_TESTS_ENVIRONMENT) CMASS_KILLS=200 CMASS_TEST_FOLDER=/var/tmp CK_RUN_CASE=kills \
 		tests/daemon/disk_test$(EXEEXT)

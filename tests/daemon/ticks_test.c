@@ -115,6 +115,19 @@ START_TEST(ticks_sent_ahead_each_get_their_own_beacons)
 }
 END_TEST
 
+START_TEST(a_beacon_makes_its_tick_wherever_the_daemon_is_preempted)
+{
+    rig_allow_faults();
+    rig.faults->clock_delay_us = 300;
+    rig_start();
+    for (uint32_t frame = 0; frame < 60; frame++) {
+        usleep(20 * frame);
+        send_fleet(1);
+        require(run_tick(frame)->beacons_read == 1);
+    }
+}
+END_TEST
+
 START_TEST(an_overflow_is_counted)
 {
     rig_allow_faults();
@@ -229,6 +242,25 @@ START_TEST(pull_requests_go_to_a_radio_of_either_family)
 }
 END_TEST
 
+START_TEST(cams_come_before_their_tick_and_requests_go_to_the_radio)
+{
+    int radio = wire_socket("127.0.0.1");
+    rig.settings.radio.pull_to = wire_address_of(radio);
+    rig.settings.radio.cam_listen = wire_free_address(wire_own_host());
+    rig_configure("site.latitude", "49", "site.longitude", "8", "radio.cam_senders_share", "on");
+    rig_start();
+    rig_freeze();
+    for (uint32_t id = 1; id <= 100; id++)
+        send_cam(rig.vehicles, &rig.settings.radio.cam_listen, id);
+    send_perception(tick_for(0));
+    rig_thaw();
+    ck_assert_uint_gt(hear_schedule()->grant_count, 0);
+    ck_assert_int_eq(rig_status("vehicles"), 100);
+    ck_assert_double_eq_tol(number(rig_ask("vehicles"), "vehicles.0.north_m"), 7, 0.02);
+    ck_assert_int_eq(wire_receive(radio, MESSAGE_PULL).pull.region.anchor.form, CMASS_WGS84);
+}
+END_TEST
+
 START_TEST(the_order_of_the_sockets_changes_no_schedule)
 {
     const struct traffic traffic = {.seed = 1, .cars = 24, .walkers = 60};
@@ -258,6 +290,7 @@ Suite *test_suite(void)
     tcase_add_test(tests, the_same_tick_resends_and_a_lower_one_starts_anew);
     tcase_add_test(tests, a_burst_before_a_tick_is_read_whole_without_privilege);
     tcase_add_test(tests, ticks_sent_ahead_each_get_their_own_beacons);
+    tcase_add_test(tests, a_beacon_makes_its_tick_wherever_the_daemon_is_preempted);
     tcase_add_test(tests, an_overflow_is_counted);
     tcase_add_test(tests, a_budget_holds_from_the_next_frame_until_it_expires);
     tcase_add_test(tests, a_report_ten_frames_late_fills_the_topology);
@@ -265,6 +298,7 @@ Suite *test_suite(void)
     tcase_add_test(tests, bad_datagrams_are_counted_by_reason_and_change_nothing);
     tcase_add_test(tests, both_sockets_work_on_ipv6);
     tcase_add_loop_test(tests, pull_requests_go_to_a_radio_of_either_family, 0, 2);
+    tcase_add_test(tests, cams_come_before_their_tick_and_requests_go_to_the_radio);
     tcase_add_test(tests, the_order_of_the_sockets_changes_no_schedule);
     return suite;
 }

@@ -26,7 +26,10 @@ static uint64_t offset_us(void)
 
 uint64_t __wrap_clock_wall_us(void)
 {
-    return __real_clock_wall_us() + offset_us();
+    uint64_t now_us = __real_clock_wall_us() + offset_us();
+    if (faults->clock_delay_us > 0)
+        usleep((useconds_t)faults->clock_delay_us);
+    return now_us;
 }
 
 /* An alarm is set by the offset of the last reading, as if the step came just after it was set. */

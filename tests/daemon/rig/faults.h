@@ -12,6 +12,7 @@
 
 struct faults {
     atomic_int clock_offset_ms; /* Added to the wall clock. */
+    atomic_int clock_delay_us;  /* Passes after the wall clock is read, as if we were preempted. */
     atomic_int buffer_limit;    /* Like net.core.rmem_max without privilege. 0: none. */
     atomic_bool disk_stalled;   /* The database's writes wait until it is cleared. */
     atomic_int stalled_writes;  /* Counted by the daemon. */

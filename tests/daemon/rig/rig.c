@@ -37,13 +37,15 @@ const char *rig_path(const char *name)
 const char *rig_built(const char *name)
 {
     const char *folder = getenv("BUILD_DIR");
-    return join(folder ? folder : ".", name);
+    require(folder);
+    return join(folder, name);
 }
 
 const char *rig_source(const char *name)
 {
     const char *folder = getenv("SOURCE_DIR");
-    return join(folder ? folder : ".", name);
+    require(folder);
+    return join(folder, name);
 }
 
 void rig_write(const char *name, const char *text)
@@ -242,6 +244,27 @@ void rig_freeze(void)
 void rig_thaw(void)
 {
     ck_assert_int_eq(kill(rig.pid, SIGCONT), 0);
+}
+
+long rig_process_figure(const char *file, const char *label)
+{
+    char line[256];
+    snprintf(line, sizeof(line), "/proc/%d/%s", (int)rig.pid, file);
+    FILE *figures = fopen(line, "r");
+    require(figures);
+    while (fgets(line, sizeof(line), figures) && strncmp(line, label, strlen(label)) != 0)
+        continue;
+    require(!feof(figures));
+    fclose(figures);
+    return strtol(line + strlen(label), NULL, 10);
+}
+
+uint64_t cpu_time_us(pid_t pid)
+{
+    clockid_t clock;
+    struct timespec used;
+    require(clock_getcpuclockid(pid, &clock) == 0 && clock_gettime(clock, &used) == 0);
+    return clock_timespec_us(&used);
 }
 
 static struct reply ask(const char *command)

@@ -59,6 +59,10 @@ int rig_end(int signal);
 void rig_freeze(void);
 void rig_thaw(void);
 
+/* Of the daemon, from /proc: a number such as "VmRSS:" in a file such as "status". */
+long rig_process_figure(const char *file, const char *label);
+uint64_t cpu_time_us(pid_t pid);
+
 /* A file in the rig's folder, in the build tree, and in the source tree. The last eight results
  * hold. */
 const char *rig_path(const char *name);
@@ -89,6 +93,13 @@ long rig_status(const char *path);
 
 /* The message of the status's warning of that name, or NULL. */
 const char *rig_warning(const char *name);
+
+/* Unlike ck_assert(), it writes nothing to a file when it holds, so it may run a million times. */
+#define require(condition)                                                                         \
+    do {                                                                                           \
+        if (!(condition))                                                                          \
+            ck_abort_msg("%s is false", #condition);                                               \
+    } while (0)
 
 #define assert_contains(text, part) assert_contains_at(text, part, __FILE__, __LINE__)
 void assert_contains_at(const char *text, const char *part, const char *file, int line);

@@ -5,6 +5,7 @@
 #define ALONE_WITHIN_M 30
 #define JOINTLY_WITHIN_M 45
 #define MOST_WITNESSES 8
+#define FIRST_TRACK_ID 100000000
 
 /* On a circle of its own, clockwise. */
 static struct cmass_box circling(uint64_t seed, uint64_t key, double speed_mps, uint64_t frame)
@@ -28,10 +29,23 @@ struct message traffic_beacon(const struct traffic *traffic, uint32_t station_id
     return message;
 }
 
+/* From 0, and different for each that ever comes. They leave one after another. */
+static uint64_t serial_of(const struct traffic *traffic, uint32_t index, uint32_t count,
+                          uint64_t frame)
+{
+    uint64_t stay = traffic->stay_frames;
+    return index + (stay ? count * ((frame + index * stay / count) / stay) : 0);
+}
+
+uint32_t traffic_station(const struct traffic *traffic, uint32_t car, uint64_t frame)
+{
+    return 1 + (uint32_t)serial_of(traffic, car, traffic->cars, frame);
+}
+
 void traffic_send_beacons(const struct traffic *traffic, uint64_t frame)
 {
-    for (uint32_t id = 1; id <= traffic->cars; id++)
-        send_radio(traffic_beacon(traffic, id, frame));
+    for (uint32_t car = 0; car < traffic->cars; car++)
+        send_radio(traffic_beacon(traffic, traffic_station(traffic, car, frame), frame));
 }
 
 struct witnesses {
@@ -74,13 +88,15 @@ const struct cmass_report *traffic_report(const struct traffic *traffic,
     report.detections = detections;
     for (size_t i = 0; i < schedule->grant_count; i++) {
         uint32_t id = schedule->grants[i].station_id;
-        if (id > traffic->cars)
+        if (id >= TRAFFIC_INVENTED_ID || report.delivered_count == TRAFFIC_MAX_CARS)
             continue;
         places[report.delivered_count] =
             traffic_beacon(traffic, id, report.frame).beacon.box.centre;
         delivered[report.delivered_count++] = id;
     }
-    for (uint64_t track = 1000; track < 1000 + traffic->walkers; track++) {
+    for (uint32_t walker = 0; walker < traffic->walkers; walker++) {
+        uint64_t track =
+            FIRST_TRACK_ID + serial_of(traffic, walker, traffic->walkers, report.frame);
         struct cmass_detection *detection = &detections[report.detection_count];
         *detection = (struct cmass_detection)CMASS_DETECTION_INIT;
         detection->track_id = track;
@@ -101,8 +117,8 @@ static void send_part(void *context, const uint8_t *bytes, size_t size)
 
 void traffic_send_report(const struct traffic *traffic, const struct heard_schedule *schedule)
 {
-    ck_assert(codec_send_report(rig.codec, traffic_report(traffic, schedule), CODEC_MAX_DATAGRAM,
-                                send_part, NULL));
+    require(codec_send_report(rig.codec, traffic_report(traffic, schedule), CODEC_MAX_DATAGRAM,
+                              send_part, NULL));
 }
 
 uint32_t traffic_play(const struct traffic *traffic, uint64_t first_frame, uint64_t count)

@@ -7,14 +7,19 @@
 #define TRAFFIC_MAX_CARS 256
 #define TRAFFIC_MAX_WALKERS 2048
 
-/* Everybody's place follows from the seed and the frame alone. Cars are stations 1 to `cars`. */
+/* Stations from here on are not the traffic's, and never deliver. */
+#define TRAFFIC_INVENTED_ID 0x80000000U
+
+/* Everybody's place follows from the seed and the frame alone. */
 struct traffic {
     uint64_t seed;
     uint32_t cars;
     uint32_t walkers;
+    uint32_t stay_frames; /* Then another takes each one's place. 0: cars are stations 1 and up. */
 };
 
 struct message traffic_beacon(const struct traffic *traffic, uint32_t station_id, uint64_t frame);
+uint32_t traffic_station(const struct traffic *traffic, uint32_t car, uint64_t frame);
 void traffic_send_beacons(const struct traffic *traffic, uint64_t frame);
 
 /* What the granted cars saw. It holds until the next. */

@@ -2,6 +2,7 @@
 
 #include "daemon/os/udp.h"
 #include "lib/util.h"
+#include "proto/cam/cam.h"
 
 #include <poll.h>
 #include <unistd.h>
@@ -37,19 +38,17 @@ struct address wire_address_of(int fd)
 
 struct address wire_free_address(const char *host)
 {
-    /* Two in a row must differ. */
-    static uint16_t last_port;
+    static bool given[UINT16_MAX + 1];
     struct address address;
     do {
         int fd = wire_socket(host);
         address = wire_address_of(fd);
         close(fd);
-    } while (address.port == last_port);
-    last_port = address.port;
+    } while (given[address.port]);
+    given[address.port] = true;
     return address;
 }
 
-/* Check records each passed assertion in a file, which is too slow for a datagram. */
 void wire_send_bytes(int fd, const struct address *to, const void *bytes, size_t size)
 {
     int error = udp_send(fd, to->family, to, bytes, size);
@@ -77,8 +76,7 @@ size_t wire_receive_bytes(int fd, const uint8_t **bytes)
 static struct message decode(const uint8_t *bytes, size_t size, enum message_type type)
 {
     struct message message;
-    ck_assert_int_eq(codec_decode(rig.codec, bytes, size, &message), DROP_NONE);
-    ck_assert_int_eq(message.type, type);
+    require(codec_decode(rig.codec, bytes, size, &message) == DROP_NONE && message.type == type);
     return message;
 }
 
@@ -122,6 +120,20 @@ void send_perception(struct message message)
     wire_send(rig.perception, &rig.settings.perception.listen, message);
 }
 
+void send_cam(int fd, const struct address *to, uint32_t station_id)
+{
+    struct cam cam = {.version = 2,
+                      .station_id = station_id,
+                      .station_type = CAM_PASSENGER_CAR,
+                      .latitude_e7 = 490000809,
+                      .longitude_e7 = 80000000,
+                      .length_dm = 40,
+                      .width_dm = 18,
+                      .rssi_dbm = NAN};
+    uint8_t bytes[CAM_MAX_ENCODED];
+    wire_send_bytes(fd, to, bytes, cam_encode(&cam, CAM_ETHERNET, bytes));
+}
+
 void send_fleet(uint32_t count)
 {
     for (uint32_t i = 0; i < count; i++) {
@@ -139,8 +151,8 @@ const struct heard_schedule *hear_schedule(void)
         const uint8_t *bytes;
         size_t size = wire_receive_bytes(rig.perception, &bytes);
         struct schedule_part schedule = decode(bytes, size, MESSAGE_SCHEDULE).schedule;
-        ck_assert(schedule.part == part &&
-                  heard.grant_count + schedule.grant_count <= COUNT_OF(heard.grants));
+        require(schedule.part == part &&
+                heard.grant_count + schedule.grant_count <= COUNT_OF(heard.grants));
         parts = schedule.parts;
         heard.frame = schedule.frame;
         heard.time_us = schedule.time_us;
@@ -157,6 +169,6 @@ const struct heard_schedule *run_tick(uint64_t frame)
 {
     send_perception(tick_for(frame));
     const struct heard_schedule *schedule = hear_schedule();
-    ck_assert_uint_eq(schedule->frame, frame);
+    require(schedule->frame == frame);
     return schedule;
 }

@@ -34,6 +34,9 @@ struct message tick_for(uint64_t frame);
 void send_radio(struct message message);
 void send_perception(struct message message);
 
+/* Of a standing car, 4 m long, that faces north with its front 9 m north of 49 N, 8 E. */
+void send_cam(int fd, const struct address *to, uint32_t station_id);
+
 /* Stations 1 to `count`, on a grid around the unit. */
 void send_fleet(uint32_t count);
 
