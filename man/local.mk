@@ -1,1 +1,1 @@
-dist_man_MANS = man/libcmass.3 man/cmass.yaml.5 man/cmassctl.8 man/cmassd.8
+dist_man_MANS = man/cmass-protocol.7 man/cmass.yaml.5 man/cmassctl.8 man/cmassd.8 man/libcmass.3
