@@ -192,7 +192,8 @@ void packets_close(struct packets *packets)
     free(packets);
 }
 
-enum packets_result packets_next(struct packets *packets, struct packet *packet, struct fault *fault)
+enum packets_result packets_next(struct packets *packets, struct packet *packet,
+                                 struct fault *fault)
 {
     struct pcap_pkthdr *header = NULL;
     const uint8_t *bytes = NULL;
@@ -210,6 +211,7 @@ enum packets_result packets_next(struct packets *packets, struct packet *packet,
     if (header->caplen < header->len || rest.size == 0 || (!over_udp && type != TYPE_GEONETWORKING))
         return PACKETS_OTHER;
     uint64_t seconds = (uint64_t)(header->ts.tv_sec & LAST_SECOND);
-    *packet = (struct packet){seconds * 1000000 + (uint32_t)header->ts.tv_usec, rest.bytes, rest.size, over_udp};
+    *packet = (struct packet){seconds * 1000000 + (uint32_t)header->ts.tv_usec, rest.bytes,
+                              rest.size, over_udp};
     return PACKETS_MESSAGE;
 }

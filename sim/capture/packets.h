@@ -17,8 +17,9 @@ struct packet {
 struct packets;
 
 /*
- * Reads Ethernet with or without VLAN tags, 802.11 with or without radiotap, Linux's cooked headers,
- * loopback and raw IP. `filter` is in tcpdump's language, or NULL. Returns NULL after a fault.
+ * Reads Ethernet with or without VLAN tags, 802.11 with or without radiotap, Linux's cooked
+ * headers, loopback and raw IP. `filter` is in tcpdump's language, or NULL. Returns NULL after a
+ * fault.
  */
 struct packets *packets_open(const char *path, const char *filter, struct fault *fault);
 void packets_close(struct packets *packets);
@@ -30,6 +31,7 @@ enum packets_result {
     PACKETS_FAULT,
 };
 
-enum packets_result packets_next(struct packets *packets, struct packet *packet, struct fault *fault);
+enum packets_result packets_next(struct packets *packets, struct packet *packet,
+                                 struct fault *fault);
 
 #endif

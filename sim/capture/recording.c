@@ -49,7 +49,8 @@ static size_t read_record(struct playback *playback, gzFile file, bool *cut)
     return gzread(file, playback->record + RECORD_HEADER_SIZE, rest) == (int)rest ? size : 0;
 }
 
-static bool play_record(struct playback *playback, size_t size, uint64_t offset, struct fault *fault)
+static bool play_record(struct playback *playback, size_t size, uint64_t offset,
+                        struct fault *fault)
 {
     const struct recording_hooks *hooks = playback->hooks;
     enum play_result result = player_play(playback->player, playback->record, size);

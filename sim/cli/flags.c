@@ -16,8 +16,16 @@
 
 TAKES(take_config)
 {
+    struct settings *settings = &options->experiment.settings;
     options->config_path = text;
-    return config_load(&options->experiment.settings, text, fault);
+    if (!config_load(settings, text, fault))
+        return false;
+    /* A site's configuration must not make a simulation write over that site's recording. */
+    if (!options->attach) {
+        settings->recorder.path[0] = '\0';
+        settings->http.listen = (struct address){0};
+    }
+    return true;
 }
 
 TAKES(take_world)
@@ -213,9 +221,9 @@ static const struct flag FLAGS[] = {
     {"frames", "FRAMES", SWEEPS, "Play no more than these",
         flag_whole, AT(experiment.max_frames), RANGE(1, 1e12)},
 
-    {"config", "FILE", SWEEPS | FOR_PLAY, "A daemon's configuration", .take = take_config},
     {"attach", NULL, FOR_RUN, "Play into the cmassd that runs with that configuration",
         flag_switch, .offset = AT(attach)},
+    {"config", "FILE", SWEEPS | FOR_PLAY, "A daemon's configuration", .take = take_config},
     {"real-time", NULL, FOR_RUN, "Run the daemon on the system clock, and not by Tick",
         flag_switch, .offset = AT(real_time)},
     {"udp", NULL, FOR_COMPARE | FOR_SIZE, "Start a real cmassd for each run of its policies",

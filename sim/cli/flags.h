@@ -25,8 +25,8 @@ struct flag {
 const struct flag *flag_at(size_t index);
 
 /*
- * Each stores at the flag's offset: a bool, the text itself, a double, a uint64_t, a struct optional
- * or a struct axis.
+ * Each stores at the flag's offset: a bool, the text itself, a double, a uint64_t, a struct
+ * optional or a struct axis.
  */
 flag_fn flag_switch, flag_text, flag_real, flag_whole, flag_optional, flag_list;
 

@@ -65,7 +65,7 @@ static bool settle_settings(struct options *options, struct fault *fault)
     if (sends_cams)
         open_for_cams(settings);
     settings->frame.clock = options->real_time ? FRAME_CLOCK_SYSTEM : FRAME_CLOCK_EXTERNAL;
-    /* Where the gain is exact and every CoV answers, there is nothing to adapt to. */
+    /* Where the measured gain is exact, there is nothing to adapt to. */
     if (!options->adaptation_is_set && model_links_are_known(&experiment->model))
         settings->params.link_adaptation = false;
     if (settings->params.role == CMASS_VEHICLE && !settings->params.has_own_station &&

@@ -8,8 +8,8 @@
 bool prepare_policy(struct experiment *experiment, struct fault *fault);
 
 /*
- * Fills in the defaults, places the unit and loads the buildings. Without --mhz, the bandwidth is the
- * configuration's.
+ * Fills in the defaults, places the unit and loads the buildings. Without --mhz, the bandwidth is
+ * the configuration's.
  */
 bool prepare_experiment(struct options *options, struct fault *fault);
 

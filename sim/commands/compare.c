@@ -83,7 +83,8 @@ bool command_run(struct options *options, struct fault *fault)
                         "--real-time, --cmassd and --hide-map would");
     experiment->venue = options->attach ? VENUE_RUNNING_DAEMON : VENUE_OWN_DAEMON;
     if (experiment->grid.policy_count == 0 &&
-        (!prepare_policy(experiment, fault) || !experiment_add_policy(experiment, "closest", fault)))
+        (!prepare_policy(experiment, fault) ||
+         !experiment_add_policy(experiment, "closest", fault)))
         return false;
     if (!has_one_output(options, fault) || !prepare_experiment(options, fault) ||
         (options->attach && !agrees_with_daemon(options, fault)))

@@ -141,7 +141,7 @@ bool command_play(struct options *options, struct fault *fault)
     if (played) {
         sender->codec = memory_checked(codec_new());
         sender->client = client_new(sender->link, settings, CAM_AUTO, sender->codec);
-        played = play_all(sender, packets, fault);
+        played = client_start_afresh(sender->client, fault) && play_all(sender, packets, fault);
     }
     client_free(sender->client);
     codec_free(sender->codec);

@@ -112,15 +112,19 @@ static bool conclude(const struct session *session, struct fault *fault)
     if (session->frames == 0)
         return fault_at(fault, NULL, 0, "the recording holds no frame");
     if (options->stop_frame.given && session->last_frame != options->stop_frame.value)
-        return fault_at(fault, NULL, 0, "frame %" PRIu64 " did not run; the recording has %" PRIu64
-                        " to %" PRIu64, options->stop_frame.value, session->first_frame, session->last_frame);
+        return fault_at(fault, NULL, 0,
+                        "frame %" PRIu64 " did not run; the recording has %" PRIu64 " to %" PRIu64,
+                        options->stop_frame.value, session->first_frame, session->last_frame);
     if (options->explained_id.given && session->shown == 0)
-        return fault_at(fault, NULL, 0, "station %" PRIu64 " is not known", options->explained_id.value);
+        return fault_at(fault, NULL, 0, "station %" PRIu64 " is not known",
+                        options->explained_id.value);
     if (!shows_anything(options))
         print_summary(session);
     return session->differing == 0 ||
-           fault_at(fault, NULL, 0, "%" PRIu64 " Schedules differ from the recorded ones, from frame %" PRIu64
-                    " on; was it recorded by another release?", session->differing, session->first_differing);
+           fault_at(fault, NULL, 0,
+                    "%" PRIu64 " Schedules differ from the recorded ones, from frame %" PRIu64
+                    " on; was it recorded by another release?",
+                    session->differing, session->first_differing);
 }
 
 bool command_replay(struct options *options, struct fault *fault)

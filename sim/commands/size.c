@@ -1,6 +1,7 @@
 /*
  * size: the least bandwidth whose recall comes within a distance of that on an unlimited band. One
- * pass over a ladder of bandwidths brackets it, and a finer one for each policy narrows the bracket.
+ * pass over a ladder of bandwidths brackets it, and a finer one for each policy narrows the
+ * bracket.
  */
 #include "sim/commands/commands.h"
 
@@ -185,8 +186,9 @@ bool command_size(struct options *options, struct fault *fault)
     if (!experiment_add_policy(experiment, "closest", fault) || !prepare_experiment(options, fault))
         return false;
     struct results *ladder = console_play(options, fault);
-    bool done = ladder && size_policies(options, ladder, count, refines, fault) &&
-                (!options->plot_path || results_plot(ladder, measure_at(0), options->plot_path, fault));
+    bool done =
+        ladder && size_policies(options, ladder, count, refines, fault) &&
+        (!options->plot_path || results_plot(ladder, measure_at(0), options->plot_path, fault));
     results_free(ladder);
     return done;
 }

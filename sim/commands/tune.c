@@ -58,11 +58,13 @@ struct outcome {
 static struct outcome outcome_of(const struct trial *trial)
 {
     if (trial->winner == 0)
-        return (struct outcome){"unchanged", "No other settings did better. Keep the present ones."};
+        return (struct outcome){"unchanged",
+                                "No other settings did better. Keep the present ones."};
     if (trial->gain.mean > trial->gain.margin)
         return (struct outcome){"better", "The gain holds on frames that were not tuned on."};
     if (trial->gain.mean < -trial->gain.margin)
-        return (struct outcome){"worse", "The winner does worse on new frames. Keep the present settings."};
+        return (struct outcome){"worse",
+                                "The winner does worse on new frames. Keep the present settings."};
     return (struct outcome){"noise", "The gain is within the noise. The present settings will do."};
 }
 
@@ -89,16 +91,18 @@ static json_t *half_json(uint64_t frames, const double recall[2])
 static void print_json(const struct trial *trial, size_t tried, const struct cmass_params *best)
 {
     json_t *lambda = isnan(best->lambda) ? json_string("auto") : json_real(best->lambda);
-    json_print(json_pack("{s{sf sf so} ss so so so so sI}", "scheduler", "alpha", best->alpha, "beta",
-                         best->beta, "lambda", lambda, "outcome", outcome_of(trial).name, "gain",
-                         json_figure(trial->gain.mean, 4), "margin", json_figure(trial->gain.margin, 4),
-                         "tuned", half_json(trial->tuned_frames, trial->tuned_recall), "checked",
+    json_print(json_pack("{s{sf sf so} ss so so so so sI}", "scheduler", "alpha", best->alpha,
+                         "beta", best->beta, "lambda", lambda, "outcome", outcome_of(trial).name,
+                         "gain", json_figure(trial->gain.mean, 4), "margin",
+                         json_figure(trial->gain.margin, 4), "tuned",
+                         half_json(trial->tuned_frames, trial->tuned_recall), "checked",
                          half_json(trial->checked_frames, trial->checked_recall), "tried",
                          (json_int_t)tried),
                stdout);
 }
 
-static bool report(const struct options *options, const struct results *results, struct fault *fault)
+static bool report(const struct options *options, const struct results *results,
+                   struct fault *fault)
 {
     const struct experiment *experiment = &options->experiment;
     struct trial trial = trial_of(results);

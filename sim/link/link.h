@@ -18,6 +18,7 @@ struct link {
     bool (*wait)(struct link *link, int timeout_ms, struct fault *fault);
     void (*close)(struct link *link);
     struct cmass *scheduler; /* NULL unless it is in this process. */
+    bool has_past;           /* The scheduler may have run frames for someone else. */
 
     /* The link's user sets these before it sends. */
     link_receive_fn *receive;

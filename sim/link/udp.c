@@ -149,6 +149,7 @@ struct link *link_to_running_daemon(const struct settings *settings, bool as_per
                                     struct fault *fault)
 {
     struct udp_link *self = udp_link_new();
+    self->link.has_past = true;
     bool ready = true;
     if (as_perception && settings->frame.clock == FRAME_CLOCK_SYSTEM) {
         struct address announce = settings->perception.announce;

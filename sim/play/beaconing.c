@@ -37,7 +37,8 @@ static void send_cam(const struct beaconing *beaconing, struct cmass_beacon beac
 
     uint8_t bytes[CAM_MAX_ENCODED];
     struct cam cam = cam_of_beacon(&beacon, beaconing->settings->params.tx_power_dbm);
-    beaconing->link->send(beaconing->link, PORT_CAM, bytes, cam_encode(&cam, beaconing->cams, bytes));
+    beaconing->link->send(beaconing->link, PORT_CAM, bytes,
+                          cam_encode(&cam, beaconing->cams, bytes));
 }
 
 /* `last` is NULL for a station that is new. Returns the number of datagrams. */
@@ -59,10 +60,12 @@ static uint32_t speak_as_car(const struct beaconing *beaconing, const struct cma
     return 2;
 }
 
-static struct cmass_beacon beacon_of(const struct station *station, uint64_t sent_us, uint64_t frame_us)
+static struct cmass_beacon beacon_of(const struct station *station, uint64_t sent_us,
+                                     uint64_t frame_us)
 {
     struct cmass_beacon beacon = station->beacon;
-    struct vec way = vec_scale(station->body.ahead, beacon.speed_mps * (double)(frame_us - sent_us) / 1e6);
+    struct vec way =
+        vec_scale(station->body.ahead, beacon.speed_mps * (double)(frame_us - sent_us) / 1e6);
     beacon.time_us = sent_us;
     beacon.box.centre.east_m -= way.x;
     beacon.box.centre.north_m -= way.y;
@@ -79,9 +82,11 @@ uint32_t beaconing_send(struct beaconing *beaconing, const struct truth *truth, 
     for (size_t i = 0; i < truth->station_count; i++) {
         const struct station *station = &truth->stations[i];
         struct cmass_beacon beacon = beacon_of(station, sent_us, frame_us);
-        next[i] = (struct cam_memory){beacon.station_id, frame_us,
+        next[i] = (struct cam_memory){beacon.station_id,
+                                      frame_us,
                                       {beacon.box.centre.east_m, beacon.box.centre.north_m},
-                                      beacon.box.heading_deg, beacon.speed_mps};
+                                      beacon.box.heading_deg,
+                                      beacon.speed_mps};
         while (known < beaconing->count && last[known].station_id < beacon.station_id)
             known++;
         bool is_known = known < beaconing->count && last[known].station_id == beacon.station_id;

@@ -187,6 +187,13 @@ bool client_tick(struct client *client, uint64_t time_us, struct fault *fault)
     return run_one_frame(client, NULL, fault);
 }
 
+bool client_start_afresh(struct client *client, struct fault *fault)
+{
+    bool started = !client->link->has_past || in_real_time(client) || client_tick(client, 1, fault);
+    client->digest = 0;
+    return started;
+}
+
 bool client_play_frame(struct client *client, struct uploads *uploads, struct tally *tally,
                        uint64_t *frame, struct fault *fault)
 {

@@ -13,6 +13,12 @@ struct client *client_new(struct link *link, const struct settings *settings, en
                           struct codec *codec);
 void client_free(struct client *client);
 
+/*
+ * Under the external clock, makes a running daemon forget its past by an empty frame 0. A Budget
+ * sent before that frame would be forgotten too.
+ */
+bool client_start_afresh(struct client *client, struct fault *fault);
+
 /* Holds for the next few frames, so that a running daemon is not left with it. */
 void client_send_budget(struct client *client, uint32_t budget_hz);
 

@@ -13,13 +13,14 @@ static bool hears_reports(const struct run *run)
     return run->link || run->policy->learn;
 }
 
-static void start(struct run *run)
+static bool start(struct run *run, struct fault *fault)
 {
     run->memory = memory_zeroed(1, run->policy->memory_size);
     if (hears_reports(run))
         run->codec = memory_checked(codec_new());
     if (run->link)
         run->client = client_new(run->link, &run->settings, run->model->cams, run->codec);
+    return !run->client || client_start_afresh(run->client, fault);
 }
 
 void run_release(struct run *run)
@@ -137,8 +138,8 @@ static uint64_t track_memory_frames(const struct run *run)
 bool run_frame(struct run *run, const struct truth *truth, const struct view *view,
                const void *survey, uint32_t budget_hz, struct fault *fault)
 {
-    if (!run->memory)
-        start(run);
+    if (!run->memory && !start(run, fault))
+        return false;
     uint64_t played = (uint64_t)run->tally->sums[SUM_FRAMES];
     struct parcel *parcel = &run->parcels[played % (run->model->report_delay + 1)];
     deliver(run, parcel);

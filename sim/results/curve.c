@@ -22,8 +22,9 @@ struct crossing curve_crossing(const struct curve *curve, double mark)
         if (curve->recall[i] >= mark) {
             crossing.mhz = crossing.above_mhz = curve->mhz[i];
             if (i > 0)
-                crossing.mhz *= pow(crossing.below_mhz / crossing.above_mhz,
-                                    (curve->recall[i] - mark) / (curve->recall[i] - curve->recall[i - 1]));
+                crossing.mhz *=
+                    pow(crossing.below_mhz / crossing.above_mhz,
+                        (curve->recall[i] - mark) / (curve->recall[i] - curve->recall[i - 1]));
             break;
         }
         crossing.below_mhz = curve->mhz[i];

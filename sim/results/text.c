@@ -66,7 +66,8 @@ static void write_row(const struct results *results, const struct measure *measu
 {
     const struct grid *grid = &results->grid;
     char text[TEXT_SIZE];
-    fprintf(out, "%-*s", longer(grid_label_width(grid), "policy"), policy ? grid->labels[*policy] : "policy");
+    fprintf(out, "%-*s", longer(grid_label_width(grid), "policy"),
+            policy ? grid->labels[*policy] : "policy");
     for (size_t column = 0; measure && column <= grid_columns(grid); column++) {
         const char *heading =
             column < grid_columns(grid) ? column_text(grid, column, text) : "mean";

@@ -135,10 +135,10 @@ static bool trace_outline(const struct panorama *panorama, const struct footprin
     if (vec_dot(offset, offset) > (LIDAR_RANGE_M + size_m) * (LIDAR_RANGE_M + size_m))
         return false;
 
-    struct faces faces;
-    faces.entry_count = faces.exit_count = 0;
-    struct vec gap = {add_faces(&faces, offset, body->ahead, body->half_length_m),
-                      add_faces(&faces, offset, vec_left(body->ahead), body->half_width_m)};
+    struct faces faces = {0};
+    struct vec gap;
+    gap.x = add_faces(&faces, offset, body->ahead, body->half_length_m);
+    gap.y = add_faces(&faces, offset, vec_left(body->ahead), body->half_width_m);
     if (faces.entry_count == 0)
         return false;
     outline->nearest_m = vec_length(gap);

@@ -33,8 +33,7 @@ void model_roughen(struct model *model)
 
 bool model_links_are_known(const struct model *model)
 {
-    return !model->stale_channel && !model->no_gain && model->cams == CAM_AUTO &&
-           model->mute_share == 0;
+    return !model->stale_channel && !model->no_gain && model->cams == CAM_AUTO;
 }
 
 void model_print(const struct model *model, FILE *out)

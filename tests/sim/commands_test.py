@@ -1,0 +1,178 @@
+#!/usr/bin/env python3
+"""cmass-sim's commands, as a user types them."""
+
+import csv
+import io
+import shutil
+import sys
+import unittest
+
+sys.dont_write_bytecode = True
+from programs import BUILDINGS, TOWN, TRACE, SimTest  # noqa: E402
+
+SHORT = [*TOWN, "--frames", "70"]
+
+
+class Compare(SimTest):
+    def test_the_policies_stand_in_the_papers_order(self):
+        recall = self.json("compare", *TOWN, "--mhz", "2,3,unlimited", "--seeds", "2",
+                           "--policies", "baselines")["recall"]
+        narrow = {policy: sum(values[:2]) for policy, values in recall.items()}
+        self.assertGreater(narrow["cmass"], narrow["closest"] + 2)
+        self.assertGreater(narrow["closest"], narrow["random"])
+        self.assertGreater(narrow["cropped"], narrow["optimal"])
+        self.assertEqual(len(set(recall["cpm"])), 1)
+        for policy in "random", "closest", "area", "first-order", "cmass":
+            self.assertGreater(narrow["optimal"], narrow[policy])
+            self.assertAlmostEqual(recall[policy][2], recall["optimal"][2], delta=0.05)
+
+    def test_a_junction_that_can_be_worked_by_hand(self):
+        """One CoV, a walker in plain sight of it, and another 110 m from it and out of range."""
+        rows = [f"{name},{ms},{kind},{x},0,0,{length},{width}" for ms in range(0, 1000, 100)
+                for name, kind, x, length, width in [("a", "car", 50, 5, 1.8),
+                                                     ("b", "pedestrian", 44, 0.5, 0.5),
+                                                     ("c", "pedestrian", -60, 0.5, 0.5)]]
+        (self.folder / "t.csv").write_text(
+            "\n".join(["track_id,timestamp_ms,agent_type,x,y,psi_rad,length,width", *rows]))
+        result = self.json("compare", "--trace", "t.csv", "--at", "0,0", "--cov-share", "0,1",
+                           "--detector", "2.3,1000,3.9", "--steady-channel", "--mhz", "0.5,8")
+        for policy in "cmass", "closest", "area", "optimal":
+            self.assertEqual(result["recall"][policy], [0, 0, 0, 50])
+            self.assertEqual(result["kb_per_frame"][policy], [0, 0, 0, 192.423])
+        self.assertEqual(result["recall"]["cpm"], [0, 0, 50, 50])
+        self.assertEqual(result["recall_cyclists"]["cpm"], [None] * 4)
+        self.assertEqual((result["mhz"], result["cov_share"]), ([0.5, 8] * 2, [0, 0, 1, 1]))
+
+    def test_threads_and_shards_change_nothing(self):
+        sweep = ["compare", *SHORT, "--world", "rough", "--role", "vehicle", "--mhz", "3,6",
+                 "--seeds", "2", "--policies", "cmass,area,random"]
+        whole = self.json(*sweep, "--threads", "1")
+        self.assertEqual(self.json(*sweep, "--threads", "5"), whole)
+        for k in 1, 2, 3, 4, 5:
+            (self.folder / str(k)).write_text(self.sim(*sweep, "--shard", f"{k}/5"))
+        self.assertEqual(self.json("merge", 5, 4, 1, 2, 3), whole)
+
+        self.refuses("shard 3/5 is missing", "merge", 1, 2, 4, 5)
+        self.refuses("shard 2/5 again", "merge", 1, 2, 2)
+        (self.folder / "2").write_text(self.sim(*sweep, "--shard", "2/5", "--upload-loss", "0"))
+        self.refuses("2: of another sweep", "merge", 1, 2, 3, 4, 5)
+        (self.folder / "2").write_text((self.folder / "1").read_text()[:300])
+        self.refuses("2:1: not a whole shard", "merge", 1, 2)
+
+    def test_the_rough_world_is_its_flags(self):
+        flags = ["--heights", "1.4,2.8", "--sensor-spread", "8", "--points-noise", "1.1",
+                 "--gnss-drift", "0.7", "--detection-noise", "0.15", "--upload-loss", "0.05",
+                 "--report-delay", "2", "--track-memory", "1", "--max-bits-per-hz", "5.5",
+                 "--overhead-bytes", "200"]
+        self.assertEqual(self.json("compare", *SHORT, *flags),
+                         self.json("compare", *SHORT, "--world", "rough"))
+
+    def test_each_ablation_schedules_differently(self):
+        digests = self.json("compare", *TOWN, "--frames", "300", "--cov-share", "0.8", "--mhz", "3",
+                            "--policies", "ablations,first-order")["schedule_digests"]
+        self.assertEqual(len({values[0] for values in digests.values()}), 7)
+
+    def test_settings_come_from_a_file_a_flag_or_the_label(self):
+        (self.folder / "c.yaml").write_text("scheduler: {beta: 5}\nradio: {bandwidth_mhz: 3}\n")
+
+        def digest(*flags):
+            return list(self.json("compare", *SHORT, *flags)["schedule_digests"].values())
+
+        expected = digest("--policies", "cmass", "-c", "c.yaml")
+        self.assertEqual(digest("--policies=cmass", "--mhz=3", "--set", "scheduler.beta=5"),
+                         expected)
+        labelled, plain = digest("--mhz", "3", "--policies", "cmass:scheduler.beta=5,cmass")
+        self.assertEqual([labelled], expected)
+        self.assertNotEqual([plain], expected)
+
+    def test_a_hidden_map_still_blocks_the_view(self):
+        known, hidden = (self.json("compare", *SHORT, "--policies", "cpm,cropped,cmass", *flags)
+                         for flags in ([], ["--hide-map"]))
+        self.assertEqual(hidden["recall"]["cpm"], known["recall"]["cpm"])
+        self.assertEqual(hidden["kb_per_frame"]["cropped"], hidden["kb_per_frame"]["cmass"])
+        self.assertLess(known["kb_per_frame"]["cropped"], known["kb_per_frame"]["cmass"])
+
+    def test_the_budget_follows_its_cycle(self):
+        """With one bit a hertz, a grant costs 15.4 MHz: two fit, then one, then none."""
+        for sharing in "frequency", "time":
+            result = self.json("compare", *TOWN, "--frames", "60", "--cov-share", "1", "--mhz",
+                               "32", "--max-bits-per-hz", "1", "--budget-cycle", "1,0.5,0.1",
+                               "--budget-hold", "1", "--policies", "cmass,closest", "--set",
+                               f"radio.sharing={sharing}")
+            self.assertEqual(result["grants"], {"cmass": [1], "closest": [1]})
+            self.assertEqual(result["undelivered"]["closest"], [0])
+
+    def test_table_csv_and_plot_agree_with_json(self):
+        sweep = ["compare", *SHORT, "--policies", "closest,cpm", "--mhz", "2,4", "--seeds", "3"]
+        result = self.json(*sweep, "--plot", "p.gp")
+        recall, margin = result["recall"]["closest"][1], result["margins"]["recall"]["closest"][1]
+        self.assertAlmostEqual(recall, sum(result["recall_by_seed"]["closest"][1]) / 3, places=3)
+        self.assertIn(f"{recall:.2f} +-{margin:.2f}", self.sim(*sweep))
+        row = list(csv.DictReader(io.StringIO(self.sim(*sweep, "--csv"))))[1]
+        self.assertEqual((row["policy"], row["mhz"]), ("closest", "4"))
+        self.assertAlmostEqual(float(row["recall_margin"]), margin, places=3)
+        self.assertIn(f"\n4 {recall:g} ", (self.folder / "p.gp").read_text())
+
+    @unittest.skipUnless(shutil.which("gnuplot"), "gnuplot is missing")
+    def test_gnuplot_draws_into_any_file_name(self):
+        self.sim("compare", *SHORT, "--cov-share", "0.3,0.6", "--plot", "|it's `a`.svg")
+        picture = (self.folder / "|it's `a`.svg").read_text()
+        self.assertIn("Share of CoVs", picture)
+        self.assertIn("first-order", picture)
+
+    def test_the_page_plays_the_daemons_policy(self):
+        self.sim("compare", *SHORT, "--mhz", "3", "--replay", "r.html")
+        self.assertIn("town.fcd.xml.gz: cmass on 3 MHz", (self.folder / "r.html").read_text())
+
+    def test_mistakes_are_named(self):
+        for cause, *flags in [
+            ("did you mean --mhz?", "--mzh", "2"),
+            ("did you mean closest?", "--policies", "closet"),
+            ("'2;3' is not a number", "--mhz", "2;3"),
+            ("it takes megahertz", "--mhz", "5000000"),
+            ("50 is not from 0 to 1", "--cov-share", "50"),
+            ("--at takes X,Y", "--at", "400,5,400,5"),
+            ("no road user comes within 70 m of 9000,0", "--at", "9000,0"),
+            ("scheduler.alpha", "--set", "scheduler.alhpa=1"),
+            ("must hold for all policies", "--policies", "cmass:site.radius_m=9"),
+            ("exists only in the simulator", "--udp", "--policies", "cropped"),
+            ("has no vehicle 'bus'", "--role", "vehicle", "--user", "bus"),
+            ("that --skip leaves out", "--skip", "600"),
+            ("K from 1 to N", "--shard", "0/2"),
+            ("--within is not a flag of this command", "--within", "1"),
+            ("--mhz needs its LIST", "--mhz"),
+        ]:
+            with self.subTest(cause):
+                self.refuses(cause, "compare", *SHORT, *flags)
+        self.refuses("none.csv", "compare", "--trace", "none.csv")
+        self.refuses("did you mean compare?", "compar")
+
+
+class Answers(SimTest):
+    def test_size_finds_where_the_recall_comes_within_the_distance(self):
+        site = [*TOWN, "--frames", "200", "--policies", "closest"]
+        size = self.json("size", *site, "--within", "3")
+        mhz = size["mhz"]["closest"]
+        less, more, unlimited = self.json("compare", *site, "--mhz",
+                                          f"{mhz / 1.16},{mhz * 1.16},inf")["recall"]["closest"]
+        self.assertEqual(size["unlimited_recall"], unlimited)
+        self.assertLess(less, unlimited - 3)
+        self.assertGreaterEqual(more, unlimited - 3)
+        self.assertIn("not reached at 0.2 MHz", self.sim("size", *site, "--mhz", "0.1,0.2"))
+
+    def test_tune_mends_bad_settings_and_prints_a_configuration(self):
+        tune = ["tune", *TOWN, "--mhz", "3", "--alphas", "0.1", "--betas", "0.1", "--lambdas", "1"]
+        text = self.sim(*tune, "--set", "scheduler.beta=1000", "--cov-share", "0.8")
+        self.assertIn("The gain holds", text)
+        (self.folder / "c.yaml").write_text(text)
+        self.assertIn("beta: 0.1\n", self.call("daemon/cmassd", "-c", "c.yaml", "--check").stdout)
+        self.assertIn(self.json(*tune)["outcome"], ["noise", "unchanged"])
+        self.refuses("at least 200 frames", *tune, "--frames", "100")
+
+    def test_the_unit_finds_the_traffic_by_itself(self):
+        result = self.call("sim/cmass-sim", "compare", *TRACE, *BUILDINGS, "--frames", "10")
+        self.assertRegex(result.stderr, r"the unit stands at (39[5-9]|40[0-5]),(39[5-9]|40[0-5]);")
+
+
+if __name__ == "__main__":
+    unittest.main()

@@ -1,0 +1,246 @@
+#!/usr/bin/env python3
+"""cmass-sim against a real cmassd on loopback: runs, recordings and captures."""
+
+import json
+import socket
+import struct
+import subprocess
+import sys
+import time
+import unittest
+
+sys.dont_write_bytecode = True
+from programs import BUILD, BUILDINGS, SOURCE, TOWN, TRACE, SimTest  # noqa: E402
+
+
+def free_ports(count):
+    sockets = [socket.socket(socket.AF_INET, socket.SOCK_DGRAM) for _ in range(count)]
+    for each in sockets:
+        each.bind(("127.0.0.1", 0))
+    ports = [each.getsockname()[1] for each in sockets]
+    for each in sockets:
+        each.close()
+    return ports
+
+
+class WireTest(SimTest):
+    def configure(self, clock):
+        radio, cam, perception, announce = (f"127.0.0.1:{port}" for port in free_ports(4))
+        (self.folder / "c.yaml").write_text(json.dumps({
+            "frame": {"clock": clock},
+            "radio": {"listen": radio, "cam_listen": cam, "link_adaptation": "off"},
+            "perception": {"listen": perception, "announce": announce},
+            "site": {"east_m": 400, "north_m": 400, "latitude": 49, "longitude": 8.4,
+                     "buildings": str(BUILDINGS[1])},
+            "state": {"path": "off"}, "control": {"socket": "s"}}))
+
+    def start_daemon(self, clock):
+        self.configure(clock)
+        daemon = subprocess.Popen([BUILD / "daemon/cmassd", "-c", "c.yaml"], cwd=self.folder,
+                                  stderr=subprocess.DEVNULL)
+        self.addCleanup(daemon.wait)
+        self.addCleanup(daemon.terminate)
+        deadline = time.monotonic() + 60
+        while not (self.folder / "s").exists():
+            self.assertIsNone(daemon.poll())
+            self.assertLess(time.monotonic(), deadline)
+            time.sleep(0.005)
+
+    def ask(self, command):
+        return json.loads(self.call("daemon/cmassctl", "-s", "s", "--json", command).stdout)
+
+
+class Runs(WireTest):
+    def test_in_process_and_over_udp_the_schedules_are_the_same(self):
+        for flags in [
+            ["--budget-cycle", "1,0.4", "--budget-hold", "2"],
+            ["--role", "vehicle", "--world", "rough", "--stale-channel", "--id-change", "5"],
+            ["--cams", "ethernet", "--set", "radio.sharing=time", "--mute", "0.2", "--hide-map"],
+        ]:
+            with self.subTest(flags):
+                sweep = ["compare", *TOWN, "--frames", "150", "--policies", "cmass", "--mhz", "6",
+                         *flags]
+                here = self.json(*sweep)
+                self.assertGreater(here["grants"]["cmass"][0], 0.5)
+                self.assertEqual(self.json(*sweep, "--udp"), here)
+
+    def test_the_demo_prints_both_recalls(self):
+        text = subprocess.run([SOURCE / "sim/demo", BUILD], capture_output=True, text=True,
+                              check=True).stdout
+        self.assertRegex(text, r"\ncmass +[5-9]\d\.\d\d ")
+        self.assertRegex(text, r"\nclosest +[4-9]\d\.\d\d ")
+
+    def test_a_running_daemon_starts_afresh_for_each_run(self):
+        self.start_daemon("external")
+        run = ["run", "--attach", "-c", "c.yaml", *TRACE, "--frames", "100", "--mhz", "3"]
+        first = self.json(*run)
+        self.assertEqual(self.ask("status")["frame"], 100)
+        self.assertEqual(self.json(*run), first)
+        self.assertEqual(self.json("compare", *TOWN, "--frames", "100", "--mhz", "3", "--policies",
+                                   "cmass,closest")["recall"], first["recall"])
+        self.refuses("scheduler.alpha is '0.1' here", *run, "--set", "scheduler.alpha=1")
+        self.refuses("with one seed", *run, "--seeds", "2")
+
+    def test_in_real_time(self):
+        self.start_daemon("system")
+        for flags in ["--attach", "-c", "c.yaml", *TRACE], ["--real-time", *TOWN]:
+            start = time.monotonic()
+            result = self.json("run", *flags, "--frames", "8", "--cov-share", "0.8")
+            self.assertGreater(time.monotonic() - start, 0.7)
+            self.assertGreater(result["recall"]["cmass"][0], 0)
+
+    def test_a_missing_daemon_is_named(self):
+        self.configure("external")
+        self.refuses("no cmassd listens there", "run", "--attach", "-c", "c.yaml", *TRACE)
+        self.refuses("./none: can't be run", "run", *TOWN, "--cmassd", "./none")
+
+    def test_cams_come_less_often_and_tell_as_much(self):
+        self.start_daemon("external")
+        world = [*TRACE, "-c", "c.yaml", "--frames", "200", "--steady-channel", "--no-gain"]
+        covs = self.json("run", "--attach", *world, "--cams", "bare")["covs"]["cmass"][0]
+        self.assertTrue(0.1 < self.ask("status")["cams"] / (200 * covs) < 0.6)
+        priced = ["compare", *world, "--mhz", "3", "--policies", "cmass", "--set",
+                  "radio.link_margin_db=2", "--set", "radio.link_adaptation=off"]
+        self.assertAlmostEqual(self.json(*priced, "--cams", "btp")["recall"]["cmass"][0],
+                               self.json(*priced)["recall"]["cmass"][0], delta=1.5)
+
+
+class Recordings(WireTest):
+    def setUp(self):
+        super().setUp()
+        self.recorded = self.json("run", *TOWN, "--frames", "200", "--mhz", "20", "--set",
+                                  "recorder.path=r")
+
+    def test_a_recording_replays_to_the_same_schedules(self):
+        self.assertEqual(self.json("replay", "r"),
+                         {"frames": 200, "first_frame": 0, "last_frame": 199, "differing": 0})
+        schedules = self.sim("replay", "r", "--show", "schedule", "--json").splitlines()
+        self.assertAlmostEqual(sum(len(json.loads(line)["grants"]) for line in schedules) / 200,
+                               self.recorded["grants"]["cmass"][0])
+        station = json.loads(schedules[50])["grants"][0]["station_id"]
+        explained = self.json("replay", "r", "--frame", 50, "--explain", station)
+        self.assertEqual(explained["station_id"], station)
+        self.refuses("frame 200 did not run", "replay", "r", "--frame", "200")
+        self.refuses("station 1 is not known", "replay", "r", "--explain", "1")
+
+    def test_a_cut_recording_plays_up_to_the_cut(self):
+        whole = (self.folder / "r").read_bytes()
+        (self.folder / "cut").write_bytes(whole[:len(whole) // 2] + bytes(3))
+        result = self.call("sim/cmass-sim", "replay", "cut", "--json")
+        self.assertIn("no whole record", result.stderr)
+        self.assertTrue(50 < json.loads(result.stdout)["frames"] < 150)
+        self.refuses("recording", "replay", BUILDINGS[1])
+
+    def test_its_tracks_are_a_trace(self):
+        self.sim("replay", "r", "--tracks", "t.csv")
+        exported = ["--trace", "t.csv", *BUILDINGS, "--at", "400,400"]
+        # With no CoVs, the objects are all road users in the disc. The export lacks unseen ones.
+        known, there = (self.json("compare", *trace, "--cov-share", "0", "--policies", "cpm")
+                        for trace in (exported, [*TOWN, "--frames", "200"]))
+        self.assertEqual(known["frames"], 200)
+        self.assertTrue(0.6 < known["objects"]["cpm"][0] / there["objects"]["cpm"][0] <= 1)
+        self.assertGreater(self.json("size", *exported, "--mhz", "1,30")["mhz"]["cmass"], 1)
+
+
+def cam(station_id):
+    """A version 2 CAM of a car at 49 N 8.4 E, field by field in unaligned PER."""
+    fields = [(2, 8), (2, 8), (station_id, 32), (0, 16), (0, 3), (0, 1), (5, 8),
+              (490000000 + 900000000, 31), (84000000 + 1800000000, 32), (0, 36), (0, 24), (0, 2),
+              (0, 7), (900, 12), (0, 7), (0, 14), (0, 7), (0, 2), (45 - 1, 10), (0, 3), (18 - 1, 6)]
+    bits = "".join(f"{value:0{width}b}" for value, width in fields)
+    return int(bits.ljust(41 * 8, "0"), 2).to_bytes(41, "big")
+
+
+def geonetworking(station_id):
+    payload = struct.pack(">HH", 2001, 0) + cam(station_id)
+    return (bytes([0x11, 0, 0x1a, 1, 0x20, 0x50, 2, 0x80]) + struct.pack(">HBB", len(payload), 1, 0)
+            + bytes(28) + payload)
+
+
+def udp(payload):
+    return struct.pack(">HHHH", 9, 2001, 8 + len(payload), 0) + payload
+
+
+def ipv4(payload, flags=0):
+    return struct.pack(">BBHHHBB10x", 0x45, 0, 20 + len(payload), 0, flags, 64, 17) + payload
+
+
+def ipv6(payload):
+    return struct.pack(">IHBB32x", 6 << 28, len(payload), 17, 64) + payload
+
+
+def pcap(link_type, packets):
+    return struct.pack("<IHHIIII", 0xa1b2c3d4, 2, 4, 0, 0, 65535, link_type) + b"".join(
+        struct.pack("<IIII", 1700000000, 50000 * i, len(packet), len(packet)) + packet
+        for i, packet in enumerate(packets))
+
+
+def pcapng(link_type, packets):
+    def block(kind, body):
+        body += bytes(-len(body) % 4)
+        return struct.pack("<II", kind, len(body) + 12) + body + struct.pack("<I", len(body) + 12)
+
+    return (block(0x0a0d0d0a, struct.pack("<IHHq", 0x1a2b3c4d, 1, 0, -1))
+            + block(1, struct.pack("<HHI", link_type, 0, 65535))
+            + b"".join(block(6, struct.pack("<5I", 0, 395000, 0, len(packet), len(packet)) + packet)
+                       for packet in packets))
+
+
+MACS = bytes(12)
+WIFI = bytes([0, 0, 8, 0, 0, 0, 0, 0, 0x88, 0]) + bytes(24) + b"\xaa\xaa\x03\0\0\0\x89\x47"
+
+
+class Captures(WireTest):
+    def play(self, capture, *flags):
+        (self.folder / "capture").write_bytes(capture)
+        return self.sim("play", "capture", "-c", "c.yaml", *flags)
+
+    def station_ids(self):
+        return sorted(vehicle["station_id"] for vehicle in self.ask("vehicles")["vehicles"])
+
+    def test_every_kind_of_packet_reaches_the_daemon(self):
+        self.start_daemon("external")
+        ethernet = [MACS + b"\x89\x47" + geonetworking(1),
+                    MACS + b"\x81\0\0\5\x89\x47" + geonetworking(2),
+                    MACS + b"\x08\x00" + ipv4(udp(cam(3))) + bytes(6),
+                    MACS + b"\x86\xdd" + ipv6(udp(cam(4))),
+                    MACS + b"\x08\x00" + ipv4(udp(cam(5)), flags=0x2000),
+                    MACS + b"\x08\x06" + bytes(28), b"\0"]
+        self.assertIn("Sent 4 packets to the CAM socket and 0 Beacons; skipped 3. Ran 3 frames.",
+                      self.play(pcap(1, ethernet)))
+        self.assertEqual(self.station_ids(), [1, 2, 3, 4])
+        self.assertEqual(self.ask("vehicles")["vehicles"][0]["length_m"], 4.5)
+
+        self.play(pcap(1, ethernet), "--filter", "ip6")
+        self.assertEqual(self.station_ids(), [4])
+        for station_id, (link_type, header, body) in enumerate([
+            (127, WIFI, geonetworking), (113, bytes(14) + b"\x89\x47", geonetworking),
+            (276, b"\x89\x47" + bytes(18), geonetworking), (101, b"", lambda n: ipv4(udp(cam(n)))),
+            (0, b"\2\0\0\0", lambda n: ipv4(udp(cam(n)))),
+        ], start=10):
+            self.play(pcapng(link_type, [header + body(station_id)]))
+            self.assertEqual(self.station_ids(), [station_id])
+
+    def test_under_the_system_clock_it_keeps_the_captures_pace(self):
+        self.start_daemon("system")
+        start = time.monotonic()
+        self.play(pcap(101, [ipv4(udp(cam(n))) for n in range(5)]), "--speed", "0.5")
+        self.assertGreater(time.monotonic() - start, 0.4)
+        while self.ask("status")["cams"] < 5:
+            self.assertLess(time.monotonic() - start, 60)
+
+    def test_bad_captures_are_named(self):
+        self.configure("system")
+        play = ["play", "capture", "-c", "c.yaml"]
+        for cause, capture in [("not a pcap or pcapng capture", b"text"),
+                               ("can't read packets of link type", pcap(9, [])),
+                               ("holds no GeoNetworking packet", pcap(1, [MACS + bytes(30)])),
+                               ("truncated", pcap(1, [MACS + bytes(30)])[:-5]),
+                               ("no cmassd listens there", pcap(101, [ipv4(udp(cam(1)))] * 3))]:
+            (self.folder / "capture").write_bytes(capture)
+            self.refuses(cause, *play)
+        self.refuses("--filter:", *play, "--filter", "not a filter")
+
+
+if __name__ == "__main__":
+    unittest.main()
