@@ -20,5 +20,3 @@ sim_trace_libtrace_la_SOURCES = \
 	sim/fit/search.c sim/fit/search.h \
 	sim/replay/replay.c sim/replay/replay.h
 sim_trace_libtrace_la_LIBADD = $(CSV_LIBS) $(SQLITE_LIBS) -lm
-
-EXTRA_DIST += data/README.md data/town.fcd.xml.gz data/town.poly.xml scripts/town.py scripts/browser.py

@@ -3,6 +3,7 @@
 #include "sim/trace/trace.h"
 
 #include <stdlib.h>
+#include <sys/stat.h>
 
 #define PERIOD_S 0.5
 #define FRAMES_WITH_TRAFFIC 120
@@ -130,6 +131,10 @@ static bool read_enough(struct look *look, const char *path, const struct vec *a
 bool trace_survey(const char *path, const struct vec *at, double near_m,
                   struct trace_survey *survey, struct fault *fault)
 {
+    struct stat file;
+    if (stat(path, &file) == 0 && S_ISFIFO(file.st_mode))
+        return fault_at(fault, path, 0,
+                        "a trace is read more than once, so give a file, not a pipe");
     struct look *look = calloc(1, sizeof *look);
     if (!look)
         return fault_at(fault, path, 0, "out of memory");

@@ -3,6 +3,7 @@
 
 #include <stdio.h>
 #include <stdlib.h>
+#include <unistd.h>
 
 static const char *town(void)
 {
@@ -95,6 +96,18 @@ START_TEST(the_survey_reads_on_until_traffic_comes_near)
 }
 END_TEST
 
+START_TEST(the_survey_refuses_a_pipe)
+{
+    int ends[2];
+    ck_assert_int_eq(pipe(ends), 0);
+    char path[32];
+    snprintf(path, sizeof path, "/proc/self/fd/%d", ends[0]);
+    struct fault fault;
+    ck_assert(!trace_survey(path, NULL, 0, &(struct trace_survey){0}, &fault));
+    assert_has(fault.text, "not a pipe");
+}
+END_TEST
+
 TCase *frames_case(void)
 {
     TCase *tests = tcase_create("frames");
@@ -104,5 +117,6 @@ TCase *frames_case(void)
     tcase_add_test(tests, a_moving_focus_only_leaves_out);
     tcase_add_test(tests, the_survey_finds_the_central_junction);
     tcase_add_test(tests, the_survey_reads_on_until_traffic_comes_near);
+    tcase_add_test(tests, the_survey_refuses_a_pipe);
     return tests;
 }
