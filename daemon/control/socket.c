@@ -5,6 +5,7 @@
 #include "daemon/os/unix_socket.h"
 
 #include <errno.h>
+#include <poll.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -146,6 +147,12 @@ static bool may_change(const struct client *client)
            (peer.uid == 0 || peer.uid == geteuid());
 }
 
+static bool has_hung_up(const struct client *client)
+{
+    struct pollfd peer = {.fd = client->fd};
+    return poll(&peer, 1, 0) > 0;
+}
+
 static void handle_request(void *context)
 {
     struct client *client = context;
@@ -159,6 +166,8 @@ static void handle_request(void *context)
     else if (command_table[request.command].changes && !may_change(client))
         caller_refuse(caller, "permission denied: '%s' is for root and the daemon's own user",
                       command_table[request.command].name);
+    else if (!command_table[request.command].changes && has_hung_up(client))
+        drop_client(client);
     else
         control->handle(control->context, caller, &request);
 }

@@ -13,7 +13,8 @@ tests_daemon_cmassd_faulty_SOURCES = daemon/cmassd.c tests/daemon/rig/faults.c \
 	tests/daemon/rig/faults.h
 tests_daemon_cmassd_faulty_CPPFLAGS = $(daemon_cmassd_CPPFLAGS)
 tests_daemon_cmassd_faulty_LDFLAGS = $(AM_LDFLAGS) -Wl,--wrap=clock_wall_us \
-	-Wl,--wrap=clock_read_both -Wl,--wrap=clock_alarm_set -Wl,--wrap=setsockopt
+	-Wl,--wrap=clock_read_both -Wl,--wrap=clock_alarm_set -Wl,--wrap=setsockopt \
+	-Wl,--wrap=cadence_beat
 tests_daemon_cmassd_faulty_LDADD = $(DAEMON_LIBS)
 
 DAEMON_TESTS = \
@@ -48,3 +49,5 @@ EXTRA_DIST += $(DAEMON_SHELL_TESTS) tests/daemon/alerts.yml tests/daemon/rig/rig
 check-kills: daemon/cmassd$(EXEEXT) tests/daemon/disk_test$(EXEEXT)
 	$(AM_TESTS_ENVIRONMENT) CMASS_KILLS=200 CMASS_TEST_FOLDER=/var/tmp CK_RUN_CASE=kills \
 		tests/daemon/disk_test$(EXEEXT)
+
+include bench/daemon/local.mk

@@ -1,7 +1,7 @@
 /* The linker sends calls of X to __wrap_X, and calls of __real_X to X. See local.mk. */
 #include "tests/daemon/rig/faults.h"
 
-#include "daemon/os/clock.h"
+#include "daemon/loop/cadence.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -14,6 +14,7 @@
 uint64_t __real_clock_wall_us(void), __wrap_clock_wall_us(void);
 struct clock_reading __real_clock_read_both(void), __wrap_clock_read_both(void);
 bool __real_clock_alarm_set(int, uint64_t), __wrap_clock_alarm_set(int, uint64_t);
+struct beat __real_cadence_beat(struct cadence *), __wrap_cadence_beat(struct cadence *);
 int __real_setsockopt(int, int, int, const void *, socklen_t);
 int __wrap_setsockopt(int, int, int, const void *, socklen_t);
 
@@ -46,6 +47,13 @@ struct clock_reading __wrap_clock_read_both(void)
 bool __wrap_clock_alarm_set(int fd, uint64_t wall_us)
 {
     return __real_clock_alarm_set(fd, wall_us - offset_seen_us);
+}
+
+struct beat __wrap_cadence_beat(struct cadence *cadence)
+{
+    if (cadence->last.wall_us >= cadence->next_start_us)
+        lateness_add(&faults->frame_starts, cadence->last.wall_us - cadence->next_start_us);
+    return __real_cadence_beat(cadence);
 }
 
 int __wrap_setsockopt(int fd, int level, int name, const void *value, socklen_t size)

@@ -7,8 +7,23 @@
 
 #include <stdatomic.h>
 #include <stdbool.h>
+#include <stdint.h>
 
 #define FAULTS_VARIABLE "CMASS_TEST_FAULTS"
+
+#define LATENESS_SAMPLES 3000
+
+/* The first so many. */
+struct lateness {
+    uint32_t count;
+    uint32_t us[LATENESS_SAMPLES];
+};
+
+static inline void lateness_add(struct lateness *lateness, uint64_t late_us)
+{
+    if (lateness->count < LATENESS_SAMPLES)
+        lateness->us[lateness->count++] = (uint32_t)late_us;
+}
 
 struct faults {
     atomic_int clock_offset_ms; /* Added to the wall clock. */
@@ -17,6 +32,7 @@ struct faults {
     atomic_bool disk_stalled;   /* The database's writes wait until it is cleared. */
     atomic_int stalled_writes;  /* Counted by the daemon. */
     atomic_int disk_error;      /* The database's writes fail with this errno. */
+    struct lateness frame_starts; /* No fault: the daemon notes these for the benchmark. */
 };
 
 #endif

@@ -22,6 +22,7 @@ static struct cmass_box circling(uint64_t seed, uint64_t key, double speed_mps, 
 struct message traffic_beacon(const struct traffic *traffic, uint32_t station_id, uint64_t frame)
 {
     struct message message = beacon_at(station_id, 0, 0);
+    message.beacon.accepts_tiles = true;
     message.beacon.speed_mps = 8;
     message.beacon.box = circling(traffic->seed, station_id, message.beacon.speed_mps, frame);
     uint64_t state = random_fork(traffic->seed + frame, station_id);

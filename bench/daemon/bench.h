@@ -1,0 +1,27 @@
+/*
+ * Benchmarks of the real cmassd, driven by the tests' rig. Each prints its figure beside a baseline
+ * from the same run, and fails only if it could not measure. CK_RUN_CASE picks one by name.
+ */
+#ifndef BENCH_DAEMON_BENCH_H
+#define BENCH_DAEMON_BENCH_H
+
+#include "tests/daemon/rig/traffic.h"
+
+extern const struct traffic busy_junction;
+extern const struct traffic largest_junction;
+
+void bench_add(Suite *suite, const char *name, const TTest *test);
+
+void add_punctuality(Suite *suite);
+void add_intake(Suite *suite);
+void add_memory(Suite *suite);
+void add_hardship(Suite *suite);
+
+/* Under the system clock: beacons and a report for each Schedule. Returns the hertz granted. */
+uint64_t play_in_real_time(const struct traffic *traffic, uint64_t frames);
+
+/* Forks a process that runs the function, and ends with the benchmark at the latest. */
+pid_t start_process(void (*run)(void *context), void *context);
+void end_process(pid_t pid);
+
+#endif
