@@ -46,6 +46,12 @@ struct frame_view inspect_frame(const struct cmass *scheduler)
         .tracks_dropped = model->tracks_dropped,
         .pairs_dropped = model->topology.joints_dropped,
     };
+    for (uint32_t age = model->frames.count; age-- > 0;) {
+        if (model->frames.recent[age].reported) {
+            view.has_report = true;
+            view.reported_frame = model->frames.recent[age].number;
+        }
+    }
     FOR_EACH_SLOT (slot, &model->station_slots) {
         const struct station *station = &model->stations[slot];
         view.vehicles += station->beacons;
@@ -148,4 +154,31 @@ struct joint_view inspect_joint(const struct cmass *scheduler, size_t index)
         .pair = {first < second ? first : second, first < second ? second : first},
         .track_id = model->tracks[joint.track].id,
     };
+}
+
+size_t inspect_newcomer_count(const struct cmass *scheduler)
+{
+    bool forecasts = scheduler->model.params.policy == CMASS_POLICY_FORECAST;
+    return forecasts && scheduler->model.has_region
+               ? scheduler->forecast.knowledge.ground.watched_count
+               : 0;
+}
+
+struct newcomer_view inspect_newcomer(const struct cmass *scheduler, size_t index)
+{
+    const struct ground *ground = &scheduler->forecast.knowledge.ground;
+    const struct watched *watched = &ground->watched[index];
+    return (struct newcomer_view){
+        .centre = grid_to_plane(&ground->grid, cell_middle(&ground->grid, watched->cell)),
+        .size_m = ground->grid.cell_m,
+        .mass = watched_mass(watched, BUILD_SLIGHT) + watched_mass(watched, BUILD_BULKY),
+        .rate = watched->rate[BUILD_SLIGHT] + watched->rate[BUILD_BULKY],
+    };
+}
+
+size_t inspect_longest_mask(const struct cmass *scheduler)
+{
+    const struct cmass_params *params = &scheduler->model.params;
+    size_t side = tiling_side(params);
+    return params->grants == CMASS_GRANT_TILES ? (side * side + 7) / 8 : 0;
 }

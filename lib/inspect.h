@@ -33,12 +33,19 @@ struct score {
     double pending;     /* lambda times the weight that it brings nearer to detection. */
     double uncertainty; /* alpha times the weight that came into its sight since it delivered. */
     double staleness;   /* beta times the root of the frames since it was scheduled. */
+    /* The forecast policy has these two instead. Of a station without a grant, they are what its
+     * whole region would still add. */
+    double tracked; /* The tracks that it is expected to add. */
+    double unseen;  /* The worth of its look for road users that nobody has seen yet. */
 };
 
 struct decision {
     enum verdict verdict;
-    uint32_t cost_hz; /* Of the whole region; RADIO_UNAFFORDABLE if there is none. */
-    double gain_db;   /* What the link was priced by. */
+    /* Of the whole region; with tiles, of those granted or else of one. RADIO_UNAFFORDABLE: none.
+     */
+    uint32_t cost_hz;
+    uint32_t tiles; /* Granted. */
+    double gain_db; /* What the link was priced by. */
     struct score score;
     bool has_rival; /* The pick after which it no longer fitted. */
     uint32_t rival_id;
@@ -74,9 +81,11 @@ struct frame_view {
     bool has_region; /* False while a vehicle user's own beacons are missing. */
     struct region region;
     struct vec antenna;
-    double lambda;
-    size_t vehicles; /* Stations that beacon. */
-    size_t covs;     /* Those that could be asked: sharing, alive and in range. */
+    double lambda; /* NAN under the forecast policy. */
+    bool has_report;
+    uint64_t reported_frame; /* The newest of the last CMASS_REPORT_FRAMES that has a report. */
+    size_t vehicles;         /* Stations that beacon. */
+    size_t covs;             /* Those that could be asked: sharing, alive and in range. */
     size_t objects;
     uint64_t asked_hz;       /* The sum of the finite costs of the CoVs. */
     uint64_t tracks_dropped; /* Since the start, for want of room. */
@@ -111,5 +120,20 @@ struct joint_view {
 /* What only pairs detect: one entry a pair and track, in no order. */
 size_t inspect_joint_count(const struct cmass *scheduler);
 struct joint_view inspect_joint(const struct cmass *scheduler, size_t index);
+
+/* A square of ground, and how many road users the forecast expects to be on it unseen. */
+struct newcomer_view {
+    struct vec centre;
+    double size_m;
+    double mass;
+    double rate; /* The same if nobody ever looked: what the site has taught. */
+};
+
+/* 0 under the cmass policy. */
+size_t inspect_newcomer_count(const struct cmass *scheduler);
+struct newcomer_view inspect_newcomer(const struct cmass *scheduler, size_t index);
+
+/* No grant's mask has more bytes, under the current parameters. */
+size_t inspect_longest_mask(const struct cmass *scheduler);
 
 #endif

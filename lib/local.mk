@@ -2,15 +2,24 @@
 noinst_LTLIBRARIES += lib/libcore.la
 lib_libcore_la_SOURCES = \
 	lib/bits.h lib/check.c lib/check.h \
+	lib/forecast/approx.h lib/forecast/basket.c lib/forecast/basket.h \
+	lib/forecast/beliefs.c lib/forecast/beliefs.h lib/forecast/forecast.c \
+	lib/forecast/forecast.h lib/forecast/ground.c lib/forecast/ground.h \
+	lib/forecast/knowledge.c lib/forecast/knowledge.h lib/forecast/lessons.c \
+	lib/forecast/lessons.h lib/forecast/outlook.c lib/forecast/outlook.h \
+	lib/forecast/regions.c lib/forecast/regions.h lib/forecast/survey.c \
+	lib/forecast/survey.h lib/forecast/tiles.c lib/forecast/tiles.h lib/forecast/vista.c \
+	lib/forecast/vista.h \
 	lib/geo/earth.c lib/geo/earth.h lib/geo/plane.c lib/geo/plane.h lib/geo/walls.c \
 	lib/geo/walls.h \
 	lib/inspect.c lib/inspect.h \
 	lib/model/advance.c lib/model/advance.h lib/model/beacons.c lib/model/beacons.h \
 	lib/model/frames.c lib/model/frames.h lib/model/link.c lib/model/link.h \
-	lib/model/model.c lib/model/model.h lib/model/reports.c lib/model/reports.h \
-	lib/model/slots.c lib/model/slots.h lib/model/station.c lib/model/station.h \
-	lib/model/topology.c lib/model/topology.h lib/model/track.c lib/model/track.h \
-	lib/model/twins.c lib/model/twins.h lib/model/zones.c lib/model/zones.h \
+	lib/model/model.c lib/model/model.h lib/model/motion.c lib/model/motion.h \
+	lib/model/reports.c lib/model/reports.h lib/model/slots.c lib/model/slots.h \
+	lib/model/station.c lib/model/station.h lib/model/topology.c lib/model/topology.h \
+	lib/model/track.c lib/model/track.h lib/model/twins.c lib/model/twins.h \
+	lib/model/zones.c lib/model/zones.h \
 	lib/params.c lib/params.h \
 	lib/policy/greedy.c lib/policy/greedy.h lib/policy/plan.c lib/policy/plan.h \
 	lib/policy/published.c lib/policy/published.h \
@@ -18,8 +27,8 @@ lib_libcore_la_SOURCES = \
 	lib/replay.c lib/scheduler.c lib/scheduler.h \
 	lib/sight/bearings.c lib/sight/bearings.h lib/sight/sight.c lib/sight/sight.h \
 	lib/sized.h lib/sort.c lib/sort.h lib/standing.h lib/state.h \
-	lib/state/parts.c lib/state/road_users.c lib/state/sightings.c lib/state/site.c \
-	lib/state/tables.h \
+	lib/state/beliefs.c lib/state/ground.c lib/state/parts.c lib/state/road_users.c \
+	lib/state/sightings.c lib/state/site.c lib/state/tables.h lib/state/track_beliefs.c \
 	lib/study.h lib/util.h
 # Without traps to preserve, the compiler may turn the branches of geometry loops into vector code.
 lib_libcore_la_CFLAGS = $(AM_CFLAGS) -fno-trapping-math

@@ -6,6 +6,7 @@
 
 static const struct cmass_params defaults = {
     .size = sizeof defaults,
+    .watch_us = 3000000,
     .alpha = 0.1,
     .beta = 0.1,
     .lambda = NAN,
@@ -18,6 +19,8 @@ static const struct cmass_params defaults = {
     .guard_us = 100,
     .link_adaptation = true,
     .bytes_per_m2 = 12.5,
+    .tile_m = 4,
+    .context_m = 0.5,
     .vehicle_weight = 1,
     .pedestrian_weight = 1,
     .cyclist_weight = 1,
@@ -53,6 +56,15 @@ static bool check_method(const struct cmass_params *params)
            within(params->unknown_weight, 0, CMASS_MAX_WEIGHT);
 }
 
+static bool check_policy(const struct cmass_params *params)
+{
+    bool forecasts = params->policy == CMASS_POLICY_FORECAST;
+    return (forecasts || params->policy == CMASS_POLICY_CMASS) &&
+           (params->grants == CMASS_GRANT_REGION ||
+            (forecasts && params->grants == CMASS_GRANT_TILES)) &&
+           within(params->tile_m, 0.1, 1000) && within(params->context_m, 0, 1000);
+}
+
 static bool check_radio(const struct cmass_params *params)
 {
     return params->granule_hz > 0 && fabs(params->tx_power_dbm) <= 300 &&
@@ -80,7 +92,7 @@ bool params_read(struct cmass_params *ours, const struct cmass_params *theirs)
 {
     *ours = defaults;
     return sized_read(ours, sizeof *ours, theirs, SIZE_THROUGH(struct cmass_params, max_tracks)) &&
-           check_method(ours) && check_radio(ours) && check_site(ours);
+           check_policy(ours) && check_method(ours) && check_radio(ours) && check_site(ours);
 }
 
 bool params_are_compatible(const struct cmass_params *a, const struct cmass_params *b)

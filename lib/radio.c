@@ -47,19 +47,28 @@ static double efficiency_nats(double headroom)
     return y;
 }
 
-uint32_t radio_cost_hz(const struct cmass_params *params, double gain_db, uint32_t payload_bytes)
+static double need_hz(const struct cmass_params *params, double gain_db, uint32_t payload_bytes)
 {
     double bits_per_s = 8e6 * payload_bytes / radio_upload_us(params);
     /* Even an endless band carries only signal_hz nats a second. */
     double headroom = signal_hz(params, gain_db) / (bits_per_s * M_LN2);
     if (!within(headroom, 1 + 1e-6, 1e200))
-        return RADIO_UNAFFORDABLE;
+        return INFINITY;
 
     double bits_per_hz = efficiency_nats(headroom) / M_LN2;
     if (params->max_bits_per_hz > 0)
         bits_per_hz = lesser(bits_per_hz, params->max_bits_per_hz);
-    double cost_hz = ceil(bits_per_s / bits_per_hz / params->granule_hz) * params->granule_hz;
-    return cost_hz < RADIO_UNAFFORDABLE ? (uint32_t)cost_hz : RADIO_UNAFFORDABLE;
+    return bits_per_s / bits_per_hz;
+}
+
+static uint32_t round_up_hz(double hz, uint32_t granule_hz)
+{
+    return (uint32_t)clamp(ceil(hz / granule_hz) * granule_hz, granule_hz, RADIO_UNAFFORDABLE);
+}
+
+uint32_t radio_cost_hz(const struct cmass_params *params, double gain_db, uint32_t payload_bytes)
+{
+    return round_up_hz(need_hz(params, gain_db, payload_bytes), params->granule_hz);
 }
 
 double radio_capacity_bytes(const struct cmass_params *params, double gain_db, double bandwidth_hz)
@@ -78,4 +87,27 @@ uint32_t radio_slot_us(const struct cmass_params *params, double gain_db, uint32
     double capacity_bytes = greater(radio_capacity_bytes(params, gain_db, band_hz), 1e-12);
     return (uint32_t)clamp(ceil(payload_bytes / capacity_bytes * radio_upload_us(params)), 1,
                            UINT32_MAX);
+}
+
+double radio_share_hz(const struct cmass_params *params, double gain_db, uint32_t payload_bytes,
+                      uint32_t budget_hz)
+{
+    if (params->sharing == CMASS_FREQUENCY)
+        return need_hz(params, gain_db, payload_bytes);
+    /* The last slot needs no guard, so there is one more to spend. */
+    double taken_us =
+        (double)radio_slot_us(params, gain_db, payload_bytes, budget_hz) + params->guard_us;
+    return budget_hz * (taken_us / ((double)radio_upload_us(params) + params->guard_us));
+}
+
+uint32_t radio_granule_hz(const struct cmass_params *params)
+{
+    return params->sharing == CMASS_FREQUENCY ? params->granule_hz : 1;
+}
+
+uint32_t radio_price_hz(const struct cmass_params *params, double gain_db, uint32_t payload_bytes,
+                        uint32_t budget_hz)
+{
+    return round_up_hz(radio_share_hz(params, gain_db, payload_bytes, budget_hz),
+                       radio_granule_hz(params));
 }

@@ -22,6 +22,18 @@ uint32_t radio_cost_hz(const struct cmass_params *params, double gain_db, uint32
 uint32_t radio_slot_us(const struct cmass_params *params, double gain_db, uint32_t payload_bytes,
                        uint32_t band_hz);
 
+/*
+ * The cost under either way of sharing, before and after it is rounded up to granules. A slot costs
+ * the share of the budget that it and its guard take of the time. The first may be INFINITY.
+ */
+double radio_share_hz(const struct cmass_params *params, double gain_db, uint32_t payload_bytes,
+                      uint32_t budget_hz);
+uint32_t radio_price_hz(const struct cmass_params *params, double gain_db, uint32_t payload_bytes,
+                        uint32_t budget_hz);
+
+/* The step of prices. */
+uint32_t radio_granule_hz(const struct cmass_params *params);
+
 /* How much the bandwidth carries in the upload time, after the link margin. */
 double radio_capacity_bytes(const struct cmass_params *params, double gain_db, double bandwidth_hz);
 

@@ -21,14 +21,32 @@ double region_area_m2(const struct region *region)
     return M_PI * region->radius_m * region->radius_m;
 }
 
-double region_weight(const struct region *region, struct vec point)
+double region_reach_m(const struct cmass_params *params)
 {
-    struct vec offset = vec_sub(point, region->centre);
-    if (region->role == CMASS_ROADSIDE)
-        return vec_dot(offset, offset) <= region->radius_m * region->radius_m ? 1 : 0;
+    return params->role == CMASS_VEHICLE ? REGION_HALF_LENGTH_M : params->radius_m;
+}
 
+/* 0 at a vehicle, and 1 on the ellipse where its weight ends. */
+static double squared_remoteness(const struct region *region, struct vec offset)
+{
     double along = vec_dot(region->ahead, offset) / REGION_HALF_LENGTH_M;
     double across = vec_cross(region->ahead, offset) / REGION_HALF_WIDTH_M;
-    double squared = along * along + across * across;
-    return squared < 1 ? -0.5 * log10(greater(squared, 0.01)) : 0;
+    return along * along + across * across;
+}
+
+bool region_holds(const struct region *region, struct vec point)
+{
+    struct vec offset = vec_sub(point, region->centre);
+    if (region->role == CMASS_VEHICLE)
+        return squared_remoteness(region, offset) < 1;
+    return vec_dot(offset, offset) <= region->radius_m * region->radius_m;
+}
+
+double region_weight(const struct region *region, struct vec point)
+{
+    if (!region_holds(region, point))
+        return 0;
+    if (region->role == CMASS_ROADSIDE)
+        return 1;
+    return -0.5 * log10(greater(squared_remoteness(region, vec_sub(point, region->centre)), 0.01));
 }

@@ -19,6 +19,12 @@ struct region region_of(const struct cmass_params *params, const struct footprin
 
 double region_area_m2(const struct region *region);
 
+/* No place that matters is farther from the centre. */
+double region_reach_m(const struct cmass_params *params);
+
+/* Whether the place has any weight. */
+bool region_holds(const struct region *region, struct vec point);
+
 /* From 0 to 1, and 0 outside. */
 double region_weight(const struct region *region, struct vec point);
 

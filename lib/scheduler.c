@@ -35,6 +35,7 @@ enum cmass_result cmass_new(const struct cmass_params *params, struct cmass **sc
     enum cmass_result result = model_init(&made->model, &checked);
     plan_init(&made->plan, &made->pool, &made->model);
     made->published = published_new(&made->pool, &made->model);
+    forecast_init(&made->forecast, &made->pool, &made->model);
     if (result != CMASS_OK || made->pool.failed) {
         cmass_free(made);
         return CMASS_NO_MEMORY;
@@ -66,6 +67,7 @@ enum cmass_result cmass_configure(struct cmass *scheduler, const struct cmass_pa
 enum cmass_result cmass_set_buildings(struct cmass *scheduler, const struct cmass_outline *outlines,
                                       size_t count)
 {
+    ground_buildings_changed(&scheduler->forecast.knowledge.ground);
     return model_set_buildings(&scheduler->model, outlines, count);
 }
 
@@ -78,6 +80,7 @@ enum cmass_result cmass_set_zones(struct cmass *scheduler, const struct cmass_zo
 void cmass_reset(struct cmass *scheduler)
 {
     model_reset(&scheduler->model);
+    knowledge_reset(&scheduler->forecast.knowledge);
     scheduler->has_schedule = false;
 }
 
@@ -113,6 +116,11 @@ enum cmass_result cmass_add_beacon(struct cmass *scheduler, const struct cmass_b
     return beacons_add(&scheduler->model, beacon);
 }
 
+static bool forecasts(const struct cmass *scheduler)
+{
+    return scheduler->model.params.policy == CMASS_POLICY_FORECAST;
+}
+
 enum cmass_result cmass_add_report(struct cmass *scheduler, const struct cmass_report *report)
 {
     struct cmass_report checked;
@@ -120,9 +128,15 @@ enum cmass_result cmass_add_report(struct cmass *scheduler, const struct cmass_r
         return CMASS_INVALID;
     uint32_t age;
     enum cmass_result result = reports_admit(&scheduler->model, &checked, &age);
-    if (result == CMASS_OK)
-        reports_apply(&scheduler->model, &checked, age);
-    return result;
+    if (result != CMASS_OK)
+        return result;
+    struct knowledge *knowledge = &scheduler->forecast.knowledge;
+    if (forecasts(scheduler))
+        knowledge_note_uploads(knowledge, &scheduler->model, &checked, age);
+    reports_apply(&scheduler->model, &checked, age);
+    if (forecasts(scheduler))
+        knowledge_learn(knowledge, &scheduler->model, &checked, age);
+    return CMASS_OK;
 }
 
 enum cmass_result cmass_run_frame(struct cmass *scheduler, uint64_t frame, uint64_t time_us,
@@ -131,9 +145,13 @@ enum cmass_result cmass_run_frame(struct cmass *scheduler, uint64_t frame, uint6
     struct model *model = &scheduler->model;
     if (time_us >= MAX_TIME_US || (model->frames.count && frame <= model_frame(model)->number))
         return CMASS_INVALID;
-    model_advance(model, frame, frames_time_us(&model->frames, time_us), PUBLISHED_TRACK_FRAMES);
+    model_advance(model, frame, frames_time_us(&model->frames, time_us),
+                  forecasts(scheduler) ? FORECAST_TRACK_FRAMES : PUBLISHED_TRACK_FRAMES);
     plan_begin(&scheduler->plan, time_us, budget_hz);
-    published_plan(scheduler->published, &scheduler->plan);
+    if (forecasts(scheduler))
+        forecast_plan(&scheduler->forecast, &scheduler->plan);
+    else
+        published_plan(scheduler->published, &scheduler->plan);
     plan_finish(&scheduler->plan);
     scheduler->has_schedule = true;
     *schedule = &scheduler->plan.schedule;

@@ -2,6 +2,7 @@
 #ifndef LIB_SCHEDULER_H
 #define LIB_SCHEDULER_H
 
+#include "lib/forecast/forecast.h"
 #include "lib/policy/published.h"
 
 struct cmass {
@@ -9,6 +10,7 @@ struct cmass {
     struct plan plan;
     bool has_schedule;
     struct published *published;
+    struct forecast forecast;
     struct pool pool;
 };
 

@@ -183,6 +183,15 @@ size_t walls_count(const struct walls *walls)
     return walls ? walls->wall_count : 0;
 }
 
+struct footprint wall_footprint(const struct wall *wall)
+{
+    struct vec half = vec_scale(vec_sub(wall->to, wall->from), 0.5);
+    double half_length_m = greater(vec_length(half), 1e-9);
+    return (struct footprint){.centre = vec_add(wall->from, half),
+                              .ahead = vec_scale(half, 1 / half_length_m),
+                              .half_length_m = half_length_m};
+}
+
 bool wall_crosses(const struct wall *wall, struct vec from, struct vec to)
 {
     struct vec ray = vec_sub(to, from);

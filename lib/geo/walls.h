@@ -21,6 +21,9 @@ void walls_free(struct walls *walls);
 
 size_t walls_count(const struct walls *walls);
 
+/* A box without width. */
+struct footprint wall_footprint(const struct wall *wall);
+
 bool wall_crosses(const struct wall *wall, struct vec from, struct vec to);
 
 /* Whether the segment crosses any wall. */

@@ -27,7 +27,8 @@ static void expire(struct model *model, uint32_t track_frames)
     FOR_EACH_SLOT (slot, &model->station_slots)
         expire_station(model, slot);
     FOR_EACH_SLOT (slot, &model->track_slots)
-        if (model_frame(model)->number - model->tracks[slot].detected_frame > track_frames)
+        if (model_frame(model)->number - model->tracks[slot].detected_frame > track_frames ||
+            model->tracks[slot].abandoned)
             slots_remove(&model->track_slots, slot);
     if (model->track_slots.count < before)
         topology_prune(&model->topology, &model->station_slots, &model->track_slots);
@@ -56,7 +57,7 @@ static void move(struct model *model)
     locate_user(model);
     FOR_EACH_SLOT (slot, &model->track_slots) {
         struct track *track = &model->tracks[slot];
-        track_advance(track, track_line_velocity_mps(track), now_us);
+        track_advance(track, model->params.policy, now_us);
         track->is_station = twins_track_is_station(model, track);
         model->weights[slot] =
             track->is_station ? 0 : model_weight(model, track->kind, track->now.centre);

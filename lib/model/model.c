@@ -1,5 +1,7 @@
 #include "lib/model/model.h"
 
+#define POLE_HEIGHT_M 4.0 /* A guess, which the forecast corrects by what the sensor detects. */
+
 enum cmass_result model_init(struct model *model, const struct cmass_params *params)
 {
     size_t stations = params->max_stations;
@@ -73,7 +75,8 @@ void model_forget_tracks(struct model *model)
 static void add_own_station(struct model *model)
 {
     const struct cmass_params *params = &model->params;
-    struct footprint pole = {.centre = vec_of_point(params->unit), .ahead = {0, 1}};
+    struct footprint pole = {
+        .centre = vec_of_point(params->unit), .ahead = {0, 1}, .height_m = POLE_HEIGHT_M};
     slots_restore(&model->station_slots, params->own_station_id, OWN_SLOT);
     model->stations[OWN_SLOT] = (struct station){
         .id = params->own_station_id,

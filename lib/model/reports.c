@@ -59,8 +59,7 @@ enum cmass_result reports_admit(const struct model *model, const struct cmass_re
     return CMASS_OK;
 }
 
-/* The slot of a station that delivered in the report's frame, or NO_SLOT. */
-static size_t deliverer(const struct model *model, uint32_t station_id)
+size_t report_deliverer(const struct model *model, uint32_t station_id)
 {
     size_t slot = slots_find(&model->station_slots, station_id);
     return slot != NO_SLOT && bits_has(model->delivered, slot) ? slot : NO_SLOT;
@@ -158,7 +157,7 @@ static void credit_alone(struct model *model, const struct cmass_detection *dete
                          uint32_t age)
 {
     for (size_t i = 0; i < detection->alone_count; i++) {
-        size_t slot = deliverer(model, detection->alone[i]);
+        size_t slot = report_deliverer(model, detection->alone[i]);
         if (slot != NO_SLOT && has_last_word(model, slot, age))
             bits_add(topology_alone(&model->topology, slot), track);
     }
@@ -176,8 +175,8 @@ static void credit_pairs(struct model *model, const struct cmass_detection *dete
     struct topology *topology = &model->topology;
     size_t start = topology->joint_count;
     for (size_t i = 0; i < detection->jointly_count; i++) {
-        size_t first = deliverer(model, detection->jointly[i].first);
-        size_t second = deliverer(model, detection->jointly[i].second);
+        size_t first = report_deliverer(model, detection->jointly[i].first);
+        size_t second = report_deliverer(model, detection->jointly[i].second);
         if (first == NO_SLOT || second == NO_SLOT || first == second ||
             !replays_pair(model, first, second, age) ||
             bits_has(model->pair_set, pair_number(model, first, second)))

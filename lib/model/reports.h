@@ -14,7 +14,10 @@ struct cmass_detection report_detection(const struct cmass_report *report, size_
 enum cmass_result reports_admit(const struct model *model, const struct cmass_report *report,
                                 uint32_t *age);
 
-/* Of a report that was admitted. It leaves the stations that delivered in model->delivered. */
+/* Of a report that was admitted. */
 void reports_apply(struct model *model, const struct cmass_report *report, uint32_t age);
+
+/* The slot of a station that delivered in the report last applied, or NO_SLOT. */
+size_t report_deliverer(const struct model *model, uint32_t station_id);
 
 #endif

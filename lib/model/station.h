@@ -47,6 +47,8 @@ struct station {
     uint32_t delivered;       /* ...its data was fused... */
     uint32_t paired;          /* ...and replayed in pairs. */
 
+    bool believed; /* The forecast policy has a belief about it, and not about its slot's last. */
+
     /* In the current frame. */
     struct standing standing;
     struct footprint now;

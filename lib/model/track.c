@@ -6,6 +6,11 @@
 #define FASTEST_MPS 70.0
 #define MAX_ADVANCE_S 60.0
 
+static double seconds_since_detection(const struct track *track, int64_t time_us)
+{
+    return clamp((double)(time_us - track->detected_us) / 1e6, 0, MAX_ADVANCE_S);
+}
+
 void track_start(struct track *track, uint64_t id, enum cmass_kind kind,
                  const struct footprint *footprint, const struct frame *frame)
 {
@@ -15,6 +20,7 @@ void track_start(struct track *track, uint64_t id, enum cmass_kind kind,
         .footprint = *footprint,
         .detected_frame = frame->number,
         .detected_us = frame->time_us,
+        .motion = motion_start(footprint->centre, kind),
         .now = *footprint,
     };
 }
@@ -23,6 +29,9 @@ void track_detect(struct track *track, enum cmass_kind kind, const struct footpr
                   const struct frame *frame)
 {
     if (frame->number > track->detected_frame) {
+        motion_observe(&track->motion, kind, seconds_since_detection(track, frame->time_us),
+                       footprint->centre);
+        track->abandoned = false;
         track->has_previous = true;
         track->previous = track->footprint.centre;
         track->previous_us = track->detected_us;
@@ -38,7 +47,7 @@ void track_detect(struct track *track, enum cmass_kind kind, const struct footpr
     }
 }
 
-struct vec track_line_velocity_mps(const struct track *track)
+static struct vec line_velocity_mps(const struct track *track)
 {
     if (!track->has_previous || track->detected_us <= track->previous_us)
         return (struct vec){0, 0};
@@ -47,12 +56,25 @@ struct vec track_line_velocity_mps(const struct track *track)
     return vec_length(velocity) <= FASTEST_MPS ? velocity : (struct vec){0, 0};
 }
 
-void track_advance(struct track *track, struct vec velocity_mps, int64_t now_us)
+struct motion track_motion_at(const struct track *track, int64_t time_us)
 {
-    double elapsed_s = clamp((double)(now_us - track->detected_us) / 1e6, 0, MAX_ADVANCE_S);
-    track->velocity_mps = velocity_mps;
+    return motion_after(&track->motion, track->kind, seconds_since_detection(track, time_us));
+}
+
+void track_advance(struct track *track, enum cmass_policy policy, int64_t now_us)
+{
     track->now = track->footprint;
-    track->now.centre = vec_add(track->footprint.centre, vec_scale(velocity_mps, elapsed_s));
+    if (policy == CMASS_POLICY_FORECAST) {
+        struct motion motion = track_motion_at(track, now_us);
+        track->now.centre = motion.place;
+        track->velocity_mps = motion.velocity_mps;
+        track->stray_m = sqrt(motion.place_variance);
+    } else {
+        track->velocity_mps = line_velocity_mps(track);
+        track->now.centre =
+            vec_add(track->now.centre,
+                    vec_scale(track->velocity_mps, seconds_since_detection(track, now_us)));
+    }
 }
 
 bool track_blocks_sight(const struct track *track)

@@ -4,6 +4,7 @@
 
 #include "lib/geo/plane.h"
 #include "lib/model/frames.h"
+#include "lib/model/motion.h"
 
 #define SHORTEST_VEHICLE_M 2.5
 
@@ -21,9 +22,15 @@ struct track {
     bool has_twin; /* The last coincided with this station. */
     uint32_t twin_id;
 
+    /* For the forecast policy. */
+    struct motion motion; /* At its last detection. */
+    bool believed;        /* The policy has a belief about this track, and not its slot's last. */
+    bool abandoned;       /* It has given the track up. */
+
     /* In the current frame. */
     struct footprint now;
     struct vec velocity_mps;
+    double stray_m; /* The deviation of its place. */
     bool is_station;
 };
 
@@ -34,10 +41,10 @@ void track_start(struct track *track, uint64_t id, enum cmass_kind kind,
 void track_detect(struct track *track, enum cmass_kind kind, const struct footprint *footprint,
                   const struct frame *frame);
 
-/* Through its last two detections. */
-struct vec track_line_velocity_mps(const struct track *track);
+struct motion track_motion_at(const struct track *track, int64_t time_us);
 
-void track_advance(struct track *track, struct vec velocity_mps, int64_t now_us);
+/* The published method moves it along the line through its last two detections. */
+void track_advance(struct track *track, enum cmass_policy policy, int64_t now_us);
 
 /* Vehicles do, and so does anything unnamed of their size. */
 bool track_blocks_sight(const struct track *track);

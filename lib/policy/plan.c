@@ -52,21 +52,21 @@ static void pose_user(struct plan *plan)
     plan->user[CMASS_WGS84] = user;
 }
 
-static uint32_t slot_us(const struct plan *plan, size_t slot, uint32_t payload_bytes)
+static double gain_db(const struct plan *plan, size_t slot)
 {
-    return radio_slot_us(&plan->model->params, plan->model->stations[slot].decision.gain_db,
-                         payload_bytes, plan->schedule.budget_hz);
+    return plan->model->stations[slot].decision.gain_db;
+}
+
+double plan_need_hz(const struct plan *plan, size_t slot, uint32_t payload_bytes)
+{
+    return radio_share_hz(&plan->model->params, gain_db(plan, slot), payload_bytes,
+                          plan->schedule.budget_hz);
 }
 
 uint32_t plan_cost_hz(const struct plan *plan, size_t slot, uint32_t payload_bytes)
 {
-    const struct cmass_params *params = &plan->model->params;
-    if (params->sharing == CMASS_FREQUENCY)
-        return radio_cost_hz(params, plan->model->stations[slot].decision.gain_db, payload_bytes);
-    /* The last slot needs no guard, so there is one more to spend. */
-    double share = ((double)slot_us(plan, slot, payload_bytes) + params->guard_us) /
-                   ((double)radio_upload_us(params) + params->guard_us);
-    return (uint32_t)clamp(ceil(share * plan->schedule.budget_hz), 1, RADIO_UNAFFORDABLE);
+    return radio_price_hz(&plan->model->params, gain_db(plan, slot), payload_bytes,
+                          plan->schedule.budget_hz);
 }
 
 void plan_begin(struct plan *plan, uint64_t time_us, uint32_t budget_hz)
@@ -109,7 +109,8 @@ static void make_slot(struct plan *plan, size_t slot, struct cmass_grant *grant)
     grant->bandwidth_hz = plan->schedule.budget_hz;
     grant->offset_hz = 0;
     grant->start_us = plan->next_slot_us;
-    grant->duration_us = slot_us(plan, slot, grant->payload_bytes);
+    grant->duration_us = radio_slot_us(&plan->model->params, gain_db(plan, slot),
+                                       grant->payload_bytes, grant->bandwidth_hz);
     plan->next_slot_us += grant->duration_us + plan->model->params.guard_us;
 }
 

@@ -33,6 +33,9 @@ void plan_init(struct plan *plan, struct pool *pool, struct model *model);
 /* Starts without grants, and prices the whole region for each station that may be asked. */
 void plan_begin(struct plan *plan, uint64_t time_us, uint32_t budget_hz);
 
+/* Before it is rounded up to granules; INFINITY if no bandwidth would do. */
+double plan_need_hz(const struct plan *plan, size_t slot, uint32_t payload_bytes);
+
 /* RADIO_UNAFFORDABLE if there is no such cost. */
 uint32_t plan_cost_hz(const struct plan *plan, size_t slot, uint32_t payload_bytes);
 

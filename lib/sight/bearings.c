@@ -20,11 +20,12 @@ void box_block_set(struct box_block *blocks, size_t index, const struct footprin
     block->half_width[lane] = (float)footprint->half_width_m;
 }
 
-/* Rises with the angle, like atan2, from BEARINGS to twice that. */
-static inline float bearing(float x, float y)
+struct vec bearing_direction(int bin)
 {
-    float quarters = 1 - x / (fabsf(x) + fabsf(y) + 1e-20F);
-    return (6 + copysignf(quarters, y)) * (BEARINGS / 4.0F);
+    double quarters = (bin + 0.5) / (BEARINGS / 4.0) - 2;
+    double x = 1 - fabs(quarters);
+    struct vec direction = {x, copysign(1 - fabs(x), quarters)};
+    return vec_scale(direction, 1 / vec_length(direction));
 }
 
 /* From the clockwise edge to the other. */
@@ -38,6 +39,8 @@ static inline void set_span(struct span_block *restrict span, int lane, float fr
     int32_t first = (int32_t)(from - SLACK_BINS);
     int32_t inner_first = (int32_t)(from + SLACK_BINS) + 1;
     int32_t count = (int32_t)(to + 2 * SLACK_BINS) - first + 1;
+    span->from[lane] = from;
+    span->to[lane] = to;
     span->first[lane] = first;
     span->count[lane] = (count & sharp) | (BEARINGS & ~sharp);
     span->inner_first[lane] = inner_first;

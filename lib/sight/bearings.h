@@ -29,9 +29,29 @@ struct span_block {
     int32_t count[BLOCK];
     int32_t inner_first[BLOCK];
     int32_t inner_count[BLOCK];
+    float from[BLOCK]; /* The same without slack, as bearings. */
+    float to[BLOCK];
     float near_m[BLOCK]; /* All of it is farther than this... */
     float far_m[BLOCK];  /* ...and nearer than this. */
 };
+
+#define LANE(blocks, index, member) ((blocks)[(index) / BLOCK].member[(index) % BLOCK])
+
+/* Rises with the angle, like atan2, from BEARINGS to twice that. */
+static inline float bearing(float x, float y)
+{
+    float quarters = 1 - x / (fabsf(x) + fabsf(y) + 1e-20F);
+    return (6 + copysignf(quarters, y)) * (BEARINGS / 4.0F);
+}
+
+/* Around a unit vector. */
+static inline float bearing_bins_a_radian(float x, float y)
+{
+    return (BEARINGS / 4.0F) / (1 + 2 * fabsf(x * y));
+}
+
+/* The unit vector through the middle of a bin. */
+struct vec bearing_direction(int bin);
 
 void box_block_set(struct box_block *blocks, size_t index, const struct footprint *footprint,
                    struct vec origin);

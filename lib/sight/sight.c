@@ -99,11 +99,7 @@ static void add_blocker(struct sight *sight, struct blocker blocker, const struc
 
 static void add_wall(void *context, const struct wall *wall)
 {
-    struct vec half = vec_scale(vec_sub(wall->to, wall->from), 0.5);
-    double half_length_m = greater(vec_length(half), 1e-9);
-    struct footprint shape = {.centre = vec_add(wall->from, half),
-                              .ahead = vec_scale(half, 1 / half_length_m),
-                              .half_length_m = half_length_m};
+    struct footprint shape = wall_footprint(wall);
     add_blocker(context, (struct blocker){.wall = wall}, &shape);
 }
 
@@ -129,7 +125,7 @@ void sight_add_target(struct sight *sight, const struct footprint *footprint, si
         greater(sight->widest_target_m, footprint->half_length_m + footprint->half_width_m);
 }
 
-#define SPAN(sight, index, member) ((sight)->spans[(index) / BLOCK].member[(index) % BLOCK])
+#define SPAN(sight, index, member) LANE((sight)->spans, index, member)
 
 /* Up to 32 bins from `first`, placed for the word that holds it and the next. */
 static uint64_t window(int32_t first, int32_t count)

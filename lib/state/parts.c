@@ -1,7 +1,10 @@
 #include "lib/state/tables.h"
 
 static const struct state_part *const parts[] = {
-    &site_part, &frames_part, &stations_part, &tracks_part, &sightings_part, &joints_part,
+    &site_part,      &frames_part,  &stations_part, &tracks_part,
+    &sightings_part, &joints_part,  &forecast_part, &difficulty_part,
+    &shades_part,    &sensors_part, &beliefs_part,  &acquaintances_part,
+    &looks_part,     &grid_part,    &terrains_part, &cells_part,
 };
 
 const struct state_table *state_table_at(size_t index)
@@ -22,4 +25,27 @@ enum cmass_result state_import(struct cmass *scheduler, const struct state_table
         if (table == &parts[i]->table)
             return parts[i]->load(scheduler, row);
     return CMASS_INVALID;
+}
+
+void pack_floats(uint8_t *bytes, const float *values, size_t count)
+{
+    for (size_t i = 0; i < count; i++) {
+        uint32_t bits;
+        memcpy(&bits, &values[i], sizeof bits);
+        for (size_t k = 0; k < sizeof bits; k++)
+            *bytes++ = (uint8_t)(bits >> 8 * k);
+    }
+}
+
+bool unpack_floats(float *values, const uint8_t *bytes, size_t count, double low, double high)
+{
+    for (size_t i = 0; i < count; i++) {
+        uint32_t bits = 0;
+        for (size_t k = 0; k < sizeof bits; k++)
+            bits |= (uint32_t)*bytes++ << 8 * k;
+        memcpy(&values[i], &bits, sizeof bits);
+        if (!within(values[i], low, high))
+            return false;
+    }
+    return true;
 }

@@ -118,6 +118,13 @@ static const struct state_column track_columns[] = {
     TRACK(previous_us),
     TRACK(has_twin),
     TRACK(twin_id),
+    TRACK_AS("smooth_east_m", motion.place.x),
+    TRACK_AS("smooth_north_m", motion.place.y),
+    TRACK_AS("east_mps", motion.velocity_mps.x),
+    TRACK_AS("north_mps", motion.velocity_mps.y),
+    TRACK_AS("place_variance", motion.place_variance),
+    TRACK_AS("covariance", motion.covariance),
+    TRACK_AS("velocity_variance", motion.velocity_variance),
 };
 
 static void save_tracks(const struct cmass *scheduler, const struct saving *saving)
@@ -127,11 +134,20 @@ static void save_tracks(const struct cmass *scheduler, const struct saving *savi
         save_row(saving, &(struct track_row){(uint32_t)slot, model->tracks[slot]});
 }
 
+static bool check_motion(const struct motion *motion)
+{
+    return vec_length(motion->place) < 1e9 && vec_length(motion->velocity_mps) < 1e6 &&
+           within(motion->place_variance, 1e-9, 1e9) && within(motion->covariance, 0, 1e9) &&
+           within(motion->velocity_variance, 0, 1e9) &&
+           motion->covariance * motion->covariance <=
+               motion->place_variance * motion->velocity_variance;
+}
+
 static bool check_track(const struct track *track)
 {
     return track->kind <= CMASS_KIND_CYCLIST && check_footprint(&track->footprint) &&
            is_time(track->detected_us) && vec_is_on_plane(track->previous) &&
-           is_time(track->previous_us);
+           is_time(track->previous_us) && check_motion(&track->motion);
 }
 
 static enum cmass_result load_track(struct cmass *scheduler, const void *data)
@@ -142,7 +158,7 @@ static enum cmass_result load_track(struct cmass *scheduler, const void *data)
         return CMASS_INVALID;
     struct track *track = &model->tracks[row->slot];
     *track = row->track;
-    track_advance(track, track_line_velocity_mps(track), model_frame(model)->time_us);
+    track_advance(track, model->params.policy, model_frame(model)->time_us);
     model->weights[row->slot] = model_weight(model, track->kind, track->now.centre);
     return CMASS_OK;
 }

@@ -37,11 +37,46 @@ static inline bool is_time(int64_t time_us)
     return time_us > -(int64_t)MAX_TIME_US && time_us < (int64_t)MAX_TIME_US;
 }
 
+static inline bool is_share(float value)
+{
+    return within(value, 0, 1);
+}
+
+static inline bool is_count(float value)
+{
+    return within(value, 0, 1e9);
+}
+
+static inline bool is_points(float value)
+{
+    return within(value, -100, 100);
+}
+
+/* Whether the forecast policy has ever planned a frame. */
+static inline bool has_forecast(const struct cmass *scheduler)
+{
+    return scheduler->forecast.knowledge.ground.laid;
+}
+
+/* As little-endian IEEE 754. Unpacking is false if a value is out of range. */
+void pack_floats(uint8_t *bytes, const float *values, size_t count);
+bool unpack_floats(float *values, const uint8_t *bytes, size_t count, double low, double high);
+
 extern const struct state_part site_part;
 extern const struct state_part frames_part;
 extern const struct state_part stations_part;
 extern const struct state_part tracks_part;
 extern const struct state_part sightings_part;
 extern const struct state_part joints_part;
+extern const struct state_part forecast_part;
+extern const struct state_part difficulty_part;
+extern const struct state_part shades_part;
+extern const struct state_part sensors_part;
+extern const struct state_part beliefs_part;
+extern const struct state_part acquaintances_part;
+extern const struct state_part looks_part;
+extern const struct state_part grid_part;
+extern const struct state_part terrains_part;
+extern const struct state_part cells_part;
 
 #endif

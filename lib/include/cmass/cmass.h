@@ -94,6 +94,16 @@ struct cmass_zone {
 
 /* The scheduler */
 
+enum cmass_policy {
+    CMASS_POLICY_CMASS,    /* The published method. */
+    CMASS_POLICY_FORECAST, /* Predicts what each station would see. */
+};
+
+enum cmass_grants {
+    CMASS_GRANT_REGION,
+    CMASS_GRANT_TILES, /* Needs CMASS_POLICY_FORECAST. */
+};
+
 enum cmass_sharing {
     CMASS_FREQUENCY, /* A grant is a part of the band, for all the upload time. */
     CMASS_TIME,      /* A grant is a slot on the whole budget. */
@@ -108,6 +118,9 @@ enum cmass_role {
 struct cmass_params {
     size_t size;
 
+    enum cmass_policy policy;
+    enum cmass_grants grants;
+    uint32_t watch_us; /* With tiles, the longest that open ground goes unasked. */
     double alpha;
     double beta;
     double lambda;       /* NAN: 1/(C+1), where C is the most partners that any station has. */
@@ -129,6 +142,8 @@ struct cmass_params {
 
     double bytes_per_m2;
     uint32_t overhead_bytes;
+    double tile_m;
+    double context_m;
     uint32_t feature_format; /* What the user's network fuses. A station must offer the same. */
 
     double vehicle_weight;

@@ -1,0 +1,143 @@
+#include "lib/forecast/basket.h"
+
+#include "lib/util.h"
+
+#define OVERHANG_M 6.0 /* How far a box whose centre is in the region may reach out of it. */
+#define PRICE_TILES 8  /* The price of a tile is the mean of so many more. */
+
+static double tiled_reach_m(const struct cmass_params *params)
+{
+    return region_reach_m(params) + OVERHANG_M + params->context_m;
+}
+
+static double tile_size_m(const struct cmass_params *params)
+{
+    return params->tile_m * ceil(2 * tiled_reach_m(params) / ((TILES_SIDE - 1) * params->tile_m));
+}
+
+size_t tiling_side(const struct cmass_params *params)
+{
+    return (size_t)lesser(ceil(2 * tiled_reach_m(params) / tile_size_m(params)) + 1, TILES_SIDE);
+}
+
+struct tiling tiling_over(const struct grid *grid, const struct model *model)
+{
+    const struct cmass_params *params = &model->params;
+    double reach_m = tiled_reach_m(params);
+    double tile_m = tile_size_m(params);
+    struct vec centre = grid_from_plane(grid, model->region.centre);
+    return (struct tiling){
+        .south_west = {floor((centre.x - reach_m) / tile_m) * tile_m,
+                       floor((centre.y - reach_m) / tile_m) * tile_m},
+        .side = tiling_side(params),
+        .tile_m = tile_m,
+        .context_m = params->context_m,
+    };
+}
+
+static uint8_t tile_at(const struct tiling *tiling, double offset_m)
+{
+    return (uint8_t)clamp(offset_m / tiling->tile_m, 0, (double)tiling->side - 1);
+}
+
+struct patch tiling_patch(const struct tiling *tiling, struct vec place, struct extent extent)
+{
+    struct vec at = vec_sub(place, tiling->south_west);
+    return (struct patch){tile_at(tiling, at.x + extent.west - tiling->context_m),
+                          tile_at(tiling, at.y + extent.south - tiling->context_m),
+                          tile_at(tiling, at.x + extent.east + tiling->context_m),
+                          tile_at(tiling, at.y + extent.north + tiling->context_m)};
+}
+
+static uint32_t bytes_of(const struct tiling *tiling, const struct plan *plan, uint32_t tile_count)
+{
+    return radio_payload_bytes(&plan->model->params, tile_count * tiling->tile_m * tiling->tile_m);
+}
+
+/* Returns what the basket would need with one more tile, at that price. */
+static double price(struct basket *basket, const struct tiling *tiling, const struct plan *plan,
+                    size_t station)
+{
+    double one_hz = plan_need_hz(plan, station, bytes_of(tiling, plan, basket->tile_count + 1));
+    double more_hz =
+        plan_need_hz(plan, station, bytes_of(tiling, plan, basket->tile_count + 1 + PRICE_TILES));
+    basket->tile_hz =
+        (float)(more_hz < RADIO_UNAFFORDABLE ? greater((more_hz - one_hz) / PRICE_TILES, 1e-3)
+                                             : lesser(one_hz, RADIO_UNAFFORDABLE));
+    return one_hz;
+}
+
+void basket_begin(struct basket *basket, const struct tiling *tiling, const struct plan *plan,
+                  size_t station)
+{
+    basket->tile_count = 0;
+    basket->cost_hz = 0;
+    double one_hz = lesser(price(basket, tiling, plan, station), RADIO_UNAFFORDABLE);
+    /* Half of the last granule goes to waste, on average. */
+    basket->opening_hz = (float)(greater(one_hz - basket->tile_hz, 0) +
+                                 radio_granule_hz(&plan->model->params) / 2.0);
+    uint32_t least_hz = plan_cost_hz(plan, station, bytes_of(tiling, plan, 1));
+    plan->model->stations[station].decision.cost_hz = least_hz;
+    basket->open = least_hz <= plan_left_hz(plan);
+}
+
+static struct patch patch_around(struct patch a, struct patch b)
+{
+    return (struct patch){a.west < b.west ? a.west : b.west, a.south < b.south ? a.south : b.south,
+                          a.east > b.east ? a.east : b.east, a.north > b.north ? a.north : b.north};
+}
+
+bool basket_add(struct basket *basket, const struct tiling *tiling, const struct plan *plan,
+                size_t station, struct patch patch, uint32_t *left_hz)
+{
+    uint32_t tile_count = basket->tile_count + basket_lacks(basket, patch);
+    if (tile_count == basket->tile_count)
+        return true;
+    uint32_t cost_hz = plan_cost_hz(plan, station, bytes_of(tiling, plan, tile_count));
+    if (cost_hz == RADIO_UNAFFORDABLE || cost_hz > (uint64_t)basket->cost_hz + *left_hz)
+        return false;
+
+    if (basket->tile_count == 0) {
+        memset(basket->tiles, 0, sizeof basket->tiles);
+        basket->bounds = patch;
+    }
+    for (size_t row = patch.south; row <= patch.north; row++)
+        memset(&basket->tiles[row][patch.west], 1, (size_t)patch.east - patch.west + 1);
+    bool reprice = tile_count / PRICE_TILES != basket->tile_count / PRICE_TILES;
+    *left_hz = *left_hz + basket->cost_hz - cost_hz;
+    basket->bounds = patch_around(basket->bounds, patch);
+    basket->tile_count = tile_count;
+    basket->cost_hz = cost_hz;
+    basket->opening_hz = 0;
+    if (reprice)
+        price(basket, tiling, plan, station);
+    return true;
+}
+
+void basket_grant(struct basket *basket, const struct tiling *tiling, const struct grid *grid,
+                  struct plan *plan, size_t station)
+{
+    struct patch bounds = basket->bounds;
+    size_t tile = 0;
+    memset(basket->mask, 0, sizeof basket->mask);
+    for (size_t row = bounds.south; row <= bounds.north; row++)
+        for (size_t column = bounds.west; column <= bounds.east; column++, tile++)
+            basket->mask[tile / 8] |= (uint8_t)(basket->tiles[row][column] << tile % 8);
+
+    struct vec corner = grid_to_plane(
+        grid, vec_add(tiling->south_west,
+                      vec_scale((struct vec){bounds.west, bounds.south}, tiling->tile_m)));
+    struct cmass_region region = {
+        .shape = CMASS_TILES,
+        .anchor = {.east_m = corner.x, .north_m = corner.y},
+        .tile_m = tiling->tile_m,
+        .columns = bounds.east - bounds.west + 1U,
+        .rows = bounds.north - bounds.south + 1U,
+        .mask = basket->mask,
+    };
+    struct decision *decision = &plan->model->stations[station].decision;
+    decision->cost_hz = basket->cost_hz;
+    decision->tiles = basket->tile_count;
+    plan_grant(plan, station, &region, bytes_of(tiling, plan, basket->tile_count), basket->cost_hz,
+               VERDICT_PICKED);
+}

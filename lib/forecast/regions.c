@@ -1,0 +1,182 @@
+#include "lib/forecast/regions.h"
+
+#include "lib/sort.h"
+
+#define MAX_DEPTH 32
+#define MAX_STEPS 100000.0F /* Views weighed, after the first descent. */
+/* Views can be worth more together than apart, so the sum of their gains is no strict bound. */
+#define SYNERGY 1.05F
+
+/* The choice of one more station, among those ranked after the ones chosen so far. */
+struct level {
+    struct bid *bids; /* By falling gain per hertz. */
+    size_t count;
+    size_t next;
+    float value;
+    uint32_t left_hz;
+};
+
+struct region_search {
+    struct outlook *outlook;
+    struct level levels[MAX_DEPTH + 1];
+    struct progress *before; /* By view: its target's progress before the search tried it. */
+    size_t steps;
+    uint32_t best[MAX_DEPTH];
+    size_t best_count;
+    float best_value;
+};
+
+struct region_search *region_search_new(struct pool *pool, size_t max_stations)
+{
+    struct region_search *search = pool_take(pool, 1, sizeof *search);
+    if (!search)
+        return NULL;
+    for (size_t depth = 0; depth <= MAX_DEPTH; depth++)
+        POOL_ARRAY(pool, search->levels[depth].bids, max_stations);
+    POOL_ARRAY(pool, search->before, OUTLOOK_MAX_VIEWS);
+    return search;
+}
+
+static int by_gain_per_hz(const void *a, const void *b)
+{
+    const struct bid *first = a;
+    const struct bid *second = b;
+    int order =
+        ORDER_OF(second->gain / (float)second->cost_hz, first->gain / (float)first->cost_hz);
+    return order ? order : ORDER_OF(first->station, second->station);
+}
+
+static void rank(struct region_search *search, struct level *level, const struct bid *bids,
+                 size_t count)
+{
+    level->count = 0;
+    level->next = 0;
+    for (size_t i = 0; i < count; i++) {
+        if (bids[i].cost_hz > level->left_hz)
+            continue;
+        const struct offer *offer = &search->outlook->offers[bids[i].station];
+        search->steps += offer->end_view - offer->first_view + 8;
+        level->bids[level->count] = bids[i];
+        level->bids[level->count++].gain = outlook_offer_gain(search->outlook, bids[i].station);
+    }
+    sort_in_place(level->bids, level->count, sizeof *level->bids, by_gain_per_hz);
+}
+
+/* What the bids from the next on could add, if the last could be cut to fit. */
+static float bound(const struct level *level, size_t places)
+{
+    float left_hz = (float)level->left_hz;
+    float gain = 0;
+    float largest = 0;
+    uint32_t cheapest_hz = UINT32_MAX;
+    for (size_t i = level->next; i < level->count; i++) {
+        const struct bid *bid = &level->bids[i];
+        gain += bid->gain * clamp_f(left_hz / (float)bid->cost_hz, 0, 1);
+        left_hz -= (float)bid->cost_hz;
+        largest = greater_f(largest, bid->gain);
+        cheapest_hz = bid->cost_hz < cheapest_hz ? bid->cost_hz : cheapest_hz;
+    }
+    size_t fitting = level->left_hz / cheapest_hz;
+    return SYNERGY * lesser_f(gain, largest * (float)(fitting < places ? fitting : places));
+}
+
+static void try_station(struct region_search *search, size_t station)
+{
+    struct outlook *outlook = search->outlook;
+    const struct offer *offer = &outlook->offers[station];
+    for (size_t i = offer->first_view; i < offer->end_view; i++) {
+        struct progress *progress = &outlook->targets[outlook->views[i].target].progress;
+        search->before[i] = *progress;
+        progress_add(progress, &outlook->views[i]);
+    }
+    search->steps += offer->end_view - offer->first_view;
+}
+
+static void undo_station(struct region_search *search, size_t station)
+{
+    struct outlook *outlook = search->outlook;
+    const struct offer *offer = &outlook->offers[station];
+    for (size_t i = offer->first_view; i < offer->end_view; i++)
+        outlook->targets[outlook->views[i].target].progress = search->before[i];
+}
+
+static uint32_t last_tried(const struct level *level)
+{
+    return level->bids[level->next - 1].station;
+}
+
+static bool any_fits(const struct level *level, uint32_t left_hz)
+{
+    for (size_t i = level->next; i < level->count; i++)
+        if (level->bids[i].cost_hz <= left_hz)
+            return true;
+    return false;
+}
+
+/* Takes the level's next bid. Returns whether it opened a level below. */
+static bool step_down(struct region_search *search, size_t depth, size_t max_depth)
+{
+    struct level *level = &search->levels[depth];
+    struct level *below = level + 1;
+    const struct bid *bid = &level->bids[level->next++];
+    below->value = level->value + bid->gain;
+    below->left_hz = level->left_hz - bid->cost_hz;
+    if (below->value > search->best_value) {
+        search->best_value = below->value;
+        search->best_count = depth + 1;
+        for (size_t i = 0; i <= depth; i++)
+            search->best[i] = last_tried(&search->levels[i]);
+    }
+    if (depth + 1 == max_depth || !any_fits(level, below->left_hz))
+        return false;
+    try_station(search, bid->station);
+    rank(search, below, level->bids + level->next, level->count - level->next);
+    return true;
+}
+
+static void explore(struct region_search *search, size_t max_depth)
+{
+    bool first_descent = true;
+    for (size_t depth = 0;;) {
+        struct level *level = &search->levels[depth];
+        bool hopeful = level->next < level->count &&
+                       (first_descent || (float)search->steps < MAX_STEPS) &&
+                       level->value + bound(level, max_depth - depth) > search->best_value;
+        if (hopeful && step_down(search, depth, max_depth)) {
+            depth++;
+            continue;
+        }
+        if (first_descent)
+            search->steps = 0;
+        first_descent = false;
+        if (hopeful)
+            continue;
+        if (depth == 0)
+            return;
+        depth--;
+        undo_station(search, last_tried(&search->levels[depth]));
+    }
+}
+
+size_t region_search_run(struct region_search *search, struct outlook *outlook, struct bid *bids,
+                         size_t count, uint32_t budget_hz, size_t max_winners)
+{
+    if (max_winners == 0)
+        return 0;
+    search->outlook = outlook;
+    search->best_count = 0;
+    search->best_value = 0;
+    search->levels[0].left_hz = budget_hz;
+    rank(search, &search->levels[0], bids, count);
+    explore(search, max_winners < MAX_DEPTH ? max_winners : MAX_DEPTH);
+
+    for (size_t won = 0; won < search->best_count; won++) {
+        size_t i = won;
+        while (bids[i].station != search->best[won])
+            i++;
+        struct bid winner = bids[i];
+        bids[i] = bids[won];
+        bids[won] = winner;
+    }
+    return search->best_count;
+}

@@ -1,0 +1,282 @@
+#include "lib/forecast/tiles.h"
+
+#include "lib/sort.h"
+#include "lib/util.h"
+
+#define FALL 0.6F /* Of the threshold, from pass to pass. */
+/* In weight of objects a tile: what counts as next to nothing, and what the watch is worth. */
+#define LEAST_TILE_VALUE 1e-5F
+#define WATCH_TILE_VALUE 3e-4F
+#define WATCH_FIRST_SHARE 0.1F /* Of the budget goes to the watch before all else. */
+#define WATCH_EARLY 0.8F       /* The share of watch_us after which a cell is due. */
+/* A view gets cheaper as its neighbours are bought, so a target is looked at again this much early.
+ */
+#define HOPE 3.0F
+#define MAX_STEPS 3000000 /* Views weighed in a frame. */
+
+struct due {
+    uint32_t cell;
+    uint32_t frames;
+};
+
+struct tile_market {
+    struct basket *baskets; /* By station slot. */
+    uint64_t *whole;        /* The stations that can't send tiles, and are not granted yet. */
+    size_t whole_words;
+    uint32_t *starts; /* Target t has the views in by_target from starts[t] up to starts[t + 1]. */
+    uint32_t *by_target;
+    float *hopes; /* By target: no view of it is worth more per hertz. */
+    struct due *due;
+    size_t due_count;
+    size_t next_due;
+
+    struct survey *survey;
+    struct plan *plan;
+    uint32_t left_hz;
+    size_t steps;
+    bool refused; /* Something worth its price did not fit. */
+};
+
+struct tile_market *tile_market_new(struct pool *pool, const struct cmass_params *params)
+{
+    struct tile_market *market = pool_take(pool, 1, sizeof *market);
+    if (!market)
+        return NULL;
+    market->whole_words = bits_words(params->max_stations);
+    POOL_ARRAY(pool, market->baskets, params->max_stations);
+    POOL_ARRAY(pool, market->whole, market->whole_words);
+    POOL_ARRAY(pool, market->starts, survey_max_targets(params) + 1);
+    POOL_ARRAY(pool, market->by_target, OUTLOOK_MAX_VIEWS);
+    POOL_ARRAY(pool, market->hopes, survey_max_targets(params));
+    POOL_ARRAY(pool, market->due, GROUND_MAX_WATCHED);
+    return market;
+}
+
+uint32_t tile_market_price(struct tile_market *market, const struct survey *survey,
+                           struct plan *plan, size_t station)
+{
+    const struct station *vehicle = &plan->model->stations[station];
+    /* A grid that is turned to true north is not north-aligned in local positions. */
+    bool aligned = vehicle->wgs84 || survey->knowledge->ground.grid.north.x == 0;
+    market->baskets[station].open = false;
+    if (vehicle->accepts_tiles && aligned)
+        basket_begin(&market->baskets[station], &survey->tiling, plan, station);
+    return vehicle->decision.cost_hz;
+}
+
+static struct score *score_of(const struct tile_market *market, size_t station)
+{
+    return &market->plan->model->stations[station].decision.score;
+}
+
+/* A counting sort of the views that can be bought as tiles. */
+static void index_views(struct tile_market *market, const struct bid *bids, size_t count)
+{
+    const struct outlook *outlook = &market->survey->outlook;
+    memset(market->starts, 0, (outlook->target_count + 1) * sizeof *market->starts);
+    for (int pass = 0; pass < 2; pass++) {
+        for (size_t k = 0; k < count; k++) {
+            const struct offer *offer = &outlook->offers[bids[k].station];
+            if (!market->baskets[bids[k].station].open)
+                continue;
+            for (size_t i = offer->first_view; i < offer->end_view; i++) {
+                uint32_t *start = &market->starts[outlook->views[i].target];
+                if (pass == 0)
+                    ++*start;
+                else
+                    market->by_target[--*start] = (uint32_t)i;
+            }
+        }
+        for (size_t target = 1; pass == 0 && target <= outlook->target_count; target++)
+            market->starts[target] += market->starts[target - 1];
+    }
+}
+
+static bool buy_patch(struct tile_market *market, size_t station, struct patch patch)
+{
+    bool bought = basket_add(&market->baskets[station], &market->survey->tiling, market->plan,
+                             station, patch, &market->left_hz);
+    market->refused |= !bought;
+    return bought;
+}
+
+struct deal {
+    struct view *view;
+    float per_hz;
+};
+
+/* The best view to add to some progress, with what that progress gained and cost. */
+static struct deal best_view(struct tile_market *market, size_t index,
+                             const struct progress *progress, const struct view *besides,
+                             float gained, float spent_hz)
+{
+    const struct outlook *outlook = &market->survey->outlook;
+    const struct target *target = &outlook->targets[index];
+    struct deal best = {NULL, 0};
+    market->steps += market->starts[index + 1] - market->starts[index];
+    for (uint32_t i = market->starts[index]; i < market->starts[index + 1]; i++) {
+        struct view *view = &outlook->views[market->by_target[i]];
+        const struct basket *basket = &market->baskets[view->station];
+        if (view->chosen || view == besides)
+            continue;
+        float price_hz = spent_hz + basket_price_hz(basket, target->patch) + 1e-3F;
+        float gain = gained + progress_gain(progress, target, view);
+        if (gain > best.per_hz * price_hz)
+            best = (struct deal){view, gain / price_hz};
+    }
+    return best;
+}
+
+/* A view that gains little alone may be the first of a pair. */
+static struct deal best_deal(struct tile_market *market, size_t index, float threshold)
+{
+    const struct target *target = &market->survey->outlook.targets[index];
+    struct deal single = best_view(market, index, &target->progress, NULL, 0, 0);
+    if (!single.view || single.per_hz >= threshold || !(target->tracked || 0.0F > 0))
+        return single;
+    struct progress after = target->progress;
+    progress_add(&after, single.view);
+    struct deal pair = best_view(
+        market, index, &after, single.view, progress_gain(&target->progress, target, single.view),
+        basket_price_hz(&market->baskets[single.view->station], target->patch));
+    single.per_hz = greater_f(single.per_hz, pair.per_hz);
+    return single;
+}
+
+static void serve_target(struct tile_market *market, size_t index, float threshold)
+{
+    struct outlook *outlook = &market->survey->outlook;
+    struct deal deal = best_deal(market, index, threshold);
+    for (; deal.per_hz >= threshold; deal = best_deal(market, index, threshold)) {
+        if (!buy_patch(market, deal.view->station, outlook->targets[index].patch)) {
+            /* It is out of the running: it won't fit later either. */
+            deal.view->chosen = true;
+            continue;
+        }
+        outlook_choose(outlook, deal.view, score_of(market, deal.view->station));
+    }
+    market->hopes[index] = HOPE * deal.per_hz;
+}
+
+static void serve_whole_regions(struct tile_market *market, float threshold)
+{
+    struct outlook *outlook = &market->survey->outlook;
+    FOR_EACH_BIT (station, market->whole, market->whole_words) {
+        uint32_t cost_hz = market->plan->model->stations[station].decision.cost_hz;
+        market->steps += outlook->offers[station].end_view - outlook->offers[station].first_view;
+        if (outlook_offer_gain(outlook, station) < threshold * (float)cost_hz)
+            continue;
+        bits_remove(market->whole, station);
+        if (cost_hz > market->left_hz)
+            continue;
+        market->left_hz -= cost_hz;
+        outlook_choose_offer(outlook, station, score_of(market, station));
+        plan_grant_whole(market->plan, station, VERDICT_PICKED);
+        survey_commit(market->survey, station, NULL);
+    }
+}
+
+static int longest_first(const void *a, const void *b)
+{
+    const struct due *first = a;
+    const struct due *second = b;
+    int order = ORDER_OF(second->frames, first->frames);
+    return order ? order : ORDER_OF(first->cell, second->cell);
+}
+
+static void list_due_cells(struct tile_market *market)
+{
+    const struct model *model = market->plan->model;
+    const struct ground *ground = &market->survey->knowledge->ground;
+    uint32_t due_frames =
+        (uint32_t)(WATCH_EARLY * (double)model->params.watch_us / model->params.period_us);
+    market->due_count = 0;
+    market->next_due = 0;
+    for (uint32_t i = 0; i < ground->watched_count; i++) {
+        uint32_t frames = model->frames.serial - ground->watched[i].cell->asked_serial;
+        if (frames >= due_frames && market->survey->cells[i].best_view > 0)
+            market->due[market->due_count++] = (struct due){i, frames};
+    }
+    sort_in_place(market->due, market->due_count, sizeof *market->due, longest_first);
+}
+
+/* Asks for the cells that are due, until only keep_hz is left. */
+static void keep_watch(struct tile_market *market, uint32_t keep_hz)
+{
+    for (; market->next_due < market->due_count && market->left_hz > keep_hz; market->next_due++) {
+        const struct surveyed_cell *cell =
+            &market->survey->cells[market->due[market->next_due].cell];
+        if (market->baskets[cell->watcher].open)
+            buy_patch(market, cell->watcher, cell->whole);
+    }
+}
+
+/* Returns the price of the cheapest tile, or of a tile's share of the cheapest region. */
+static float open_market(struct tile_market *market, const struct bid *bids, size_t count)
+{
+    const struct tiling *tiling = &market->survey->tiling;
+    float tile_share =
+        (float)(tiling->tile_m * tiling->tile_m / region_area_m2(&market->plan->model->region));
+    float cheapest_hz = INFINITY;
+    memset(market->whole, 0, market->whole_words * sizeof *market->whole);
+    for (size_t k = 0; k < count; k++) {
+        const struct basket *basket = &market->baskets[bids[k].station];
+        bits_put(market->whole, bids[k].station, !basket->open);
+        cheapest_hz = lesser_f(cheapest_hz, basket->open ? basket->tile_hz
+                                                         : tile_share * (float)bids[k].cost_hz);
+    }
+    market->left_hz = plan_left_hz(market->plan);
+    market->steps = 0;
+    market->refused = false;
+    index_views(market, bids, count);
+    list_due_cells(market);
+    return cheapest_hz;
+}
+
+static void close_market(struct tile_market *market, const struct bid *bids, size_t count)
+{
+    struct survey *survey = market->survey;
+    for (size_t k = 0; k < count; k++) {
+        size_t station = bids[k].station;
+        struct basket *basket = &market->baskets[station];
+        struct decision *decision = &market->plan->model->stations[station].decision;
+        if (basket->open && basket->tile_count > 0) {
+            basket_grant(basket, &survey->tiling, &survey->knowledge->ground.grid, market->plan,
+                         station);
+            survey_commit(survey, station, basket);
+        } else if (!market->refused && decision->verdict == VERDICT_OUTBID &&
+                   bids[k].cost_hz <= market->left_hz) {
+            decision->verdict = VERDICT_NOT_WORTH;
+        }
+    }
+}
+
+void tile_market_run(struct tile_market *market, struct survey *survey, struct plan *plan,
+                     const struct bid *bids, size_t count)
+{
+    const struct outlook *outlook = &survey->outlook;
+    market->survey = survey;
+    market->plan = plan;
+    float tile_hz = open_market(market, bids, count);
+    float threshold = 0;
+    for (size_t target = 0; target < outlook->target_count; target++) {
+        market->hopes[target] = target_open_value(&outlook->targets[target]) / tile_hz;
+        threshold = greater_f(threshold, market->hopes[target]);
+    }
+
+    keep_watch(market, (uint32_t)((1 - (double)WATCH_FIRST_SHARE) * market->left_hz));
+    float area = (float)(survey->tiling.tile_m * survey->tiling.tile_m / 16);
+    while (threshold * tile_hz > LEAST_TILE_VALUE * area && market->steps < MAX_STEPS &&
+           !(market->refused && (float)market->left_hz < tile_hz &&
+             (float)radio_granule_hz(&plan->model->params) < tile_hz)) {
+        threshold *= FALL;
+        if (threshold * tile_hz < WATCH_TILE_VALUE)
+            keep_watch(market, 0);
+        serve_whole_regions(market, threshold);
+        for (size_t target = 0; target < outlook->target_count; target++)
+            if (market->hopes[target] >= threshold)
+                serve_target(market, target, threshold);
+    }
+    keep_watch(market, 0);
+    close_market(market, bids, count);
+}

@@ -1,0 +1,24 @@
+/* Buys views as tiles, in falling order of gain per hertz, and keeps watch on the rest. */
+#ifndef LIB_FORECAST_TILES_H
+#define LIB_FORECAST_TILES_H
+
+#include "lib/forecast/regions.h"
+#include "lib/forecast/survey.h"
+
+struct tile_market;
+
+/* NULL, with the pool marked, without memory. */
+struct tile_market *tile_market_new(struct pool *pool, const struct cmass_params *params);
+
+/*
+ * Prices the station's tiles, or its whole region if it can't send tiles. Returns the cost of the
+ * least that it could be asked for.
+ */
+uint32_t tile_market_price(struct tile_market *market, const struct survey *survey,
+                           struct plan *plan, size_t station);
+
+/* Grants among these priced and surveyed stations, of which max_grants allows all. */
+void tile_market_run(struct tile_market *market, struct survey *survey, struct plan *plan,
+                     const struct bid *bids, size_t count);
+
+#endif

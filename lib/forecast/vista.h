@@ -1,0 +1,51 @@
+/*
+ * What a LiDAR would see: a guess of its points on each road user and on each spot of ground. A
+ * nearer road user hides only what lies below the line over its roof.
+ */
+#ifndef LIB_FORECAST_VISTA_H
+#define LIB_FORECAST_VISTA_H
+
+#include "lib/forecast/beliefs.h"
+
+struct vista;
+
+#define NOT_A_TARGET UINT32_MAX
+
+struct body {
+    const struct footprint *footprint;
+    uint32_t target; /* The caller's number for it, if its points are wanted. */
+    bool blocks;
+    float stray_m;
+};
+
+struct sighting {
+    uint32_t target;
+    struct guess guess;
+};
+
+/* Of a person who stood at a spot. */
+struct glimpse {
+    float points;
+    float open; /* The share of the spot that is in sight. */
+};
+
+/* NULL, with the pool marked, without memory. */
+struct vista *vista_new(struct pool *pool, size_t max_bodies);
+
+/* Starts a scene. Past 16,384 walls, it takes no more. */
+void vista_begin(struct vista *vista, struct vec origin);
+void vista_add_wall(void *vista, const struct wall *wall);
+void vista_add_body(struct vista *vista, struct body body);
+
+/* The targets that are not wholly behind walls, from near to far. They hold until the next look. */
+size_t vista_look(struct vista *vista, const struct footprint *carrier, double range_m,
+                  const struct sighting **sightings);
+
+/* From the last eye. False if the spot is out of range or behind walls. */
+bool vista_glimpse(const struct vista *vista, struct vec spot, float radius_m,
+                   struct glimpse *glimpse);
+
+/* With nothing in the way. */
+float vista_clear_points(const struct footprint *carrier, const struct footprint *target);
+
+#endif
