@@ -74,9 +74,18 @@ static bool settle_settings(struct options *options, struct fault *fault)
     return config_check(settings, fault);
 }
 
+/* A pipe can be read only once, so it is not surveyed first. */
+static bool is_pipe(const char *path)
+{
+    struct stat status;
+    return stat(path, &status) == 0 && (S_ISFIFO(status.st_mode) || S_ISSOCK(status.st_mode));
+}
+
 static bool is_near_traffic(const char *path, struct vec place, double near_m, struct fault *fault)
 {
     struct trace_survey survey;
+    if (is_pipe(path))
+        return true;
     if (!trace_survey(path, &place, near_m, &survey, fault))
         return false;
     return survey.nearest_m <= near_m ||
@@ -111,6 +120,8 @@ static bool place_unit(struct options *options, struct fault *fault)
                                params->radius_m, fault);
 
     struct trace_survey survey;
+    if (is_pipe(experiment->trace_path))
+        return fault_at(fault, experiment->trace_path, 0, "a trace from a pipe needs --at X,Y");
     if (!trace_survey(experiment->trace_path, NULL, 0, &survey, fault))
         return false;
     params->unit = (struct cmass_point){survey.site.x, survey.site.y};

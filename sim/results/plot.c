@@ -69,7 +69,9 @@ static void write_axes(const struct grid *grid, const struct measure *measure, F
     fprintf(out, "set xlabel '%s'\nset ylabel '",
             by_share(grid) ? "Share of CoVs, %" : "Bandwidth, MHz");
     write_title(measure->title, out);
-    fputs("'\nset grid\nset key outside right top Left reverse noenhanced\n", out);
+    fputs("'\nset grid\nset key outside right top Left reverse noenhanced\n"
+          "set linetype 5 linecolor 'red'\nset linetype 7 linecolor 'brown'\n",
+          out);
 }
 
 static void write_points(const struct results *results, const struct measure *measure, size_t curve,

@@ -2,6 +2,7 @@
 """cmass-sim's commands, as a user types them."""
 
 import csv
+import gzip
 import io
 import shutil
 import sys
@@ -168,6 +169,13 @@ class Answers(SimTest):
         self.assertIn("beta: 0.1\n", self.call("daemon/cmassd", "-c", "c.yaml", "--check").stdout)
         self.assertIn(self.json(*tune)["outcome"], ["noise", "unchanged"])
         self.refuses("at least 200 frames", *tune, "--frames", "100")
+
+    def test_a_trace_may_come_through_a_pipe(self):
+        text = gzip.decompress(TRACE[1].read_bytes()).decode()
+        piped = ["compare", "--trace", "/dev/stdin", *BUILDINGS, "--frames", "70"]
+        self.assertIn("needs --at", self.call("sim/cmass-sim", *piped, stdin=text).stderr)
+        self.assertEqual(self.call("sim/cmass-sim", *piped, "--at=400,400", stdin=text).stdout,
+                         self.sim("compare", *SHORT))
 
     def test_the_unit_finds_the_traffic_by_itself(self):
         result = self.call("sim/cmass-sim", "compare", *TRACE, *BUILDINGS, "--frames", "10")

@@ -18,9 +18,9 @@ class SimTest(unittest.TestCase):
     def setUp(self):
         self.folder = Path(self.enterContext(tempfile.TemporaryDirectory()))
 
-    def call(self, program, *arguments):
+    def call(self, program, *arguments, stdin=""):
         return subprocess.run([BUILD / program, *map(str, arguments)], cwd=self.folder, text=True,
-                              capture_output=True, timeout=240)
+                              input=stdin, capture_output=True, timeout=240)
 
     def sim(self, *arguments):
         result = self.call("sim/cmass-sim", *arguments)

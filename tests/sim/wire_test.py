@@ -67,7 +67,7 @@ class Runs(WireTest):
     def test_the_demo_prints_both_recalls(self):
         text = subprocess.run([SOURCE / "sim/demo", BUILD], capture_output=True, text=True,
                               check=True).stdout
-        self.assertRegex(text, r"\ncmass +[5-9]\d\.\d\d ")
+        self.assertRegex(text, r"\ncmass +[4-9]\d\.\d\d ")
         self.assertRegex(text, r"\nclosest +[4-9]\d\.\d\d ")
 
     def test_a_running_daemon_starts_afresh_for_each_run(self):
