@@ -16,13 +16,14 @@ engine_libengine_la_SOURCES = \
 	engine/recording/player.c \
 	engine/recording/recorder.c engine/recording/recorder.h \
 	engine/recording/recording.h \
-	engine/report/decisions.c \
+	engine/report/explain.c \
 	engine/report/listing.c engine/report/listing.h \
 	engine/report/members.h \
 	engine/report/render_json.c \
 	engine/report/render_metrics.c \
 	engine/report/render_text.c \
 	engine/report/report.h \
+	engine/report/schedule.c \
 	engine/report/status.c \
 	engine/report/tables.c \
 	engine/report/writer.c engine/report/writer.h \

@@ -1,5 +1,6 @@
 #include "engine/core.h"
 #include "engine/peers/credit.h"
+#include "lib/inspect.h"
 #include "lib/radio.h"
 
 #include <assert.h>
@@ -79,7 +80,7 @@ uint32_t outbox_longest_pull(const struct engine *engine, bool accepts_tiles)
 {
     static const uint8_t mask[CODEC_MAX_PULL];
     const struct cmass_params *params = &engine->settings.params;
-    uint32_t mask_size = accepts_tiles ? 0 : 0;
+    uint32_t mask_size = accepts_tiles ? (uint32_t)inspect_longest_mask(engine->scheduler) : 0;
     struct cmass_region region = {.shape = params->role == CMASS_VEHICLE ? CMASS_BOX : CMASS_DISC,
                                   .length_m = 1,
                                   .width_m = 1};

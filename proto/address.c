@@ -122,7 +122,8 @@ const char *address_print(const struct address *address, char text[ADDRESS_TEXT_
 
 struct address address_of_ip(const uint8_t ip[16], uint16_t port, uint32_t scope_id)
 {
-    struct address address = {.family = is_ipv4(ip) ? ADDRESS_IPV4 : ADDRESS_IPV6, .port = port, .scope_id = scope_id};
+    struct address address = {
+        .family = is_ipv4(ip) ? ADDRESS_IPV4 : ADDRESS_IPV6, .port = port, .scope_id = scope_id};
     memcpy(address.ip, ip, sizeof address.ip);
     return address;
 }

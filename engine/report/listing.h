@@ -28,6 +28,15 @@ void write_joint_tracks(const struct joint_view *joints, size_t first, size_t en
 /* Writes the sorted track ids as a list. */
 void write_track_ids(const char *name, uint64_t *track_ids, size_t count, struct writer *writer);
 
+/* The station's grant in the last Schedule, or NULL. It holds until the codec decodes again. */
+const struct pull *find_grant(const struct engine *engine, uint32_t station_id);
+void write_grant(const struct pull *grant, struct writer *writer);
+
+static inline bool has_tile(const struct cmass_region *region, uint64_t tile)
+{
+    return region->mask[tile / 8] >> tile % 8 & 1;
+}
+
 /* "cost_hz": null if no bandwidth would do. */
 void write_cost(uint32_t cost_hz, struct writer *writer);
 

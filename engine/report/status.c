@@ -86,7 +86,7 @@ static void write_last_frame(const struct engine *engine, const struct frame_vie
     write_gauge(writer, "budget_hz", engine->run.budget_hz, "cmass_budget_hertz",
                 "The last frame's budget.");
     write_gauge(writer, "asked_hz", frame->asked_hz, "cmass_asked_hertz",
-                "What the whole region from every CoV would have cost in the last frame.");
+                "The sum of the CoVs' costs in the last frame.");
     write_gauge(writer, "granted_hz", engine->run.granted_hz, "cmass_granted_hertz",
                 "What the last frame granted.");
     write_gauge(writer, "unspent_hz", engine->run.budget_hz - engine->run.granted_hz,

@@ -52,6 +52,7 @@ void report_objects(const struct engine *engine, struct writer *writer)
         write_string(writer, "kind", kinds[view.kind]);
         write_footprint(&view.footprint, vec_length(view.velocity_mps), writer);
         write_real(writer, "weight", view.weight, 3);
+        write_bool(writer, "beacons", view.is_station);
         write_uint(writer, "detected_frame", view.detected_frame);
         write_end(writer);
     }

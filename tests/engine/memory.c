@@ -51,7 +51,7 @@ START_TEST(no_datagram_frame_or_export_allocates)
     for (int step = 0; step < STEPS; step++)
         traffic_step(&traffic, rig);
     engine_export(rig->engine, discard_row, &rows);
-    ck_assert(before > 0 && allocations == before && records > STEPS && rows > 0);
+    ck_assert(before > 0 && allocations == before && records > 1000 && rows > 0);
     rig_free(rig);
 }
 

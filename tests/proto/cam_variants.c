@@ -18,7 +18,7 @@
 static void copy_bits(struct bit_writer *writer, const uint8_t *from, size_t first, size_t end)
 {
     for (size_t at = first; at < end; at++)
-        put_bits(writer, from[at / 8] >> (7 - at % 8), 1);
+        put_bits(writer, (unsigned)from[at / 8] >> (7 - at % 8), 1);
 }
 
 static void put_path(struct bit_writer *writer, struct variant variant)

@@ -224,7 +224,7 @@ START_TEST(time_counts_leap_seconds_and_wraps)
     /* 2024 began 631,152,000 s after 2004 did. 631,152,005,000 is 9,630,615 * 65,536 + 20,360. */
     const uint64_t new_year_us = 1704067200000000;
     ck_assert_uint_eq(cam_generation_ms(new_year_us), 20360);
-    uint64_t after_wrap_us = new_year_us + (65536 - 20360 + 30) * 1000;
+    uint64_t after_wrap_us = new_year_us + (uint64_t)(65536 - 20360 + 30) * 1000;
     ck_assert_int_eq(cam_age_ms(65500, after_wrap_us), 66);
     ck_assert_int_eq(cam_age_ms(100, after_wrap_us), -70);
 }
