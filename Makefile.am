@@ -13,6 +13,7 @@ sbin_PROGRAMS =
 check_PROGRAMS =
 check_LTLIBRARIES =
 noinst_LTLIBRARIES =
+BENCHMARKS = bench-daemon
 BUILT_SOURCES =
 CLEANFILES =
 EXTRA_DIST = LICENSE quickstart .ci/configure .ci/lint .ci/run .ci/stages \
@@ -22,7 +23,11 @@ TESTS =
 # Fills the folders of this installation into a template.
 SUBSTITUTE = $(SED) -e 's|@bindir[@]|$(bindir)|g' -e 's|@sysconfdir[@]|$(sysconfdir)|g'
 
-.PHONY: built-sources tidy
+.PHONY: bench built-sources tidy
+
+# One after the other, also under -j: each needs the machine to itself.
+bench:
+	for target in $(BENCHMARKS); do $(MAKE) $(AM_MAKEFLAGS) $$target || exit; done
 
 # Automake makes these before `all` and `check`, but not before a single program.
 built-sources: $(BUILT_SOURCES)

@@ -35,8 +35,12 @@ radio:
 payload:                 # an upload is overhead_bytes + bytes_per_m2 x the area asked for
   bytes_per_m2: 12.5
   overhead_bytes: 0
+  tile_m: 4
+  context_m: 0.5         # the ground around an object that the detector needs too
 
 scheduler:
+  policy: cmass          # the published method, or forecast
+  grants: region         # or, with forecast, tiles: they need far less spectrum
   alpha: 0.1             # the worth of objects that came into a vehicle's sight unreported
   beta: 0.1              # the worth of asking a vehicle that has waited long
   lambda: auto           # the worth of half a pair, from 0 to 1

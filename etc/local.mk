@@ -1,5 +1,5 @@
 exampledir = $(docdir)/examples
-dist_example_DATA = etc/cmass.yaml
+dist_example_DATA = etc/cmass.yaml etc/its-g5.yaml
 
 installed_config = $(DESTDIR)$(sysconfdir)/cmass/cmass.yaml
 

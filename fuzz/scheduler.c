@@ -34,6 +34,9 @@ static const char *const choices[][2] = {
     {"site.radius_m", "400"}, {"site.centre_east_m", "40"}, {"payload.bytes_per_m2", "0.001"},
     {"payload.overhead_bytes", "200"}, {"radio.sharing", "time"}, {"radio.guard_us", "30000"},
     {"radio.link_adaptation", "off"}, {"weights.pedestrian", "1000"}, {"weights.vehicle", "0"},
+    {"scheduler.policy", "forecast"}, {"scheduler.policy", "cmass"}, {"scheduler.grants", "tiles"},
+    {"scheduler.grants", "region"}, {"scheduler.watch_ms", "100"}, {"payload.tile_m", "0.5"},
+    {"payload.tile_m", "100"}, {"payload.context_m", "50"},
 };
 /* clang-format on */
 
@@ -183,6 +186,9 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
     uint32_t user = draw(&script, 3);
     fuzz_set(&settings, "site.own_station_id", user > 0 ? "0" : "");
     fuzz_set(&settings, "site.role", user > 1 ? "vehicle" : "roadside");
+    uint32_t method = draw(&script, 3);
+    fuzz_set(&settings, "scheduler.policy", method > 0 ? "forecast" : "cmass");
+    fuzz_set(&settings, "scheduler.grants", method > 1 ? "tiles" : "region");
     rig_open(&script.rig, &settings);
     while (script.at < script.end && engine_counters(script.rig.engine)->frames_run < MAX_FRAMES)
         steps[draw(&script, COUNT_OF(steps))](&script);

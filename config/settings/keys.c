@@ -18,6 +18,9 @@
 #define RESTART .flags = KEY_RESTART
 
 static const struct key keys[] = {
+    {"scheduler.policy", AT(params.policy), "cmass", CHOICE("cmass", "forecast")},
+    {"scheduler.grants", AT(params.grants), "region", CHOICE("region", "tiles")},
+    {"scheduler.watch_ms", AT(params.watch_us), "3000", SCALED(100, 600000, 1e3)},
     {"scheduler.alpha", AT(params.alpha), "0.1", REAL(0, 1000)},
     {"scheduler.beta", AT(params.beta), "0.1", REAL(0, 1000)},
     {"scheduler.lambda", AT(params.lambda), "auto", REAL(0, 1), OR("auto"),
@@ -53,6 +56,8 @@ static const struct key keys[] = {
 
     {"payload.bytes_per_m2", AT(params.bytes_per_m2), "12.5", REAL(0, 100000)},
     {"payload.overhead_bytes", AT(params.overhead_bytes), "0", WHOLE(0, 1e8)},
+    {"payload.tile_m", AT(params.tile_m), "4", REAL(0.5, 100)},
+    {"payload.context_m", AT(params.context_m), "0.5", REAL(0, 50)},
     {"payload.feature_format", AT(params.feature_format), "0", WHOLE(0, UINT32_MAX)},
 
     {"perception.listen", AT(perception.listen), "127.0.0.1:4741", IS(KEY_ADDRESS), RESTART},

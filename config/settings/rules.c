@@ -21,6 +21,8 @@ const struct key *rules_broken(const struct settings *settings, struct fault *fa
         return blame("site.longitude", "needs site.latitude too", fault);
     if (params->role == CMASS_VEHICLE && !params->has_own_station)
         return blame("site.role", "is vehicle, which needs site.own_station_id", fault);
+    if (params->grants == CMASS_GRANT_TILES && params->policy != CMASS_POLICY_FORECAST)
+        return blame("scheduler.grants", "is tiles, which needs scheduler.policy: forecast", fault);
     if (params->bytes_per_m2 == 0 && params->overhead_bytes == 0)
         return blame("payload.bytes_per_m2", "is 0, which needs payload.overhead_bytes", fault);
     return NULL;
@@ -33,6 +35,8 @@ bool config_check(const struct settings *settings, struct fault *fault)
 
 static uint32_t least_payload_bytes(const struct cmass_params *params)
 {
+    if (params->grants == CMASS_GRANT_TILES)
+        return radio_payload_bytes(params, params->tile_m * params->tile_m);
     struct region region = region_of(params, &(struct footprint){.ahead = {0, 1}});
     return radio_payload_bytes(params, region_area_m2(&region));
 }

@@ -141,6 +141,7 @@ static const struct {
     {"perception:\n  upload_to: \xe2\x80\x9cx\xe2\x80\x9d\n", 2, "typographic quotes"},
     {"control:\n  socket: off\n", 2, "can't be off"},
     {"site:\n  id: 1\n  latitude: 49\n", 3, "needs site.longitude"},
+    {"scheduler:\n  grants: tiles\n", 2, "needs scheduler.policy: forecast"},
     {"site:\n  role: vehicle\n", 2, "needs site.own_station_id"},
 };
 

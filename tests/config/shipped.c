@@ -18,6 +18,22 @@ START_TEST(the_example_holds_the_defaults)
 }
 END_TEST
 
+START_TEST(on_its_g5_tiles_fit_and_a_whole_region_does_not)
+{
+    struct settings settings;
+    struct fault fault;
+    struct notes notes = {""};
+    ck_assert_msg(config_load(&settings, project_file("etc/its-g5.yaml"), &fault), "%s", fault.text);
+    ck_assert(settings.radio.bandwidth_hz * settings.params.max_bits_per_hz == 6e6);
+    config_warnings(&settings, take_note, &notes);
+    ck_assert_str_eq(notes.text, "");
+
+    ck_assert(config_set(&settings, "scheduler.grants", "region", &fault));
+    config_warnings(&settings, take_note, &notes);
+    assert_holds(notes.text, "no grant can ever fit");
+}
+END_TEST
+
 /* As the man page heads a key: its name, then its default, its range and "restart". */
 static void write_heading(const struct key *key, FILE *out)
 {
@@ -59,5 +75,6 @@ TCase *shipped_cases(void)
     TCase *cases = tcase_create("shipped");
     tcase_add_test(cases, the_example_holds_the_defaults);
     tcase_add_test(cases, the_man_page_has_every_key_with_its_default_and_range);
+    tcase_add_test(cases, on_its_g5_tiles_fit_and_a_whole_region_does_not);
     return cases;
 }

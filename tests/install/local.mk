@@ -1,2 +1,2 @@
-TESTS += tests/install/limits_test.py tests/install/unit.sh
+TESTS += tests/install/limits_test.py tests/install/manuals.sh tests/install/unit.sh
 EXTRA_DIST += tests/install/limits_test.py tests/install/manuals.sh tests/install/unit.sh
