@@ -8,7 +8,6 @@
 
 /* A cost is rounded to the hertz, and a slot to the microsecond. */
 #define ROUNDING 1e-6
-#define CONTEXT_M 0.5
 
 void uploads_begin(struct uploads *uploads, const struct truth *truth,
                    const struct cmass_params *params)
@@ -81,7 +80,8 @@ static double cut_to_tiles(struct uploads *uploads, size_t station)
     const int32_t *whole = truth->stations[station].evidence;
     int32_t *evidence = &uploads->tiled_evidence[station * truth->object_count];
     for (size_t i = 0; i < truth->object_count; i++) {
-        bool held = whole[i] > 0 && tiles_hold(tiles, &truth->objects[i].body, CONTEXT_M);
+        bool held =
+            whole[i] > 0 && tiles_hold(tiles, &truth->objects[i].body, uploads->params->context_m);
         evidence[i] = held ? whole[i] : 0;
     }
     upload->evidence = evidence;

@@ -5,12 +5,8 @@
 
 uint32_t view_cost_hz(const struct view *view, const struct cmass_params *params, double gain_db)
 {
-    if (params->sharing == CMASS_FREQUENCY || view->band_hz == 0)
-        return radio_cost_hz(params, gain_db, view->payload_bytes);
-    double slot_us = radio_slot_us(params, gain_db, view->payload_bytes, view->band_hz);
-    double share =
-        (slot_us + params->guard_us) / ((double)radio_upload_us(params) + params->guard_us);
-    return (uint32_t)fmin(ceil(share * view->band_hz), RADIO_UNAFFORDABLE);
+    return view->band_hz == 0 ? radio_cost_hz(params, gain_db, view->payload_bytes)
+                              : radio_price_hz(params, gain_db, view->payload_bytes, view->band_hz);
 }
 
 void view_price(struct view *view, uint32_t band_hz)

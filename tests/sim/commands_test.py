@@ -44,6 +44,15 @@ class Compare(SimTest):
         self.assertEqual(result["recall_cyclists"]["cpm"], [None] * 4)
         self.assertEqual((result["mhz"], result["cov_share"]), ([0.5, 8] * 2, [0, 0, 1, 1]))
 
+    def test_tiles_save_spectrum_until_the_context_eats_it(self):
+        result = self.json("compare", *SHORT, "--mhz", "0.5", "--policies",
+                           "cmass,tiles,tiles:payload.context_m=20")
+        whole, tiles, wide = (values[0] for values in result["recall"].values())
+        self.assertEqual(whole, 0)
+        self.assertGreater(tiles, 30)
+        self.assertLess(wide, tiles)
+        self.assertEqual(result["undelivered"]["tiles"], [0])
+
     def test_threads_and_shards_change_nothing(self):
         sweep = ["compare", *SHORT, "--world", "rough", "--role", "vehicle", "--mhz", "3,6",
                  "--seeds", "2", "--policies", "cmass,area,random"]

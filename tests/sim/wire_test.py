@@ -53,13 +53,14 @@ class WireTest(SimTest):
 class Runs(WireTest):
     def test_in_process_and_over_udp_the_schedules_are_the_same(self):
         for flags in [
-            ["--budget-cycle", "1,0.4", "--budget-hold", "2"],
-            ["--role", "vehicle", "--world", "rough", "--stale-channel", "--id-change", "5"],
-            ["--cams", "ethernet", "--set", "radio.sharing=time", "--mute", "0.2", "--hide-map"],
+            ["cmass", "--budget-cycle", "1,0.4", "--budget-hold", "2"],
+            ["cmass,tiles", "--role", "vehicle", "--world", "rough", "--stale-channel",
+             "--id-change", "5"],
+            ["cmass,forecast", "--cams", "ethernet", "--set", "radio.sharing=time", "--mute", "0.2",
+             "--hide-map"],
         ]:
             with self.subTest(flags):
-                sweep = ["compare", *TOWN, "--frames", "150", "--policies", "cmass", "--mhz", "6",
-                         *flags]
+                sweep = ["compare", *TOWN, "--frames", "150", "--mhz", "6", "--policies", *flags]
                 here = self.json(*sweep)
                 self.assertGreater(here["grants"]["cmass"][0], 0.5)
                 self.assertEqual(self.json(*sweep, "--udp"), here)
@@ -67,8 +68,8 @@ class Runs(WireTest):
     def test_the_demo_prints_both_recalls(self):
         text = subprocess.run([SOURCE / "sim/demo", BUILD], capture_output=True, text=True,
                               check=True).stdout
-        self.assertRegex(text, r"\ncmass +[4-9]\d\.\d\d ")
-        self.assertRegex(text, r"\nclosest +[4-9]\d\.\d\d ")
+        for policy in "tiles", "forecast", "cmass", "closest":
+            self.assertRegex(text, rf"\n{policy} .* [4-9]\d\.\d\d ")
 
     def test_a_running_daemon_starts_afresh_for_each_run(self):
         self.start_daemon("external")
