@@ -23,7 +23,8 @@ START_TEST(on_its_g5_tiles_fit_and_a_whole_region_does_not)
     struct settings settings;
     struct fault fault;
     struct notes notes = {""};
-    ck_assert_msg(config_load(&settings, project_file("etc/its-g5.yaml"), &fault), "%s", fault.text);
+    ck_assert_msg(config_load(&settings, project_file("etc/its-g5.yaml"), &fault), "%s",
+                  fault.text);
     ck_assert(settings.radio.bandwidth_hz * settings.params.max_bits_per_hz == 6e6);
     config_warnings(&settings, take_note, &notes);
     ck_assert_str_eq(notes.text, "");

@@ -1,2 +1,4 @@
-TESTS += tests/install/limits_test.py tests/install/manuals.sh tests/install/unit.sh
-EXTRA_DIST += tests/install/limits_test.py tests/install/manuals.sh tests/install/unit.sh
+INSTALL_TESTS = tests/install/its_g5.sh tests/install/limits_test.py tests/install/manuals.sh \
+	tests/install/unit.sh
+TESTS += $(INSTALL_TESTS)
+EXTRA_DIST += $(INSTALL_TESTS)

@@ -23,7 +23,7 @@ flags_in() {
 }
 
 command='^\.(It (Xo )?(Cm|Ic)|Ss) WORD( |$)'
-flag='Fl -?(Fl )?WORD( |$)'
+flag='(Fl|,) -WORD( |$)'
 
 commands_of daemon/cmassctl | expect man/cmassctl.8 "$command" || status=1
 "$BUILD_DIR/daemon/cmassctl" --help | flags_in | expect man/cmassctl.8 "$flag" || status=1
@@ -33,7 +33,7 @@ commands_of sim/cmass-sim | xargs -I COMMAND "$BUILD_DIR/sim/cmass-sim" COMMAND 
     expect man/cmass-sim.1 "$flag" || status=1
 grep -Eoh 'cmass_[a-z_]+\(' lib/include/cmass/*.h | tr -d '(' | grep -v '_fn$' |
     expect man/libcmass.3 '^\.Fn WORD( |$)' || status=1
-sed -n 's/^message \([A-Za-z]*\) .*/\1/p' proto/cmass.proto |
+sed -n '/^message Envelope/,/^}/s/^ *\([A-Z][A-Za-z]*\) .*/\1/p' proto/cmass.proto |
     expect man/cmass-protocol.7 WORD || status=1
 sed -n 's/.*\[WARNING_[A-Z_]*\] = "\([a-z_]*\)".*/\1/p' engine/health.c |
     expect docs/operating.md '^\| .WORD. \|' || status=1
