@@ -41,7 +41,7 @@ class Limits(unittest.TestCase):
         per_member = min(count, MIB // max(len(piece), 1)) or 1
         member = gzip.compress((piece * per_member).encode(), 1)
         (self.folder / name).write_bytes(
-            gzip.compress(head.encode()) + member * -(-count // per_member)
+            gzip.compress(head.encode(), 1) + member * -(-count // per_member)
             + gzip.compress(tail.encode()))
         return self.folder / name
 
@@ -54,9 +54,9 @@ class Limits(unittest.TestCase):
         path = self.write("cmass.yaml", *content)
         self.assert_refused([BUILD / "daemon/cmassd", "-c", path, "--check"], path, cause)
 
-    def assert_map_refused(self, cause, *content):
+    def assert_map_refused(self, cause, *content, key="  buildings: map"):
         path = self.write("map", *content)
-        config = self.write("cmass.yaml", "site: {latitude: 0, longitude: 0, buildings: map}")
+        config = self.write("cmass.yaml", f"site:\n  latitude: 0\n  longitude: 0\n{key}")
         self.assert_refused([BUILD / "daemon/cmassd", "-c", config, "--check"], path, cause)
 
     def assert_trace_refused(self, cause, *content):
@@ -87,11 +87,19 @@ class Limits(unittest.TestCase):
         self.assert_map_refused("feature is too large", '{"features": [[', "{},", 10**6)
         self.assert_map_refused("file is too large", '{"features": [', " ", 10**10)
 
+    def test_zones(self):
+        zone = ('{"properties": {"weight": 2}, "geometry": {"type": "Polygon", '
+                '"coordinates": [[[0, 0], [0, 0.001], [0.001, 0]]]}}\n')
+        self.assert_map_refused("too many zones", "", zone, 257, key="weights: {zones: map}")
+
     def test_trace(self):
         header = "track_id,time,x,y\n"
         self.assert_trace_refused("too deep", "<fcd-export>", "<a>", 10**9)
-        self.assert_trace_refused("", header + '1,0,"', "9", 10**9)
-        self.assert_trace_refused("", header, ",", 10**9)
+        self.assert_trace_refused("65536", header + '1,0,"', "9", 10**9)
+        self.assert_trace_refused("1024", header, ",", 10**9)
+        self.assert_trace_refused("day", header + "1,0,0,0\n1,0.1,9,9\n2,9000000,50,50\n")
+        crowd = "".join(f'<person id="{i}" x="{i % 50}" y="{i % 47}"/>' for i in range(100_001))
+        self.assert_trace_refused("100000", f'<fcd-export><timestep time="0">{crowd}</timestep>')
 
 
 if __name__ == "__main__":
