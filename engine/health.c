@@ -177,7 +177,8 @@ static struct census take_census(const struct engine *engine, const struct frame
 static void check_beacons(const struct engine *engine, const struct frame_view *frame,
                           const struct census *census, struct health *health)
 {
-    bool heard = happened(engine, EVENT_BEACON, BEACON_SILENCE_S);
+    /* Ticks may be further apart than the period; then it is the empty table that tells. */
+    bool heard = happened(engine, EVENT_BEACON, frame->vehicles ? BEACON_SILENCE_S : 0);
     if (happened(engine, EVENT_NO_ORIGIN, REMEMBER_S))
         WARN(health, WARNING_NO_ORIGIN,
              "WGS84 positions are being dropped: set site.latitude and site.longitude");
@@ -188,8 +189,8 @@ static void check_beacons(const struct engine *engine, const struct frame_view *
     else if (!heard && happened(engine, EVENT_NOT_ALLOWED, BEACON_SILENCE_S))
         WARN(health, WARNING_NO_BEACONS, "no beacons, and radio.allow refuses what does come");
     else if (!heard && engine->health.seen[EVENT_BEACON])
-        WARN(health, WARNING_NO_BEACONS, "no beacons for %.0f s",
-             seconds_since(engine, EVENT_BEACON));
+        WARN(health, WARNING_NO_BEACONS, "no beacons for %" PRIu64 " frames",
+             frames_since(engine, EVENT_BEACON));
     else if (!heard)
         WARN(health, WARNING_NO_BEACONS, "no beacons since the start");
     else if (frame->has_region && census->vehicles &&

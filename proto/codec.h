@@ -13,6 +13,7 @@
 #define CODEC_MAX_DATAGRAM 65507
 /* What we write of a datagram that was read may be longer: we name fields that it left out. */
 #define CODEC_MAX_MESSAGE ((size_t)2 * CODEC_MAX_DATAGRAM)
+#define CODEC_MAX_BEACON 4096
 #define CODEC_MAX_PULL 1232
 #define CODEC_MAX_PARTS 4096
 #define CODEC_MAX_TIME_US (((uint64_t)1 << 62) - 1)
@@ -104,6 +105,10 @@ void codec_free(struct codec *codec);
  */
 enum drop codec_decode(struct codec *codec, const uint8_t *bytes, size_t size,
                        struct message *message);
+
+/* The same for an untrusted sender: within limits so tight that no datagram takes long. */
+enum drop codec_decode_beacon(struct codec *codec, const uint8_t *bytes, size_t size,
+                              struct cmass_beacon *beacon);
 
 /*
  * Returns the datagram's size, or 0 if it exceeds `capacity`. With NULL for `bytes` it only

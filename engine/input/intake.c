@@ -4,9 +4,6 @@
 #include "lib/check.h"
 #include "proto/cam/cam.h"
 
-/* Far above any beacon, and small enough that garbage is quick to refuse. */
-#define RADIO_MAX_DATAGRAM 4096
-
 struct datagram {
     const struct address *source;
     const uint8_t *bytes;
@@ -49,15 +46,10 @@ static enum drop take_beacon(struct engine *engine, const struct datagram *datag
 
 static enum drop from_radio(struct engine *engine, const struct datagram *datagram)
 {
-    if (datagram->size > RADIO_MAX_DATAGRAM)
-        return DROP_TOO_LARGE;
-    struct message message;
-    enum drop drop = codec_decode(engine->codec, datagram->bytes, datagram->size, &message);
-    if (drop)
-        return drop;
-    if (message.type != MESSAGE_BEACON)
-        return DROP_WRONG_SOCKET;
-    return take_beacon(engine, datagram, &(struct queued_beacon){.beacon = message.beacon});
+    struct queued_beacon entry = {0};
+    enum drop drop =
+        codec_decode_beacon(engine->codec, datagram->bytes, datagram->size, &entry.beacon);
+    return drop ? drop : take_beacon(engine, datagram, &entry);
 }
 
 static enum drop from_cam(struct engine *engine, const struct datagram *datagram)

@@ -266,16 +266,35 @@ static void keep(void *arena, void *pointer)
     (void)pointer;
 }
 
-enum drop codec_decode(struct codec *codec, const uint8_t *bytes, size_t size,
-                       struct message *message)
+static enum drop decode(struct arena *arena, const uint8_t *bytes, size_t size,
+                        struct message *message)
 {
-    if (size > CODEC_MAX_MESSAGE)
-        return DROP_TOO_LARGE;
-    struct arena *arena = &codec->decoding;
-    arena_clear(arena);
     ProtobufCAllocator allocator = {take, keep, arena};
     const Cmass__V1__Envelope *wire = cmass__v1__envelope__unpack(&allocator, size, bytes);
     if (!wire)
         return arena->exhausted ? DROP_TOO_LARGE : DROP_MALFORMED;
     return read_envelope(arena, wire, message);
+}
+
+enum drop codec_decode(struct codec *codec, const uint8_t *bytes, size_t size,
+                       struct message *message)
+{
+    arena_clear(&codec->decoding, ARENA_SIZE);
+    return size > CODEC_MAX_MESSAGE ? DROP_TOO_LARGE
+                                    : decode(&codec->decoding, bytes, size, message);
+}
+
+enum drop codec_decode_beacon(struct codec *codec, const uint8_t *bytes, size_t size,
+                              struct cmass_beacon *beacon)
+{
+    arena_clear(&codec->decoding, BEACON_ARENA_SIZE);
+    struct message message;
+    enum drop drop =
+        size > CODEC_MAX_BEACON ? DROP_TOO_LARGE : decode(&codec->decoding, bytes, size, &message);
+    if (drop)
+        return drop;
+    if (message.type != MESSAGE_BEACON)
+        return DROP_WRONG_SOCKET;
+    *beacon = message.beacon;
+    return DROP_NONE;
 }

@@ -248,7 +248,7 @@ size_t codec_encode(struct codec *codec, const struct message *message, uint8_t 
         Cmass__V1__Tick tick;
     } body;
     struct arena *arena = &codec->encoding;
-    arena_clear(arena);
+    arena_clear(arena, ARENA_SIZE);
     Cmass__V1__Envelope wire = CMASS__V1__ENVELOPE__INIT;
     switch (message->type) {
     case MESSAGE_BEACON:

@@ -7,6 +7,7 @@
 #define FIRST_INVENTED 1000
 #define FLOODER 7000
 #define REPORT_LAG 3
+#define EXEMPT "radio: {pull_to: 127.0.0.1:1}\n"
 
 #define FIGURE(...) (getenv("FIGURES") ? (void)fprintf(stderr, __VA_ARGS__) : (void)0)
 
@@ -219,6 +220,7 @@ START_TEST(a_live_station_is_not_redirected_but_a_silent_one_can_move)
 
 static const char *const long_pulls[] = {
     "",
+    TILES,
     "radio: {sharing: time}\nperception: {upload_to: "
     "'https://fusion.example.org/a/long/path/for/uploads'}\n",
 };
@@ -265,12 +267,12 @@ START_TEST(a_forged_address_gets_three_times_its_bytes_and_an_allowance)
 START_TEST(the_limit_costs_honest_vehicles_at_1_hz_nothing)
 {
     /* radio.pull_to is exempt from it, and so shows what they would get without. */
-    struct road roads[2] = {{.rig = rig_new(EXTERNAL)},
-                            {.rig = rig_new(EXTERNAL "radio: {pull_to: 127.0.0.1:1}\n")}};
+    struct road roads[2] = {{.rig = rig_new(_i / 2 ? EXTERNAL TILES : EXTERNAL)},
+                            {.rig = rig_new(_i / 2 ? EXTERNAL TILES EXEMPT : EXTERNAL EXEMPT)}};
     for (int frame = 0; frame < 200; frame++) {
         for (size_t i = 0; i < 2; i++) {
             roads[i].cars = 1 + (uint32_t)frame / 4;
-            roads[i].own_addresses = _i;
+            roads[i].own_addresses = _i % 2;
             roads[i].beacon_every = 10;
             road_frame(&roads[i]);
         }
@@ -292,6 +294,6 @@ TCase *flood_cases(void)
     tcase_add_test(cases, a_live_station_is_not_redirected_but_a_silent_one_can_move);
     tcase_add_loop_test(cases, a_forged_address_gets_three_times_its_bytes_and_an_allowance, 0,
                         2 * COUNT_OF(long_pulls));
-    tcase_add_loop_test(cases, the_limit_costs_honest_vehicles_at_1_hz_nothing, 0, 2);
+    tcase_add_loop_test(cases, the_limit_costs_honest_vehicles_at_1_hz_nothing, 0, 4);
     return cases;
 }

@@ -91,6 +91,34 @@ START_TEST(features_need_the_same_format_and_get_the_users_pose)
     rig_free(rig);
 }
 
+START_TEST(the_longest_pull_for_tiles_fits_at_any_radius)
+{
+    char yaml[600];
+    snprintf(yaml, sizeof yaml,
+             EXTERNAL TILES
+             "site: {radius_m: %d, id: 4294967295, latitude: 48, longitude: 11}\n"
+             "payload: {tile_m: 1, feature_format: 4294967295}\nradio: {sharing: time}\n"
+             "perception: {upload_to: x%0127d}\n",
+             (int[]){38, 70, 1000}[_i], 0);
+    struct rig *rig = rig_new(yaml);
+    rig->frame = UINT64_MAX;
+    struct cmass_beacon cars[] = {car_at(UINT32_MAX, 10, 0), car_on_earth(2, -10, 0)};
+    for (size_t i = 0; i < COUNT_OF(cars); i++) {
+        cars[i].accepts_tiles = true;
+        cars[i].feature_format = UINT32_MAX;
+        rig_beacon(rig, GATEWAY, cars[i]);
+    }
+    rig_frame(rig); /* The rig checks each pull's size. */
+    ck_assert_uint_gt(rig->pull_count, 0);
+    for (size_t i = 0; i < rig->pull_count; i++) {
+        const struct pull *pull = &rig->pulls[i].pull;
+        ck_assert_int_eq(pull->region.shape, CMASS_TILES);
+        ck_assert_int_eq(pull->region.anchor.form,
+                         pull->station_id == 2 ? CMASS_WGS84 : CMASS_LOCAL);
+    }
+    rig_free(rig);
+}
+
 START_TEST(a_long_schedule_comes_in_parts)
 {
     char yaml[400];
@@ -226,6 +254,7 @@ TCase *frame_cases(void)
     tcase_add_test(cases, a_radio_can_transmit_for_us);
     tcase_add_test(cases, slots_go_on_the_wire);
     tcase_add_test(cases, features_need_the_same_format_and_get_the_users_pose);
+    tcase_add_loop_test(cases, the_longest_pull_for_tiles_fits_at_any_radius, 0, 3);
     tcase_add_test(cases, a_long_schedule_comes_in_parts);
     tcase_add_test(cases, a_repeated_tick_resends_the_schedule_alone);
     tcase_add_test(cases, a_new_run_keeps_only_the_beacons_since_the_last_tick);

@@ -42,7 +42,7 @@ static void discard_row(void *count, const struct state_table *table, const void
 
 START_TEST(no_datagram_frame_or_export_allocates)
 {
-    struct rig *rig = rig_new(sites[0]);
+    struct rig *rig = rig_new(sites[_i]);
     size_t records = 0;
     size_t rows = 0;
     engine_record_to(rig->engine, &(struct recorder_hooks){discard_record, &records, config_print});
@@ -58,6 +58,6 @@ START_TEST(no_datagram_frame_or_export_allocates)
 TCase *memory_cases(void)
 {
     TCase *cases = tcase_create("memory");
-    tcase_add_test(cases, no_datagram_frame_or_export_allocates);
+    tcase_add_loop_test(cases, no_datagram_frame_or_export_allocates, 0, COUNT_OF(sites));
     return cases;
 }

@@ -56,7 +56,7 @@ static void record(struct tape *tape, const char *site)
 
 struct playback {
     struct rig *rig;
-    double other_alpha;
+    double other_margin_db;
     size_t results[PLAY_NO_MEMORY + 1];
 };
 
@@ -64,7 +64,7 @@ static bool parse_settings(void *context, const char *yaml, size_t size, struct 
 {
     struct fault fault;
     bool parsed = config_parse(settings, yaml, size, "/cmass.yaml", &fault);
-    settings->params.alpha += ((struct playback *)context)->other_alpha;
+    settings->params.link_margin_db += ((struct playback *)context)->other_margin_db;
     return parsed;
 }
 
@@ -102,7 +102,7 @@ START_TEST(any_opening_replays_to_the_same_datagrams)
     ck_assert_uint_eq(whole.results[PLAY_FRAME], STEPS / TRAFFIC_STEPS_PER_FRAME);
     struct playback late = {0};
     ck_assert_uint_eq(play(&tape, tape.second_opening, &late), tape.digest);
-    struct playback other = {.other_alpha = 0.9};
+    struct playback other = {.other_margin_db = 1};
     play(&tape, 0, &other);
     ck_assert_uint_gt(other.results[PLAY_DIVERGED], 0);
     free(tape.bytes);

@@ -28,6 +28,7 @@ TCase *flood_cases(void);
 #define PERIOD_US ((uint64_t)100000)
 #define EXTERNAL "frame: {clock: external}\n"
 #define ON_EARTH "site: {latitude: 48, longitude: 11}\n"
+#define TILES "scheduler: {policy: forecast, grants: tiles}\n"
 #define RIG_MAX_GRANTS 512
 
 /* Sources are ports of 127.0.0.1. */

@@ -56,7 +56,7 @@ static struct rig *run_traffic(const char *site, struct traffic *traffic, int st
 
 START_TEST(restarts_at_any_moment_change_no_datagram)
 {
-    const char *site = sites[(size_t)_i % COUNT_OF(sites)];
+    const char *site = sites[_i];
     struct traffic traffic = {.state = (uint64_t)_i};
     struct rig *unbroken = run_traffic(site, &traffic, STEPS);
     ck_assert_uint_gt(engine_counters(unbroken->engine)->grants, 200);
@@ -91,7 +91,7 @@ static bool is_empty(const struct rig *rig)
 START_TEST(state_from_elsewhere_or_with_a_table_missing_is_refused)
 {
     struct rig *saved = run_traffic(sites[0], &(struct traffic){0}, 43);
-    for (size_t i = 1; i < COUNT_OF(sites); i++) {
+    for (size_t i = 1; i <= 2; i++) { /* Another clock, and another role. */
         struct rig *other = rig_new(sites[i]);
         ck_assert_int_eq(transfer_state(saved, other, &(struct transfer){0}), CMASS_FIXED);
         ck_assert(is_empty(other));
@@ -152,7 +152,7 @@ START_TEST(a_long_stop_leaves_nothing_stale)
 TCase *state_cases(void)
 {
     TCase *cases = tcase_create("state");
-    tcase_add_loop_test(cases, restarts_at_any_moment_change_no_datagram, 0, 2 * COUNT_OF(sites));
+    tcase_add_loop_test(cases, restarts_at_any_moment_change_no_datagram, 0, COUNT_OF(sites));
     tcase_add_test(cases, state_from_elsewhere_or_with_a_table_missing_is_refused);
     tcase_add_test(cases, an_altered_value_is_refused_or_does_no_harm);
     tcase_add_test(cases, a_long_stop_leaves_nothing_stale);

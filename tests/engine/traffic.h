@@ -12,6 +12,9 @@ static const char *const sites[] = {
     EXTERNAL ON_EARTH,
     ON_EARTH "radio: {sharing: time, cam_senders_share: on}\n",
     EXTERNAL "site: {latitude: 48, longitude: 11, role: vehicle, own_station_id: 2}\n",
+    EXTERNAL ON_EARTH TILES,
+    "site: {latitude: 48, longitude: 11, role: vehicle, own_station_id: 2}\n" TILES,
+    EXTERNAL ON_EARTH "scheduler: {policy: forecast}\n",
 };
 
 struct traffic {

@@ -95,6 +95,31 @@ START_TEST(explain_gives_the_terms_and_the_rival)
     rig_free(rig);
 }
 
+START_TEST(explain_shows_tiles_and_where_newcomers_are_expected)
+{
+    /* At 12.5 bytes a square metre, a tile of 4 m is 200 bytes. */
+    struct rig *rig = rig_new(EXTERNAL TILES "radio: {bandwidth_mhz: 0.05}\n");
+    struct cmass_beacon beacon = car_at(3, 10, 0);
+    beacon.accepts_tiles = true;
+    rig_beacon(rig, GATEWAY, beacon);
+    rig_frame(rig);
+    explained = 3;
+    double tiles = rig_number(rig, explain, "grant/tiles");
+    ck_assert(tiles > 0 && tiles * 200 == rig->grants[0].payload_bytes);
+    char path[64];
+    for (int run = 0; tiles > 0; run++) {
+        snprintf(path, sizeof path, "grant/tile_runs/%d/tiles", run);
+        tiles -= rig_number(rig, explain, path);
+    }
+    ck_assert(tiles == 0);
+    assert_holds(rig_member(rig, explain, "score"), "{\"tracked\":0.0,\"unseen\":");
+    ck_assert(rig_number(rig, explain, "expected_newcomers/0/unseen") >=
+              rig_number(rig, explain, "expected_newcomers/9/unseen"));
+    ck_assert_str_eq(rig_member(rig, explain, "expected_newcomers/10"), "");
+    ck_assert(rig_number(rig, report_status, "unspent_hz") == 50000 - rig->grants[0].bandwidth_hz);
+    rig_free(rig);
+}
+
 START_TEST(status_counts_and_times_frames)
 {
     struct rig *rig = junction();
@@ -160,6 +185,7 @@ TCase *view_cases(void)
     tcase_add_test(cases, vehicles_and_objects_are_listed_by_id);
     tcase_add_test(cases, schedule_shows_what_was_sent);
     tcase_add_test(cases, explain_gives_the_terms_and_the_rival);
+    tcase_add_test(cases, explain_shows_tiles_and_where_newcomers_are_expected);
     tcase_add_test(cases, status_counts_and_times_frames);
     tcase_add_test(cases, every_report_works_before_the_first_frame);
     tcase_add_test(cases, the_manual_explains_every_drop);

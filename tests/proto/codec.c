@@ -140,6 +140,20 @@ START_TEST(the_arena_holds_the_densest_sound_report_and_no_more)
     ck_assert_uint_eq(message.report.report.delivered_count, 32750);
 }
 
+START_TEST(a_beacon_has_room_for_later_fields_but_not_for_garbage)
+{
+    struct message message;
+    struct cmass_beacon beacon;
+    decode_hex(sample_beacon, &message);
+    for (size_t fields = 1; fields <= 400; fields++) {
+        datagram[datagram_size++] = 0x78;
+        datagram[datagram_size++] = 1;
+        if (fields == 40 || fields == 400)
+            ck_assert_int_eq(codec_decode_beacon(codec, datagram, datagram_size, &beacon),
+                             fields == 40 ? DROP_NONE : DROP_TOO_LARGE);
+    }
+}
+
 struct gathered {
     size_t max_size;
     uint32_t parts;
@@ -192,6 +206,7 @@ TCase *codec_cases(void)
     tcase_add_loop_test(cases, a_cut_datagram_is_malformed, 0, COUNT_OF(whole_samples));
     tcase_add_loop_test(cases, names_the_reason, 0, COUNT_OF(bad_samples));
     tcase_add_test(cases, the_arena_holds_the_densest_sound_report_and_no_more);
+    tcase_add_test(cases, a_beacon_has_room_for_later_fields_but_not_for_garbage);
     tcase_add_loop_test(cases, cuts_a_report_into_full_parts, 0, 4);
     return cases;
 }
