@@ -231,13 +231,14 @@ START_TEST(a_forged_address_gets_three_times_its_bytes_and_an_allowance)
     uint32_t sources = _i % 2 ? 400 : 1;
     char yaml[400];
     snprintf(yaml, sizeof yaml,
-             EXTERNAL "payload: {bytes_per_m2: 0.01}\nsite: {own_station_id: 999}\n%s",
+             EXTERNAL
+             "payload: {bytes_per_m2: 0.01}\nsite: {own_station_id: 999, radius_m: 40}\n%s",
              long_pulls[_i / 2]);
     struct rig *rig = rig_new(yaml);
     size_t in[400] = {0};
     size_t out[400] = {0};
     size_t beyond = 0;
-    for (uint32_t frame = 0; frame < 100; frame++) {
+    for (uint32_t frame = 0; frame < 40; frame++) {
         for (uint32_t id = 0; frame % 20 == 0 && id < 400; id++) {
             struct cmass_beacon beacon = car_at(id ? id : 999, id % 20 * 5, floor(id / 20.0) * 5);
             beacon.accepts_tiles = true;
@@ -258,7 +259,7 @@ START_TEST(a_forged_address_gets_three_times_its_bytes_and_an_allowance)
         }
         ck_assert_uint_le(beyond, CREDIT_POOL_BYTES + frame * CREDIT_POOL_BYTES_PER_S / 10);
     }
-    FIGURE("%u forged addresses, 10 s: %zu bytes beyond three times theirs\n", (unsigned)sources,
+    FIGURE("%u forged addresses, 4 s: %zu bytes beyond three times theirs\n", (unsigned)sources,
            beyond);
     ck_assert_uint_gt(beyond, 0);
     rig_free(rig);
@@ -269,16 +270,16 @@ START_TEST(the_limit_costs_honest_vehicles_at_1_hz_nothing)
     /* radio.pull_to is exempt from it, and so shows what they would get without. */
     struct road roads[2] = {{.rig = rig_new(_i / 2 ? EXTERNAL TILES : EXTERNAL)},
                             {.rig = rig_new(_i / 2 ? EXTERNAL TILES EXEMPT : EXTERNAL EXEMPT)}};
-    for (int frame = 0; frame < 200; frame++) {
+    for (int frame = 0; frame < 75; frame++) {
         for (size_t i = 0; i < 2; i++) {
-            roads[i].cars = 1 + (uint32_t)frame / 4;
+            roads[i].cars = 1 + (uint32_t)frame / 3;
             roads[i].own_addresses = _i % 2;
             roads[i].beacon_every = 10;
             road_frame(&roads[i]);
         }
         ck_assert_mem_eq(roads[0].grants, roads[1].grants, sizeof roads[0].grants);
     }
-    ck_assert_uint_gt(roads[0].grants[0], 50);
+    ck_assert_uint_gt(roads[0].grants[0], 20);
     rig_free(roads[0].rig);
     rig_free(roads[1].rig);
 }

@@ -45,7 +45,7 @@ static void record(struct tape *tape, const char *site)
             rig->digest = 0;
             ck_assert(engine_record_to(rig->engine, &hooks));
         }
-        if (step % 150 == 50)
+        if (step % 90 == 30)
             change_the_site(rig, step);
         traffic_step(&traffic, rig);
     }

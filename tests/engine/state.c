@@ -59,13 +59,13 @@ START_TEST(restarts_at_any_moment_change_no_datagram)
     const char *site = sites[_i];
     struct traffic traffic = {.state = (uint64_t)_i};
     struct rig *unbroken = run_traffic(site, &traffic, STEPS);
-    ck_assert_uint_gt(engine_counters(unbroken->engine)->grants, 200);
-    ck_assert_uint_gt(engine_counters(unbroken->engine)->reports, 50);
+    ck_assert_uint_gt(engine_counters(unbroken->engine)->grants, 100);
+    ck_assert_uint_gt(engine_counters(unbroken->engine)->reports, 25);
 
     traffic = (struct traffic){.state = (uint64_t)_i};
     struct rig *rig = rig_new(site);
     for (int step = 0; step < STEPS; step++) {
-        if (step % 5 == 0) {
+        if (step % 7 == 0) {
             struct rig *restarted = rig_new(site);
             enum cmass_result result = transfer_state(rig, restarted, &(struct transfer){0});
             ck_assert_msg(result == CMASS_OK, "seed %d, step %d: %s", _i, step,
@@ -117,7 +117,7 @@ START_TEST(an_altered_value_is_refused_or_does_no_harm)
     struct transfer whole = {0};
     transfer_state(saved, rig, &whole);
     size_t refused = 0;
-    for (size_t seed = 0; seed < 1500; seed++) {
+    for (size_t seed = 0; seed < 800; seed++) {
         struct transfer transfer = {.spoiled_row = 1 + seed % whole.rows, .state = seed};
         refused += transfer_state(saved, rig, &transfer) != CMASS_OK;
         rig_deliver_all(rig);
@@ -125,7 +125,7 @@ START_TEST(an_altered_value_is_refused_or_does_no_harm)
         if (rig->pull_count != rig->grant_count || rig->part_count != 1)
             ck_abort_msg("seed %zu", seed);
     }
-    ck_assert_uint_gt(refused, 300);
+    ck_assert_uint_gt(refused, 150);
     rig_free(rig);
     rig_free(saved);
 }

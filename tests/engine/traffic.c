@@ -29,7 +29,7 @@ static struct cmass_beacon circling_car(struct traffic *traffic, const struct ri
 static void send_beacons(struct traffic *traffic, struct rig *rig)
 {
     for (uint32_t id = 1; id <= CARS; id++) {
-        bool away = (rig->frame / 30 + id) % 5 == 0;
+        bool away = (rig->frame / 27 + id) % 5 == 0;
         unsigned source = id <= 4 ? GATEWAY : GATEWAY + id;
         for (int copies = one_in(traffic, 20) ? 6 : !one_in(traffic, 4); !away && copies > 0;
              copies--)
@@ -45,7 +45,7 @@ static void send_cams_and_strangers(struct traffic *traffic, struct rig *rig)
             rig_cam(rig, GATEWAY + 100, cam_of_beacon(&beacon, 23),
                     (enum cam_framing)(CAM_BARE + id % 5));
     }
-    for (uint32_t i = 0; rig->frame % 50 >= 40 && i < 3; i++) {
+    for (uint32_t i = 0; rig->frame % 35 >= 25 && i < 3; i++) {
         uint32_t id = random_below(&traffic->state, 60);
         rig_beacon(rig, GATEWAY + 200 + i, car_at(id, id, -30));
     }
@@ -76,7 +76,7 @@ static void send_report_part(struct traffic *traffic, struct rig *rig, uint64_t 
                                    .delivered_count = count,
                                    .detections = walkers,
                                    .detection_count = WALKERS_PER_PART,
-                                   .tracker_epoch = frame / 90,
+                                   .tracker_epoch = frame / 60,
                                    .pairs_replayed = frame % 3 != 0},
              part, 2);
 }

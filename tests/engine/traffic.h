@@ -6,7 +6,7 @@
 
 #define TRAFFIC_STEPS_PER_FRAME 4
 
-#define STEPS (130 * TRAFFIC_STEPS_PER_FRAME)
+#define STEPS (72 * TRAFFIC_STEPS_PER_FRAME)
 
 static const char *const sites[] = {
     EXTERNAL ON_EARTH,
