@@ -203,6 +203,17 @@ TAKES(take_plot)
            fault_at(fault, text, 0, "a plot's name ends in .png, .svg, .pdf or .gp");
 }
 
+/* A file is written over only if its name has the flag's ending, so a slip destroys no input. */
+TAKES(take_output)
+{
+    const char *ending = strrchr(flag->argument, '.');
+    const char *given = strrchr(text, '.');
+    if (!given || strcasecmp(given, ending) != 0)
+        return fault_at(fault, text, 0, "--%s writes a file whose name ends in %s", flag->name,
+                        ending);
+    return flag_text(flag, text, options, fault);
+}
+
 #define SWEEPS (FOR_COMPARE | FOR_RUN | FOR_SIZE | FOR_TUNE)
 #define TABLES (FOR_COMPARE | FOR_RUN | FOR_MERGE)
 #define AT(member) offsetof(struct options, member)
@@ -306,8 +317,8 @@ static const struct flag FLAGS[] = {
         flag_optional, .offset = AT(explained_id), .high = UINT32_MAX},
     {"frame", "NUMBER", FOR_REPLAY, "Stop after this frame, and show no other",
         flag_optional, .offset = AT(stop_frame), .high = 9e15},
-    {"tracks", "FILE", FOR_REPLAY, "Write the traffic as a CSV that --trace reads",
-        flag_text, .offset = AT(tracks_path)},
+    {"tracks", "FILE.csv", FOR_REPLAY, "Write the traffic as a CSV that --trace reads",
+        take_output, .offset = AT(tracks_path)},
     {"filter", "EXPRESSION", FOR_PLAY, "Only these packets, in tcpdump's language",
         flag_text, .offset = AT(filter)},
     {"speed", "FACTOR", FOR_PLAY, "Faster than captured, under the system clock (1)",
@@ -319,7 +330,7 @@ static const struct flag FLAGS[] = {
     {"plot", "FILE", FOR_COMPARE | FOR_SIZE | FOR_MERGE, "Draw a .png, .svg or .pdf with gnuplot",
         .take = take_plot},
     {"replay", "FILE.html", FOR_COMPARE | FOR_RUN, "Write a page that plays one run from above",
-        flag_text, .offset = AT(page_path)},
+        take_output, .offset = AT(page_path)},
     {"shard", "K/N", FOR_COMPARE, "Play a part of the runs, and print it for merge",
         take_shard, RANGE(1, SHARD_MAX_RUNS)},
     {"threads", "COUNT", SWEEPS, "One a core, unless given",

@@ -41,7 +41,7 @@ static void write_title(const char *text, FILE *out)
     for (; *text; text++) {
         if (*text == '\'')
             fputc('\'', out);
-        fputc((unsigned char)*text < ' ' ? ' ' : *text, out);
+        fputc(*text, out);
     }
 }
 

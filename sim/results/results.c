@@ -3,9 +3,18 @@
 #include "lib/util.h"
 #include "sim/memory.h"
 
+#include <ctype.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
+
+bool label_is_plain(const char *label)
+{
+    size_t length = 0;
+    while (label[length] >= ' ' && label[length] <= '~')
+        length++;
+    return label[length] == '\0' && length < LABEL_SIZE && isalpha((unsigned char)label[0]);
+}
 
 size_t grid_size(const struct grid *grid)
 {

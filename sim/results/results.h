@@ -22,6 +22,9 @@ struct grid {
     struct axis mhz; /* INFINITY: unlimited. */
 };
 
+/* Printable ASCII that fits and starts with a letter, so that it is safe in any output. */
+bool label_is_plain(const char *label);
+
 /* One run, by its index on each axis. */
 struct cell {
     size_t share;

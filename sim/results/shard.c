@@ -1,9 +1,9 @@
 #include "sim/results/shard.h"
 
+#include "config/text/source.h"
 #include "sim/memory.h"
 #include "sim/results/write.h"
 
-#include <errno.h>
 #include <inttypes.h>
 #include <math.h>
 #include <stdlib.h>
@@ -11,6 +11,7 @@
 
 #define FORMAT "cmass-sim shard"
 #define FORMAT_VERSION 1
+#define MAX_BYTES (1024UL * SHARD_MAX_RUNS)
 
 size_t shard_first(const struct grid *grid, struct shard shard)
 {
@@ -93,7 +94,7 @@ static bool read_grid(const json_t *sweep, struct grid *grid)
         return false;
     for (size_t i = 0; i < grid->policy_count; i++) {
         const char *label = json_string_value(json_array_get(labels, i));
-        if (!label || strlen(label) >= LABEL_SIZE)
+        if (!label || !label_is_plain(label))
             return false;
         memcpy(grid->labels[i], label, strlen(label) + 1);
     }
@@ -171,12 +172,17 @@ static bool add_shard(struct merge *merge, json_t *root, const char *path, struc
 
 static bool add_file(struct merge *merge, const char *path, struct fault *fault)
 {
-    FILE *file = fopen(path, "re");
-    if (!file)
-        return fault_at(fault, path, 0, "%s", strerror(errno));
+    struct source *source = source_open(path, fault);
+    if (!source)
+        return false;
+    size_t size = 0;
+    char *text = source_read_all(source, MAX_BYTES, &size, fault);
+    source_close(source);
+    if (!text)
+        return false;
     json_error_t error;
-    json_t *root = json_loadf(file, JSON_REJECT_DUPLICATES, &error);
-    fclose(file);
+    json_t *root = json_loadb(text, size, JSON_REJECT_DUPLICATES, &error);
+    free(text);
     if (!root)
         return fault_at(fault, path, error.line > 0 ? (unsigned long)error.line : 0,
                         "not a whole shard: %s", error.text);

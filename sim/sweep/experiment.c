@@ -34,10 +34,10 @@ static bool add_label(struct grid *grid, const char *label, struct fault *fault)
             return true;
     if (grid->policy_count == AXIS_MAX_VALUES)
         return fault_at(fault, NULL, 0, "more than %d policies", AXIS_MAX_VALUES);
-    for (const char *letter = label; *letter; letter++)
-        if (*letter < ' ' || *letter > '~' || letter - label + 1 == LABEL_SIZE)
-            return fault_at(fault, NULL, 0, "a policy must be plain ASCII of under %d letters",
-                            LABEL_SIZE);
+    if (!label_is_plain(label))
+        return fault_at(fault, NULL, 0,
+                        "'%.60s' is no policy: that is plain ASCII, under %d bytes long", label,
+                        LABEL_SIZE);
     snprintf(grid->labels[grid->policy_count++], LABEL_SIZE, "%s", label);
     return true;
 }

@@ -148,6 +148,8 @@ class Compare(SimTest):
             ("exists only in the simulator", "--udp", "--policies", "cropped"),
             ("has no vehicle 'bus'", "--role", "vehicle", "--user", "bus"),
             ("that --skip leaves out", "--skip", "600"),
+            ("whose name ends in .html", "--replay", "trace.csv"),
+            ("'=1+1' is no policy", "--policies", "=1+1"),
             ("K from 1 to N", "--shard", "0/2"),
             ("--within is not a flag of this command", "--within", "1"),
             ("--mhz needs its LIST", "--mhz"),
