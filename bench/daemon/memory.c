@@ -34,10 +34,11 @@ static void measure_junction(const struct traffic *traffic, const char *policy, 
     }
     long written = rig_process_figure("io", "write_bytes:") - written_before;
     long counted = rig_status("state_written_bytes") - counted_before;
-    printf("%s, %ld vehicles, %ld objects: at most %.1f MB resident, %.1f when idle; a snapshot "
+    printf("%s, %ld vehicles, %ld objects: %.1f MB resident, %.1f at the peak, %.1f when idle; a "
+           "snapshot "
            "counts as %ld kB, and the kernel saw %ld\n",
-           policy, rig_status("vehicles"), rig_status("objects"), megabytes("VmHWM:"), idle_mb,
-           counted / 1000, written / 1000);
+           policy, rig_status("vehicles"), rig_status("objects"), megabytes("VmRSS:"),
+           megabytes("VmHWM:"), idle_mb, counted / 1000, written / 1000);
     require(rig_end(SIGTERM) == 0);
 }
 

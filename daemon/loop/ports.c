@@ -109,31 +109,45 @@ void ports_close(struct ports *ports)
     close_fd(&ports->ipv6_sender);
 }
 
-/* The look-up also fails for want of a file descriptor, which is no reason to give one up. */
-static bool interface_has_changed(const struct port *port)
+/* The look-up also fails for want of a file descriptor, which says nothing of the interface. */
+static unsigned index_now(const struct address *address, unsigned index_before)
 {
     errno = 0;
-    unsigned index = interface_index(&port->address);
-    return index != port->interface_index && (index != 0 || errno == ENODEV);
+    unsigned index = interface_index(address);
+    return index != 0 || errno == ENODEV ? index : index_before;
 }
 
 void ports_follow_interfaces(struct ports *ports)
 {
     for (struct port *port = ports->port; port < ports->port + PORT_COUNT; port++) {
-        if (port->fd >= 0 && interface_has_changed(port))
+        port->named_peer.scope_id = index_now(&port->named_peer, port->named_peer.scope_id);
+        if (port->fd >= 0 &&
+            index_now(&port->address, port->interface_index) != port->interface_index)
             unbind_port(port);
         if (port->fd < 0 && port->batch)
             port->bind_error = bind_port(ports, port);
     }
 }
 
+/* A look-up for each datagram would take longer than sending it. */
+static struct address with_scope(struct port *port, struct address to)
+{
+    if (!to.interface[0])
+        return to;
+    if (strcmp(to.interface, port->named_peer.interface) != 0) {
+        port->named_peer = to;
+        port->named_peer.scope_id = interface_index(&to);
+    }
+    to.scope_id = port->named_peer.scope_id;
+    return to;
+}
+
 bool ports_send(void *context, enum engine_port from, const struct address *to,
                 const uint8_t *bytes, size_t size)
 {
-    const struct ports *ports = context;
-    const struct port *port = &ports->port[from];
-    struct address scoped = *to;
-    scoped.scope_id = interface_index(to);
+    struct ports *ports = context;
+    struct port *port = &ports->port[from];
+    struct address scoped = with_scope(port, *to);
     int spare = to->family == ADDRESS_IPV6 ? ports->ipv6_sender : ports->ipv4_sender;
     int error = port->fd >= 0 && udp_reaches(&port->address, to)
                     ? udp_send(port->fd, port->address.family, &scoped, bytes, size)

@@ -17,6 +17,7 @@ struct port {
     int fd;                 /* -1 while it is not bound. */
     int bind_error;
     unsigned interface_index;
+    struct address named_peer; /* The last destination that named an interface, with its index. */
     uint32_t overflows;
     struct udp_batch *batch;
     struct event *readable;

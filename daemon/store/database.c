@@ -16,7 +16,8 @@
 #include <unistd.h>
 
 #define NAME_SIZE (PATH_MAX + 64)
-#define BUSY_TIMEOUT_MS 2000
+#define LOCK_PATIENCE_MS 10000
+#define READER_PATIENCE_MS 200
 #define MAX_VALUE_BYTES (1 << 20)
 #define USER_VERSION_OFFSET 60
 
@@ -94,7 +95,7 @@ static int connect_to(struct database *database, const char *path)
     sqlite3_db_config(database->db, SQLITE_DBCONFIG_ENABLE_VIEW, 0, NULL);
     sqlite3_db_config(database->db, SQLITE_DBCONFIG_DQS_DML, 0, NULL);
     sqlite3_limit(database->db, SQLITE_LIMIT_LENGTH, MAX_VALUE_BYTES);
-    return sqlite3_busy_timeout(database->db, BUSY_TIMEOUT_MS);
+    return sqlite3_busy_timeout(database->db, LOCK_PATIENCE_MS);
 }
 
 static void remove_leftovers(const char *path)
@@ -272,4 +273,11 @@ bool database_open(struct database *database, struct fault *fault)
     const char *damage;
     return try_open(database, &damage, fault) ||
            (damage && database_set_aside(database, damage, fault));
+}
+
+void database_empty_log(struct database *database)
+{
+    sqlite3_busy_timeout(database->db, READER_PATIENCE_MS);
+    sqlite3_wal_checkpoint_v2(database->db, NULL, SQLITE_CHECKPOINT_TRUNCATE, NULL, NULL);
+    sqlite3_busy_timeout(database->db, LOCK_PATIENCE_MS);
 }

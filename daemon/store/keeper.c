@@ -89,10 +89,9 @@ static void work_at_desk(void *context)
     struct desk *desk = &((struct keeper *)context)->desk;
     if (desk->errand.minutes > 0) {
         struct writer *writer = caller_writer(desk->errand.caller);
-        int result =
-            history_report(desk->database.db, &desk->unsaved, desk->errand.minutes, writer);
+        desk->done = store_report_history(&desk->database, &desk->unsaved, desk->errand.minutes,
+                                          writer, &desk->fault);
         desk->report = writer_finish(writer, NULL);
-        desk->done = result == SQLITE_OK || database_fail(&desk->database, result, &desk->fault);
         return;
     }
     desk->done = desk->snapshot.failed
@@ -113,7 +112,6 @@ static void snapshot_ended(struct keeper *keeper)
     keeper->paid_until_us =
         (keeper->paid_until_us > now_us ? keeper->paid_until_us : now_us) +
         desk->written_bytes * US_PER_BYTE_AT_1_MB_A_DAY / settings->state.max_mb_per_day;
-    show_damage(keeper, "the history starts anew");
     if (!desk->done) {
         keeper->failures++;
         keeper->changed = true;
@@ -137,6 +135,7 @@ static void errand_ended(void *context)
     struct keeper *keeper = context;
     struct desk *desk = &keeper->desk;
     keeper->busy = false;
+    show_damage(keeper, "the history starts anew");
     if (desk->errand.minutes == 0) {
         snapshot_ended(keeper);
     } else if (desk->done) {

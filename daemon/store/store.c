@@ -57,10 +57,17 @@ bool store_save(struct database *database, const struct snapshot *snapshot,
             return false;
         result = commit(database->db, snapshot, minutes, history_days);
     }
-    /* Emptying the log leaves one snapshot on the disk. If a reader prevents it, the next will. */
     if (result == SQLITE_OK)
-        sqlite3_wal_checkpoint_v2(database->db, NULL, SQLITE_CHECKPOINT_TRUNCATE, NULL, NULL);
+        database_empty_log(database);
     *written_bytes += take_written_bytes(database->db);
     sqlite3_db_release_memory(database->db);
+    return result == SQLITE_OK || database_fail(database, result, fault);
+}
+
+bool store_report_history(struct database *database, const struct minutes *unsaved, uint32_t count,
+                          struct writer *writer, struct fault *fault)
+{
+    sqlite3 *db = database->path[0] && database_open(database, fault) ? database->db : NULL;
+    int result = history_report(db, unsaved, count, writer);
     return result == SQLITE_OK || database_fail(database, result, fault);
 }

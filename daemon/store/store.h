@@ -23,4 +23,8 @@ bool store_save(struct database *database, const struct snapshot *snapshot,
                 const struct minutes *minutes, uint32_t history_days, uint64_t *written_bytes,
                 struct fault *fault);
 
+/* Without a database that opens, it reports the unsaved minutes alone. */
+bool store_report_history(struct database *database, const struct minutes *unsaved, uint32_t count,
+                          struct writer *writer, struct fault *fault);
+
 #endif

@@ -168,6 +168,25 @@ START_TEST(frames_go_on_while_the_disk_stalls_and_the_answer_waits)
 }
 END_TEST
 
+START_TEST(a_snapshot_waits_for_another_writer_and_not_for_a_reader)
+{
+    state_keep();
+    rig_start();
+    sqlite3 *other = state_connect();
+    ck_assert_int_eq(sqlite3_exec(other, "BEGIN IMMEDIATE", NULL, NULL, NULL), SQLITE_OK);
+    int client = ask_for_snapshot();
+    traffic_play(&traffic, 0, 10);
+    ck_assert_int_eq(rig_status("snapshots"), 0);
+    ck_assert_int_eq(sqlite3_exec(other, "COMMIT; BEGIN; SELECT * FROM history", NULL, NULL, NULL),
+                     SQLITE_OK);
+    char reply[4] = "";
+    ck_assert_int_eq(recv(client, reply, 3, 0), 3);
+    ck_assert_str_eq(reply, "ok ");
+    rig_ask("snapshot");
+    sqlite3_close(other);
+}
+END_TEST
+
 START_TEST(two_daemons_never_share_a_database_by_any_name)
 {
     state_keep();
@@ -232,6 +251,7 @@ Suite *test_suite(void)
     tcase_add_test(tests, an_unusable_place_shows_until_it_is_mended);
     tcase_add_test(tests, a_database_that_was_removed_meanwhile_is_made_again);
     tcase_add_test(tests, frames_go_on_while_the_disk_stalls_and_the_answer_waits);
+    tcase_add_test(tests, a_snapshot_waits_for_another_writer_and_not_for_a_reader);
     tcase_add_test(tests, two_daemons_never_share_a_database_by_any_name);
     tcase_add_test(rig_case(suite, "kills"), a_kill_at_any_moment_leaves_a_whole_database);
     return suite;

@@ -23,6 +23,7 @@ DAEMON_TESTS = \
 	tests/daemon/control_test \
 	tests/daemon/disk_test \
 	tests/daemon/faults_test \
+	tests/daemon/manual_test \
 	tests/daemon/programs_test \
 	tests/daemon/recorder_test \
 	tests/daemon/root_test \
@@ -34,6 +35,7 @@ tests_daemon_clock_test_LDADD = $(RIG_LIBS)
 tests_daemon_control_test_LDADD = $(RIG_LIBS)
 tests_daemon_disk_test_LDADD = $(RIG_LIBS)
 tests_daemon_faults_test_LDADD = $(RIG_LIBS)
+tests_daemon_manual_test_LDADD = $(RIG_LIBS)
 tests_daemon_programs_test_LDADD = $(RIG_LIBS)
 tests_daemon_recorder_test_LDADD = $(RIG_LIBS)
 tests_daemon_root_test_LDADD = $(RIG_LIBS)

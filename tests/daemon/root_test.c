@@ -87,6 +87,22 @@ START_TEST(an_interface_may_come_late_and_be_replaced)
 }
 END_TEST
 
+START_TEST(pull_requests_find_a_radio_whose_interface_comes_late)
+{
+    rig_configure("radio.pull_to", "\"[fe80::2%wave0]:4750\"");
+    rig_start();
+    send_fleet(1);
+    run_tick(0);
+    ck_assert_ptr_nonnull(rig_warning("sends_failing"));
+
+    lay_link();
+    struct address local = on_road("[fe80::2]:4750");
+    int radio = udp_listen(&local, local.scope_id);
+    uint64_t frame = 0;
+    await((send_fleet(1), run_tick(++frame), wire_discard(radio) > 0));
+}
+END_TEST
+
 START_TEST(cams_come_by_multicast_which_another_program_may_share)
 {
     lay_link();
@@ -202,6 +218,7 @@ Suite *test_suite(void)
     tcase_add_checked_fixture(tests, prepare, rig_clear);
     tcase_set_timeout(tests, 60);
     tcase_add_test(tests, an_interface_may_come_late_and_be_replaced);
+    tcase_add_test(tests, pull_requests_find_a_radio_whose_interface_comes_late);
     tcase_add_loop_test(tests, cams_come_by_multicast_which_another_program_may_share, 0, 2);
     tcase_add_test(tests, the_ipv6_wildcard_serves_ipv4_too);
     tcase_add_test(tests, an_empty_file_runs_even_where_the_default_folders_are_unusable);

@@ -19,15 +19,18 @@ static void play_first_half(void)
 
 START_TEST(a_restart_gives_the_schedules_of_an_unbroken_run)
 {
+    bool killed = _i % 2 == 0;
+    if (_i >= 2)
+        rig_configure("scheduler.policy", "forecast", "scheduler.grants", "tiles");
     state_keep();
     rig_start();
     play_first_half();
     uint32_t unbroken = traffic_play(&traffic, 25, 25);
 
     play_first_half();
-    if (_i == 0)
+    if (killed)
         rig_ask("snapshot");
-    rig_end(_i == 0 ? SIGKILL : SIGTERM);
+    rig_end(killed ? SIGKILL : SIGTERM);
     rig_start();
     ck_assert_int_eq(rig_status("frame"), 24);
     uint32_t resumed = traffic_play(&traffic, 25, 25);
@@ -184,7 +187,7 @@ Suite *test_suite(void)
 {
     Suite *suite = suite_create("state");
     TCase *tests = rig_case(suite, "state");
-    tcase_add_loop_test(tests, a_restart_gives_the_schedules_of_an_unbroken_run, 0, 2);
+    tcase_add_loop_test(tests, a_restart_gives_the_schedules_of_an_unbroken_run, 0, 4);
     tcase_add_test(tests, sqlite3_can_query_the_running_daemons_state);
     tcase_add_test(tests, periodic_snapshots_keep_to_their_allowance_of_bytes);
     tcase_add_loop_test(tests, after_a_long_stop_or_a_lost_clock_the_stale_is_dropped, 0, 2);
