@@ -15,20 +15,20 @@ const STATES = [
     { name: "outside", label: "Object outside the region", fill: "#c3c9d0", line: "#a5adb7" },
 ];
 const GRANTED = { name: "granted", label: "CoV, granted", fill: "#1565c0", line: "#0b3d78" };
-const NEWCOMERS = { name: "newcomers", label: "Newcomers expected", fill: "#f2c200", line: "#f2c200" };
+const NEWCOMERS = { name: "newcomers", label: "Newcomers expected", fill: "#f2c200", line: "#b89300" };
 const KINDS = ["object", "vehicle", "pedestrian", "cyclist"];
 
 /* These tell one grant's link and tiles from another's. */
-const GRANT_COLOURS = ["#1565c0", "#9c27b0", "#00acc1", "#e0408a", "#5e4bd8", "#8d6e63", "#546e7a", "#7cb3f0"];
+const GRANT_COLOURS = ["#1565c0", "#9c27b0", "#00acc1", "#e0408a", "#5e4bd8", "#7cb3f0",
+    "#8d6e63", "#546e7a"];
 let colours = new Map();
 
 /* A station keeps its colour while it is granted, and a new one takes the least used. */
 function assignColours(grants) {
-    const kept = new Map(grants.filter(({ id }) => colours.has(id)).map(({ id }) => [id, colours.get(id)]));
+    const kept = new Map([...colours].filter(([id]) => grants.some((grant) => grant.id === id)));
     for (const { id } of grants.filter((grant) => !kept.has(grant.id))) {
         const uses = (colour) => [...kept.values()].filter((taken) => taken === colour).length;
-        const first = Number(id) % GRANT_COLOURS.length;
-        const choices = [...GRANT_COLOURS.slice(first), ...GRANT_COLOURS.slice(0, first)];
+        const choices = [GRANT_COLOURS[Number(id) % 4], ...GRANT_COLOURS];
         kept.set(id, choices.reduce((best, colour) => (uses(colour) < uses(best) ? colour : best)));
     }
     colours = kept;
@@ -103,13 +103,13 @@ function drawRegion(pen, region, pixel) {
     pen.setLineDash([]);
 }
 
-function drawNewcomers(pen, { size_m: size, cells }) {
-    pen.fillStyle = NEWCOMERS.fill;
+/* A diamond in each cell, larger where more are expected. */
+function drawNewcomers(pen, { size_m: size, cells }, pixel) {
     for (let i = 0; i < cells.length; i += 3) {
-        pen.globalAlpha = 0.08 * cells[i + 2];
-        pen.fillRect(...offset(pen, cells[i] - size / 2, cells[i + 1] - size / 2), size, size);
+        const side = 0.075 * size * cells[i + 2];
+        traceBox(pen, cells[i], cells[i + 1], 45, side, side);
+        paint(pen, NEWCOMERS.fill, NEWCOMERS.line, pixel / 2);
     }
-    pen.globalAlpha = 1;
 }
 
 function drawTiles(pen, { id, tiles }, pixel) {
@@ -173,8 +173,11 @@ function drawScale(pen, height, pixel) {
     pen.fillText("\u2191 N", 16, height - 44);
 }
 
-/* `view` has the place at the canvas's middle, and the metres in a pixel. */
-function drawScene(canvas, site, scene, actors, { x, y, pixel }) {
+/*
+ * The view has the place at the canvas's middle, and the metres in a pixel. `only` is a grant whose
+ * tiles alone are wanted, or undefined.
+ */
+function drawScene(canvas, site, scene, actors, { x, y, pixel }, only) {
     const ratio = window.devicePixelRatio;
     const { clientWidth: width, clientHeight: height } = canvas;
     Object.assign(canvas, { width: width * ratio, height: height * ratio });
@@ -194,10 +197,11 @@ function drawScene(canvas, site, scene, actors, { x, y, pixel }) {
     if (scene.region) {
         drawRegion(pen, scene.region, pixel);
     }
+    scene.grants.filter((grant) => grant.tiles && (!only || grant === only))
+        .forEach((grant) => drawTiles(pen, grant, pixel));
     if (scene.newcomers) {
-        drawNewcomers(pen, scene.newcomers);
+        drawNewcomers(pen, scene.newcomers, pixel);
     }
-    scene.grants.filter((grant) => grant.tiles).forEach((grant) => drawTiles(pen, grant, pixel));
     actors.filter((actor) => actor.grant).forEach((actor) => drawLink(pen, scene, actor, pixel));
     actors.forEach((actor) => drawActor(pen, actor, pixel));
     if (scene.region && scene.region.disc) {

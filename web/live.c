@@ -64,10 +64,8 @@ static size_t list_stations(const struct cmass *scheduler, struct scene_actor *a
     return count;
 }
 
-/* Reports come up to three frames late, so a track of that age is as fresh as any can be. */
-#define FRESH_FRAMES 4
-
-static size_t list_tracks(const struct cmass *scheduler, uint64_t frame, struct scene_actor *actors)
+static size_t list_tracks(const struct cmass *scheduler, uint64_t reported_frame,
+                          struct scene_actor *actors)
 {
     size_t count = 0;
     struct track_view track;
@@ -75,7 +73,7 @@ static size_t list_tracks(const struct cmass *scheduler, uint64_t frame, struct 
         if (!inspect_track(scheduler, slot, &track))
             continue;
         enum scene_state state =
-            frame - track.detected_frame <= FRESH_FRAMES ? SCENE_SEEN : SCENE_PREDICTED;
+            track.detected_frame >= reported_frame ? SCENE_SEEN : SCENE_PREDICTED;
         actors[count++] = (struct scene_actor){.id = track.track_id,
                                                .kind = track.kind,
                                                .state = track.weight > 0 ? state : SCENE_OUTSIDE,
@@ -90,7 +88,7 @@ static void write_frame(FILE *out, const struct cmass *scheduler, struct scene_a
     const struct cmass_schedule *schedule = inspect_schedule(scheduler);
     struct frame_view frame = inspect_frame(scheduler);
     size_t count = list_stations(scheduler, actors);
-    count += list_tracks(scheduler, schedule->frame, actors + count);
+    count += list_tracks(scheduler, frame.reported_frame, actors + count);
     for (size_t i = 0; i < schedule->grant_count; i++) {
         const struct cmass_grant *grant = schedule->grants[i];
         grants[i] =

@@ -64,20 +64,19 @@ function viewOf(scene) {
     return { x: x + camera.east, y: y + camera.north, pixel: pixel / camera.zoom };
 }
 
-function showHint(actors, { x, y, pixel }) {
-    const hint = byId("hint");
-    hint.hidden = true;
-    if (!pointer) {
-        return;
-    }
+function pointedAt(actors, { x, y, pixel }) {
     const east = x + (pointer.x - map.clientWidth / 2) * pixel;
     const north = y - (pointer.y - map.clientHeight / 2) * pixel;
     const gap = (actor) => Math.hypot(actor.x - east, actor.y - north) - actor.length / 2;
-    const [actor] = actors.filter((near) => gap(near) < 8 * pixel).sort((a, b) => gap(a) - gap(b));
+    return actors.filter((actor) => gap(actor) < 8 * pixel).sort((a, b) => gap(a) - gap(b))[0];
+}
+
+function showHint(actor) {
+    const hint = byId("hint");
+    hint.hidden = !actor;
     if (actor) {
         const cost = actor.grant ? ` ${hertz(actor.grant.hz)}` : "";
         hint.textContent = `${KINDS[actor.kind]} ${actor.name}: ${actor.style.label}${cost}`;
-        hint.hidden = false;
         const left = Math.min(pointer.x + 12, map.clientWidth - hint.offsetWidth);
         Object.assign(hint.style, { left: `${left}px`, top: `${pointer.y + 14}px` });
     }
@@ -86,8 +85,9 @@ function showHint(actors, { x, y, pixel }) {
 function redraw() {
     if (shown) {
         const view = viewOf(shown.scene);
-        drawScene(map, shown.site, shown.scene, shown.actors, view);
-        showHint(shown.actors, view);
+        const actor = pointer && pointedAt(shown.actors, view);
+        drawScene(map, shown.site, shown.scene, shown.actors, view, actor && actor.grant);
+        showHint(actor);
     }
 }
 

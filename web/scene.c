@@ -1,11 +1,13 @@
 #include "web/scene.h"
 
+#include "lib/inspect.h"
 #include "lib/util.h"
 
 #include <inttypes.h>
 
 /* As far as the widest view reaches from the user. */
 #define REACH_M 400.0
+#define FAINTEST_EIGHTHS 3
 
 /* JSON has no NaN. */
 static double finite_or_zero(double value)
@@ -93,6 +95,35 @@ static void write_grant(FILE *out, const struct scene_grant *grant)
     fputc('}', out);
 }
 
+/* The cells that stand out: the centre, and the rate in eighths of its range on a scale of roots.
+ */
+static void write_newcomers(FILE *out, const struct cmass *scheduler)
+{
+    size_t count = inspect_newcomer_count(scheduler);
+    if (count == 0)
+        return;
+    double lowest = INFINITY;
+    double highest = 0;
+    for (size_t i = 0; i < count; i++) {
+        double rate = inspect_newcomer(scheduler, i).rate;
+        lowest = lesser(lowest, rate);
+        highest = greater(highest, rate);
+    }
+    fprintf(out, ",\"newcomers\":{\"size_m\":%g,\"cells\":[",
+            inspect_newcomer(scheduler, 0).size_m);
+    const char *separator = "";
+    for (size_t i = 0; i < count && highest > lowest; i++) {
+        struct newcomer_view cell = inspect_newcomer(scheduler, i);
+        double eighths = floor(8 * sqrt((cell.rate - lowest) / (highest - lowest)));
+        if (eighths < FAINTEST_EIGHTHS)
+            continue;
+        fputs(separator, out);
+        WRITE_NUMBERS(out, cell.centre.x, cell.centre.y, eighths);
+        separator = ",";
+    }
+    fputs("]}", out);
+}
+
 void scene_write(FILE *out, const struct scene *scene)
 {
     fprintf(out, "{\"frame\":%" PRIu64 ",\"time_s\":%.3f,\"budget_hz\":%" PRIu32 ",\"antenna\":[",
@@ -110,7 +141,10 @@ void scene_write(FILE *out, const struct scene *scene)
         fputs(i ? "," : "", out);
         write_grant(out, &scene->grants[i]);
     }
-    fputs("]}\n", out);
+    fputc(']', out);
+    if (scene->scheduler)
+        write_newcomers(out, scene->scheduler);
+    fputs("}\n", out);
 }
 
 static bool is_near(const struct cmass_outline *outline, const struct scene_site *site)

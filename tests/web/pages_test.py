@@ -99,6 +99,8 @@ class Pages(unittest.TestCase):
             self.assertEqual(self.text("title"), "cmassd, site 7")
             self.assertEqual([self.colour(-30, 1.2), self.colour(0, -30), self.colour(58, 58)],
                              [GRANTED, SEEN, BUILDING])
+            (self.folder / "forecast.json").replace(self.folder / "scene.json")
+            self.wait_for("key", "Tiles asked forNewcomers expected")
             self.assertEqual(self.page.errors, [])
             server.shutdown()
         self.wait_for("notice", "doesn't answer")

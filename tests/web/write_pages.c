@@ -69,6 +69,7 @@ static void run_two_frames(struct cmass *scheduler)
 {
     struct cmass_beacon beacon = CMASS_BEACON_INIT;
     beacon.station_id = 41;
+    beacon.accepts_tiles = true;
     beacon.arrival_us = 1000000;
     beacon.box.centre.east_m = -30;
     struct cmass_detection detection = CMASS_DETECTION_INIT;
@@ -101,6 +102,13 @@ static void write_live_map(void)
     save(&source, "/scene.json", "scene.json");
     run_two_frames(scheduler);
     save(&source, "/scene.json", "later.json");
+
+    params.policy = CMASS_POLICY_FORECAST;
+    params.grants = CMASS_GRANT_TILES;
+    require(cmass_configure(scheduler, &params) == CMASS_OK, "cmass_configure");
+    const struct cmass_schedule *schedule;
+    require(cmass_run_frame(scheduler, 2, 1200000, 500000, &schedule) == CMASS_OK, "a forecast");
+    save(&source, "/scene.json", "forecast.json");
     cmass_free(scheduler);
 }
 
