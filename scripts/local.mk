@@ -1,6 +1,7 @@
 EXTRA_DIST += scripts/browser.py scripts/results.py scripts/town.py \
-	scripts/report/__init__.py scripts/report/figures.py scripts/report/paper.py \
-	scripts/report/plots.py scripts/report/runs.py \
+	scripts/report/__init__.py scripts/report/figures.py scripts/report/forecast.py \
+	scripts/report/paper.py scripts/report/plots.py \
+	scripts/report/roads.py scripts/report/runs.py \
 	data/README.md data/town.fcd.xml.gz data/town.poly.xml
 
 TESTS += tests/scripts/figures_test.py

@@ -10,7 +10,7 @@ import sys
 from pathlib import Path
 
 import browser
-from report import paper
+from report import forecast, paper, roads
 from report.runs import Runner
 
 TOP = Path(__file__).resolve().parent.parent
@@ -32,11 +32,11 @@ between seeds than the gaps between policies, which are taken seed by seed.
 def photograph(runner: Runner, path: Path) -> None:
     """A frame of the replay page, for the README."""
     page_path = runner.work / "junction.html"
-    runner.simulate([*runner.town_flags(1), "--at", "400,400", "--frames", "1500", "--mhz", "3",
-                     "--policies", "cmass", "--replay", str(page_path)])
+    runner.simulate([*runner.town_flags(1), "--at", "400,400", "--frames", "1000", "--mhz", "0.25",
+                     "--policies", "tiles", "--replay", str(page_path)])
     with browser.open_browser() as page:
         page.resize(960, 600, 1.5)
-        page.open(f"{page_path.as_uri()}#frame=300")
+        page.open(f"{page_path.as_uri()}#frame=750")
         page.screenshot(path)
 
 
@@ -60,7 +60,8 @@ def main() -> None:
         folder.mkdir(parents=True, exist_ok=True)
 
     runner = Runner(simulator, work, args.frames, args.reuse)
-    sections = [INTRODUCTION, paper.section(runner, images)]
+    sections = [INTRODUCTION, forecast.section(runner, images), paper.section(runner, images),
+                roads.section(runner)]
     photograph(runner, images / "junction.png")
     (args.out / "results.md").write_text("\n".join(sections))
     print(f"Wrote {args.out / 'results.md'}. Its runs took {runner.cpu_s / 60:.0f} CPU-minutes.")

@@ -17,6 +17,12 @@ def interval(values: Sequence[float], form: str = ".1f") -> str:
     return f"{fmean(values):{form}} ± {margin(values):{form.lstrip('+')}}".replace("-", "−")
 
 
+def against(value: float, aim: float, form: str, unit: str = "") -> str:
+    """In bold if it falls short of the aim."""
+    text = f"{value:{form}}{unit}".replace("-", "−")
+    return text if value >= aim else f"**{text}**"
+
+
 def gap_closed(policy: Sequence[float], start: Sequence[float], goal: Sequence[float]) -> float:
     """In percent, of the gap between the means."""
     gap = fmean(goal) - fmean(start)

@@ -4,13 +4,15 @@ from dataclasses import dataclass
 from pathlib import Path
 from statistics import fmean
 
-from .figures import gap_closed, interval, margin, prose, table
+from .figures import gap_closed, interval, prose, table
 from .plots import Panel, draw, title_of
 from .runs import UNLIMITED, Runner, Sample, Sweep, listed
 
 SAMPLES = [Sample(seed) for seed in range(1, 6)]
 FRAMES = 10000
 SHARE_FRAMES = 3000
+PAPER_MHZ: dict[str, list[float]] = {"roadside": [2, 3, 5, 8], "vehicle": [1, 1.5, 2.5, 4]}
+ROUGH_MHZ: list[float] = [3, 6, 12, 18]
 SHARES = [0.1, 0.25, 0.5, 0.75, 0.9]
 POLICIES = ["optimal", "cmass", "first-order", "area", "closest", "cpm"]
 LIMITED = slice(-1)  # Each sweep of bandwidths ends with an unlimited one.
@@ -130,10 +132,16 @@ def overtaking(case: Case) -> str:
     return f"from {ahead[0]:g} MHz" if ahead else "at none of these bands"
 
 
-def verdict(gaps: list[float]) -> str:
-    if abs(fmean(gaps)) <= margin(gaps):
-        return "is within the noise"
-    return f"{'gains' if fmean(gaps) > 0 else 'loses'} {abs(fmean(gaps)):.2f}"
+def gains(cases: list[Case], policy: str, other: str) -> str:
+    return " and ".join(interval(case.gaps(policy, other), ".2f") for case in cases)
+
+
+def setbacks(cases: list[Case]) -> str:
+    places = [f"by {closest - ours:.1f} points at {mhz:g} MHz for the {case.title.lower()} user"
+              for case in cases for mhz, ours, closest
+              in zip(case.mhz, case.bands.curve("cmass"), case.bands.curve("closest"))
+              if ours < closest - 0.1]
+    return f"It falls below Closest First {', and '.join(places)}." if places else ""
 
 
 def differences(cases: list[Case]) -> str:
@@ -159,18 +167,15 @@ def differences(cases: list[Case]) -> str:
         f"""- **The share of CoVs.** The paper has C-MASS above CPM at every share. We have it
         below at {len(behind)} of our {len(cases) * len(SHARES)} points.""" if behind else "",
         f"""- **Table IV.** The paper credits exploration with 0.3 points and refinement with 0.3.
-        Here exploration {verdict(roadside.gaps("no-refinement", "no-exploration"))} at the roadside
-        and {verdict(vehicle.gaps("no-refinement", "no-exploration"))} for the vehicle. Refinement
-        {verdict(roadside.gaps("cmass", "no-refinement"))} and
-        {verdict(vehicle.gaps("cmass", "no-refinement"))}."""]
+        Here exploration gains {gains(cases, "no-refinement", "no-exploration")}, and refinement
+        {gains(cases, "cmass", "no-refinement")}."""]
     return "".join(prose(item) for item in items if item)
 
 
 def section(runner: Runner, images: Path) -> str:
-    clean = [run_case(runner, "paper", "roadside", [2, 3, 5, 8], 5),
-             run_case(runner, "paper", "vehicle", [1, 1.5, 2.5, 4], 2.5)]
-    rough = [run_case(runner, "rough", role, [3, 6, 12, 18], 12)
-             for role in ("roadside", "vehicle")]
+    clean = [run_case(runner, "paper", "roadside", PAPER_MHZ["roadside"], 5),
+             run_case(runner, "paper", "vehicle", PAPER_MHZ["vehicle"], 2.5)]
+    rough = [run_case(runner, "rough", role, ROUGH_MHZ, 12) for role in PAPER_MHZ]
     return "\n".join([
         "## The paper's world\n",
         prose(f"""Seeds 1 to {len(SAMPLES)}, with {clean[0].bands.frames:,} frames each, the
@@ -183,12 +188,16 @@ def section(runner: Runner, images: Path) -> str:
         prose(f"""At the paper's bandwidths, over the first {clean[0].shares.frames:,} frames of
               each seed. A CoV is no object, so at high shares most objects are pedestrians."""),
         *share_part(clean, images / "paper-share.png"),
-        "### Table IV\n", "Means over the four bandwidths.\n", ablation_table(clean),
+        "### Table IV\n",
+        "Ours are means over the four bandwidths; the paper doesn't name its own.\n",
+        ablation_table(clean),
         "### Where we differ from the paper\n", differences(clean),
         "## The rough world\n",
         prose(f"""The same with `--world rough`. Under its ceiling of 5.5 bit/s/Hz one upload takes
               nearly 3 MHz, so the bands are wider. C-MASS closes
               {both([case.closed("closest") for case in rough], ".0f")} percent of Closest First's
-              gap to the optimum here. The paper's columns are those of its own world."""),
+              gap to the optimum here, an optimum that also knows which uploads will be lost.
+              {setbacks(rough)} CPM loses nothing on the air. The paper's columns are those of its
+              own world."""),
         *bandwidth_part(rough, images / "rough-bandwidth.png"), claims_table(rough),
         *share_part(rough, images / "rough-share.png"), ablation_table(rough)])

@@ -38,7 +38,7 @@ def panel_commands(panel: Panel) -> list[str]:
         title, colour, dash, point = POLICIES[policy]
         shape = f"linespoints pt {point} ps 0.9" if point else "lines"
         styles.append(f"'-' with {shape} lw 2 dt {dash} lc rgb '{colour}' title '{title}'")
-    commands = [f"set title '{panel.title}'", "plot " + ", ".join(styles)]
+    commands = [f'set title "{panel.title}"', "plot " + ", ".join(styles)]
     for policy in drawn:
         commands += [f"{x} {y}" for x, y in panel.curves[policy] if math.isfinite(x)] + ["e"]
     return commands

@@ -1,0 +1,74 @@
+"""What real roads add: a channel that changes, vehicles that don't deliver, and CAMs."""
+
+from statistics import fmean
+
+from .figures import against, gap_closed, margin, prose, table
+from .paper import PAPER_MHZ, SAMPLES
+from .runs import Runner, Sweep
+
+FRAMES = 3000
+NAIVE = "cmass:radio.link_adaptation=off"
+
+
+def sweep(runner: Runner, role: str, *flags: str, policies: tuple[str, ...] = ("cmass",)) -> Sweep:
+    return runner.sweep(SAMPLES, FRAMES, role, policies, PAPER_MHZ[role], *flags)
+
+
+def channel_table(runner: Runner, plain: dict[str, Sweep]) -> str:
+    rows = []
+    for role, exact in plain.items():
+        stale = sweep(runner, role, "--stale-channel", policies=(NAIVE, "cmass"))
+        levels = stale.levels("cmass"), stale.levels(NAIVE), exact.levels("cmass")
+        lost = [f"{fmean(stale.curve(policy, 'undelivered')):.0f}%" for policy in (NAIVE, "cmass")]
+        rows.append([role.capitalize(), *(f"{fmean(level):.1f}" for level in reversed(levels)),
+                     against(gap_closed(*levels), 80, ".0f", "%"), " → ".join(lost)])
+    return table(["User", "Channel known", "Naive cost", "Link adaptation", "Loss recovered",
+                  "Uploads lost"], rows)
+
+
+def change_table(pairs: dict[str, tuple[Sweep, Sweep]], before: str, after: str,
+                 allowed: float) -> str:
+    rows = []
+    for role, (old, new) in pairs.items():
+        changes = [b - a for a, b in zip(old.levels("cmass"), new.levels("cmass"))]
+        worst, mhz = min((b - a, mhz) for a, b, mhz
+                         in zip(old.curve("cmass"), new.curve("cmass"), PAPER_MHZ[role]))
+        levels = [f"{fmean(run.levels('cmass')):.2f}" for run in (old, new)]
+        rows.append([role.capitalize(), *levels,
+                     against(fmean(changes), -allowed, "+.2f", f" ± {margin(changes):.2f}"),
+                     against(worst, -allowed, "+.2f", f" at {mhz:g} MHz")])
+    return table(["User", before, after, "Change", "At the worst band"], rows)
+
+
+def section(runner: Runner) -> str:
+    plain = {role: sweep(runner, role) for role in PAPER_MHZ}
+    mute = {role: (sweep(runner, role, "--mute", "0.2", "--mute-honestly"),
+                   sweep(runner, role, "--mute", "0.2")) for role in PAPER_MHZ}
+    unmeasured, steady = (
+        {role: (sweep(runner, role, channel), sweep(runner, role, channel, "--cams", framing))
+         for role in PAPER_MHZ}
+        for channel, framing in (("--no-gain", "geonetworking"), ("--steady-channel", "json")))
+    return "\n".join([
+        "## Real links and real cars\n",
+        prose(f"""C-MASS in the paper's world, with one thing changed at a time. Recall is the mean
+              over that world's four bandwidths, and over {len(SAMPLES)} seeds of
+              {plain["roadside"].frames:,} frames. A figure that misses its aim is in **bold**."""),
+        "### A channel that changes\n",
+        prose("""With `--stale-channel`, the channel at upload differs from the one that the beacon
+              measured, and an upload that no longer fits is lost. The aim is that
+              `radio.link_adaptation` recovers 80% of what the naive cost loses."""),
+        channel_table(runner, plain),
+        "### Vehicles that don't deliver\n",
+        prose("""With `--mute 0.2`, a fifth of the CoVs offer a sensor and never upload. The aim is
+              to stay within 1 point of a run where they offer none, `--mute-honestly`."""),
+        change_table(mute, "No sensor offered", "Mute", 1),
+        "### Positions as CAMs\n",
+        prose("""With `--cams`, positions come as ETSI CAMs at the standard's triggers, 1 to 10 Hz.
+              The aim is to stay within 0.5 points of protobuf beacons at 10 Hz, given the same
+              knowledge of the channel. First, neither carries a measured gain: `--no-gain`, and
+              `--cams geonetworking`."""),
+        change_table(unmeasured, "Beacons", "CAMs", 0.5),
+        prose("""Then both carry one, on a channel without fading: `--steady-channel`,
+              and `--cams json`. The knowledge is no longer the same, as a CAM's gain is up to a
+              second old. Link adaptation is off, so an upload that it priced too low is lost."""),
+        change_table(steady, "Beacons", "CAMs", 0.5)])
