@@ -45,6 +45,11 @@ void database_close(struct database *database)
     database->lock_fd = -1;
 }
 
+bool database_is_read_only(const struct database *database)
+{
+    return database->db && sqlite3_db_readonly(database->db, "main");
+}
+
 bool database_is_damage(int result)
 {
     return result == SQLITE_CORRUPT || result == SQLITE_NOTADB || result == SQLITE_ERROR ||

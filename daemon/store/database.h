@@ -26,6 +26,9 @@ void database_init(struct database *database, const char *path);
  */
 bool database_open(struct database *database, struct fault *fault);
 
+/* False while it is not open. */
+bool database_is_read_only(const struct database *database);
+
 /* Renames the file, with `cause` noted in `damage`, and opens a new one. */
 bool database_set_aside(struct database *database, const char *cause, struct fault *fault);
 

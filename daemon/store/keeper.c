@@ -275,6 +275,8 @@ static bool restore(struct keeper *keeper, const char *path)
         show_failure(keeper, fault.text);
         keeper->changed = true;
     }
+    if (database_is_read_only(&keeper->desk.database))
+        show_failure(keeper, "the database is read-only");
     return true;
 }
 

@@ -49,6 +49,9 @@ bool store_save(struct database *database, const struct snapshot *snapshot,
                 const struct minutes *minutes, uint32_t history_days, uint64_t *written_bytes,
                 struct fault *fault)
 {
+    /* The disk may have been made writable since, which only a new connection would show. */
+    if (database_is_read_only(database))
+        database_fail(database, SQLITE_READONLY, fault);
     if (!database_open(database, fault))
         return false;
     int result = commit(database->db, snapshot, minutes, history_days);

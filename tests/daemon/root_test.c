@@ -176,6 +176,27 @@ START_TEST(a_disk_that_is_really_full_keeps_the_last_snapshot)
 }
 END_TEST
 
+/* After a kill, the log and its index are still there, and SQLite can read through them. */
+START_TEST(a_disk_that_turned_read_only_shows_at_once_and_recovers)
+{
+    ck_assert_int_eq(chdir(rig.folder), 0);
+    shell("mkdir disk; mount -t tmpfs none disk");
+    rig_configure("state.path", rig_path("disk/state.db"));
+    rig_start();
+    run_tick(4);
+    rig_ask("snapshot");
+    rig_end(SIGKILL);
+    shell("mount -o remount,ro disk");
+    rig_start();
+    ck_assert_int_eq(rig_status("frame"), 4);
+    assert_contains(rig_warning("snapshots_failing"), "read-only");
+    shell("mount -o remount,rw disk");
+    rig_ask("snapshot");
+    rig_end(SIGTERM);
+    shell("umount disk");
+}
+END_TEST
+
 #define NO_ACCESS 9
 
 /* The reply's outcome, or NO_ACCESS. */
@@ -223,6 +244,7 @@ Suite *test_suite(void)
     tcase_add_test(tests, the_ipv6_wildcard_serves_ipv4_too);
     tcase_add_test(tests, an_empty_file_runs_even_where_the_default_folders_are_unusable);
     tcase_add_test(tests, a_disk_that_is_really_full_keeps_the_last_snapshot);
+    tcase_add_test(tests, a_disk_that_turned_read_only_shows_at_once_and_recovers);
     tcase_add_loop_test(tests, the_group_may_read_and_only_the_owner_may_change, 0, 2);
     suite_add_tcase(suite, tests);
     return suite;
