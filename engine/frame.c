@@ -37,8 +37,7 @@ static uint64_t advance(struct engine *engine, uint64_t frame, uint64_t time_us)
     struct run *run = &engine->run;
     uint64_t gap_us = 0;
     if (run->frames) {
-        /* A later frame at an earlier time: the clock was set back, and we take a period to pass.
-         */
+        /* The clock was set back: take one period to have passed. */
         if (time_us < run->time_us)
             step_clock(engine,
                        -(int64_t)(run->time_us - time_us + engine->settings.params.period_us));

@@ -66,7 +66,7 @@ static void road_frame(struct road *road)
     }
     if (rig->frame >= REPORT_LAG)
         report_late(road);
-    size_t slot = rig->frame % REPORT_LAG;
+    size_t slot = (size_t)(rig->frame % REPORT_LAG);
     rig_frame(rig);
     road->upload_counts[slot] = 0;
     for (size_t i = 0; i < rig->grant_count; i++) {
