@@ -1,5 +1,4 @@
-/* What the vehicles say of themselves on the air: a Beacon in every frame, or CAMs as cars send
- * them. */
+/* What the vehicles say of themselves: a Beacon in every frame, or CAMs as cars send them. */
 #ifndef SIM_PLAY_BEACONING_H
 #define SIM_PLAY_BEACONING_H
 

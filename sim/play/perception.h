@@ -1,5 +1,4 @@
-/* The perception process: fuses what was delivered, names the tracks, and replays for its report.
- */
+/* The perception process: it fuses what was delivered, names the tracks, and reports. */
 #ifndef SIM_PLAY_PERCEPTION_H
 #define SIM_PLAY_PERCEPTION_H
 

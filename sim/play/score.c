@@ -14,8 +14,7 @@ static void score_uploads(double *sums, const struct uploads *uploads)
     }
 }
 
-/* An object that is never found counts with its whole stay, or a policy would gain by missing it.
- */
+/* One that is never found counts with its whole stay, or a policy would gain by missing it. */
 static void score_arrival(double *sums, const struct object *object, struct sighting *sighting,
                           double period_s)
 {

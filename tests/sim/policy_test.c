@@ -32,8 +32,7 @@ START_TEST(random_gives_each_the_same_chance)
 }
 END_TEST
 
-/* A thin building splits the disc: CoV 0 has its western part, and 1 and 2 the larger eastern one.
- */
+/* A thin building splits the disc: CoV 0 has the west, and 1 and 2 the larger east. */
 START_TEST(greedy_area_buys_no_ground_twice)
 {
     bench_init(&bench, 3, 0);
