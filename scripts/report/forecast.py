@@ -79,8 +79,8 @@ class Case:
     def least_lead_without_map(self) -> float:
         blind = self.sweep(["forecast", "tiles", "cmass", "closest"], self.usual_mhz[::3],
                            "--hide-map")
-        return min(min(whole, tiles) - max(cmass, closest) for whole, tiles, cmass, closest
-                   in zip(*map(blind.curve, ("forecast", "tiles", "cmass", "closest"))))
+        whole, tiles, cmass, closest = map(blind.curve, ("forecast", "tiles", "cmass", "closest"))
+        return min(min(whole[i], tiles[i]) - max(cmass[i], closest[i]) for i in range(len(whole)))
 
     def needs_mhz_with(self, context_m: float) -> float:
         least_mhz = min(self.needs_mhz("tiles"), self.tile_mhz[-2]) * math.sqrt(context_m / 2)
