@@ -20,7 +20,7 @@ REGION_MHZ: dict[str, list[float]] = {
     "paper": [0.25, 0.5, 0.7, 1, 1.5, 2, 2.5, 3, 4, 5, 6.5, 8, 12],
     "rough": [0.75, 1.5, 2.2, 3, 4.2, 6, 8.5, 12, 15, 18, 24, 36]}
 # The forecast costs far more time than the baselines, so it runs at fewer bandwidths.
-FORECAST_MHZ: dict[str, list[float]] = {"paper": [0.7, 1, 2, 8], "rough": [4.2]}
+FORECAST_MHZ: dict[str, list[float]] = {"paper": [1, 1.5, 2, 3, 8], "rough": [4.2, 8.5]}
 TILE_MHZ: dict[str, list[float]] = {
     "paper": [0.025, 0.06, 0.1, 0.16, 0.25, 0.4, 0.7, 2, 8],
     "rough": [0.2, 0.45, 0.75, 1.1, 1.5, 2.2, 3, 6, 18]}
@@ -134,10 +134,11 @@ def detection_table(cases: list[Case]) -> str:
 
 def spectrum_plot(cases: list[Case], path: Path) -> str:
     panels = [Panel(case.title, {policy: list(case.curve(policy).items())
-                                 for policy in ("tiles", "forecast", *BASELINES)})
+                                 for policy in ("tiles", "forecast", *BASELINES)},
+                    f"{case.goal - (38 if case.role == 'roadside' else 22)}:{case.goal + 3}")
               for case in cases]
     ticks = "set xtics (0.03, 0.1, 0.3, 1, 3, 10, 30)"
-    return draw(path, panels, "Bandwidth, MHz", setup=["set logscale x", ticks])
+    return draw(path, panels, "Bandwidth, MHz", setup=["set logscale x", "set autoscale xfix", ticks])
 
 
 def over_the_wire(case: Case) -> str:
@@ -159,7 +160,7 @@ def section(runner: Runner, images: Path) -> str:
         prose(f"""[The forecast policy](forecast.md), with its defaults in every row. Its constants
               were set on seeds 1 and 2. These are means over other traffic, with
               {usual[0].tiles.frames:,} frames each from a cold start: {places}. The plot has the
-              V2V4Real detector."""),
+              V2V4Real detector. Offline Optimal asks for whole regions, so tiles can beat it."""),
         spectrum_plot(usual, images / "spectrum.png"),
         prose("""**These gains rest on assumptions.** The detector is the paper's model, in which
               only the points on an object count. A CoV's data counts for an object if its tiles

@@ -29,6 +29,7 @@ def title_of(policy: str) -> str:
 class Panel:
     title: str
     curves: dict[str, list[tuple[float, float]]]
+    y_range: str = "*:*"
 
 
 def panel_commands(panel: Panel) -> list[str]:
@@ -38,7 +39,8 @@ def panel_commands(panel: Panel) -> list[str]:
         title, colour, dash, point = POLICIES[policy]
         shape = f"linespoints pt {point} ps 0.9" if point else "lines"
         styles.append(f"'-' with {shape} lw 2 dt {dash} lc rgb '{colour}' title '{title}'")
-    commands = [f'set title "{panel.title}"', "plot " + ", ".join(styles)]
+    commands = [f'set title "{panel.title}"', f"set yrange [{panel.y_range}]",
+                "plot " + ", ".join(styles)]
     for policy in drawn:
         commands += [f"{x} {y}" for x, y in panel.curves[policy] if math.isfinite(x)] + ["e"]
     return commands
@@ -48,14 +50,14 @@ def draw(path: Path, panels: Sequence[Panel], x_label: str, y_label: str = "Weig
          setup: Sequence[str] = ()) -> str:
     """Two panels to a row, above one key. Returns the Markdown that shows the picture."""
     rows = (len(panels) + 1) // 2
-    height = 400 * rows + 70
+    height = 400 * rows + 85
     commands = [
         f"set terminal pngcairo noenhanced size 1100,{height} font 'sans,11'",
         "set grid lt 1 lc rgb '#e6e9ed'", "set border 3 lc rgb '#5b6775'", "set tics nomirror out",
         f"set xlabel '{x_label}'", f"set ylabel '{y_label}'", *setup,
-        f"set multiplot layout {rows},2 margins 0.07,0.98,{125 / height},{1 - 40 / height} "
+        f"set multiplot layout {rows},2 margins 0.07,0.98,{140 / height},{1 - 40 / height} "
         f"spacing 0.08,{105 / height}",
-        f"set key at screen 0.5,{8 / height} center bottom vertical Left reverse maxrows 2"]
+        f"set key at screen 0.5,{8 / height} center bottom vertical Left reverse maxrows 3"]
     for panel in panels:
         commands += [*panel_commands(panel), "unset key"]
     script = "\n".join([*commands, "unset multiplot", ""])
