@@ -133,10 +133,12 @@ def detection_table(cases: list[Case]) -> str:
 
 
 def spectrum_plot(cases: list[Case], path: Path) -> str:
-    panels = [Panel(case.title, {policy: list(case.curve(policy).items())
-                                 for policy in ("tiles", "forecast", *BASELINES)},
-                    f"{case.goal - (38 if case.role == 'roadside' else 22)}:{case.goal + 3}")
-              for case in cases]
+    panels = []
+    for case in cases:
+        curves = {policy: list(case.curve(policy).items())
+                  for policy in ("tiles", "forecast", *BASELINES)}
+        depth = 38 if case.role == "roadside" else 22  # A vehicle user has its own sensor.
+        panels.append(Panel(case.title, curves, f"{case.goal - depth}:{case.goal + 3}"))
     ticks = "set xtics (0.03, 0.1, 0.3, 1, 3, 10, 30)"
     return draw(path, panels, "Bandwidth, MHz", setup=["set logscale x", "set autoscale xfix", ticks])
 

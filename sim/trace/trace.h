@@ -56,8 +56,9 @@ enum trace_result {
 enum trace_result trace_next(struct trace *trace, struct trace_frame *frame, struct fault *fault);
 
 /*
- * Moves the focus, to follow a vehicle. The reader is up to one step of the file ahead of the
- * frames, so allow a margin.
+ * Moves the focus, to follow a vehicle. The reader is ahead of the frames, by a step in FCD and by
+ * a second or more in a CSV, so after a leap of the focus the frames may lack road users for so
+ * long.
  */
 void trace_focus(struct trace *trace, struct vec focus, double focus_m);
 
