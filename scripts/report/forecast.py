@@ -139,8 +139,8 @@ def spectrum_plot(cases: list[Case], path: Path) -> str:
                   for policy in ("tiles", "forecast", *BASELINES)}
         depth = 38 if case.role == "roadside" else 22  # A vehicle user has its own sensor.
         panels.append(Panel(case.title, curves, f"{case.goal - depth}:{case.goal + 3}"))
-    ticks = "set xtics (0.03, 0.1, 0.3, 1, 3, 10, 30)"
-    return draw(path, panels, "Bandwidth, MHz", setup=["set logscale x", "set autoscale xfix", ticks])
+    axis = ["set logscale x", "set autoscale xfix", "set xtics (0.03, 0.1, 0.3, 1, 3, 10, 30)"]
+    return draw(path, panels, "Bandwidth, MHz", setup=axis)
 
 
 def over_the_wire(case: Case) -> str:
