@@ -20,7 +20,7 @@ static void receive_barely(void *context)
     static struct iovec buffers[BATCH];
     static struct mmsghdr headers[BATCH];
     struct pollfd socket = {.fd = *(int *)context, .events = POLLIN};
-    setsockopt(socket.fd, SOL_SOCKET, SO_TIMESTAMPNS, &(int){0}, sizeof(int));
+    setsockopt(socket.fd, SOL_SOCKET, SO_TIMESTAMP, &(int){0}, sizeof(int));
     for (size_t i = 0; i < BATCH; i++) {
         buffers[i] = (struct iovec){bytes[i], sizeof(bytes[i])};
         headers[i].msg_hdr = (struct msghdr){.msg_name = &sources[i],

@@ -8,7 +8,7 @@
 #include <stdalign.h>
 #include <stdlib.h>
 #include <string.h>
-#include <time.h>
+#include <sys/time.h>
 #include <unistd.h>
 
 static int socket_family(enum address_family family)
@@ -55,7 +55,7 @@ int udp_listen(const struct address *address, unsigned interface_index)
     if (fd < 0)
         return fd;
     raise_buffer(fd, SO_RCVBUFFORCE, SO_RCVBUF);
-    set_option(fd, SOL_SOCKET, SO_TIMESTAMPNS, 1);
+    set_option(fd, SOL_SOCKET, SO_TIMESTAMP, 1);
     if (address->family == ADDRESS_IPV6)
         set_option(fd, IPPROTO_IPV6, IPV6_V6ONLY, 0);
 
@@ -111,7 +111,7 @@ uint32_t udp_overflows(int fd)
 struct slot {
     struct sockaddr_in6 source;
     struct iovec buffer;
-    alignas(struct cmsghdr) char stamp[CMSG_SPACE(sizeof(struct timespec))];
+    alignas(struct cmsghdr) char stamp[CMSG_SPACE(sizeof(struct timeval))];
     struct datagram datagram;
 };
 
@@ -171,11 +171,11 @@ void udp_batch_free(struct udp_batch *batch)
 static uint64_t kernel_stamp_us(const struct msghdr *header)
 {
     const struct cmsghdr *item = CMSG_FIRSTHDR(header);
-    if (!item || item->cmsg_level != SOL_SOCKET || item->cmsg_type != SCM_TIMESTAMPNS)
+    if (!item || item->cmsg_level != SOL_SOCKET || item->cmsg_type != SCM_TIMESTAMP)
         return 0;
-    struct timespec stamp;
+    struct timeval stamp;
     memcpy(&stamp, CMSG_DATA(item), sizeof(stamp));
-    return clock_timespec_us(&stamp);
+    return (uint64_t)stamp.tv_sec * US_PER_S + (uint64_t)stamp.tv_usec;
 }
 
 static void describe(struct udp_batch *batch, size_t index, uint64_t now_us)

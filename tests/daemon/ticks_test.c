@@ -1,6 +1,7 @@
 /* The wire protocol through the daemon's sockets, under the external clock. */
 #include "tests/daemon/rig/traffic.h"
 
+#include <linux/sock_diag.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -281,6 +282,18 @@ START_TEST(the_order_of_the_sockets_changes_no_schedule)
 }
 END_TEST
 
+/* Not under qemu's user mode. */
+static bool kernel_counts_overflows(void)
+{
+    uint32_t figures[SK_MEMINFO_VARS];
+    socklen_t size = sizeof(figures);
+    int fd = socket(AF_INET, SOCK_DGRAM, 0);
+    bool counts =
+        getsockopt(fd, SOL_SOCKET, SO_MEMINFO, figures, &size) == 0 && size == sizeof(figures);
+    close(fd);
+    return counts;
+}
+
 Suite *test_suite(void)
 {
     Suite *suite = suite_create("ticks");
@@ -291,7 +304,10 @@ Suite *test_suite(void)
     tcase_add_test(tests, a_burst_before_a_tick_is_read_whole_without_privilege);
     tcase_add_test(tests, ticks_sent_ahead_each_get_their_own_beacons);
     tcase_add_test(tests, a_beacon_makes_its_tick_wherever_the_daemon_is_preempted);
-    tcase_add_test(tests, an_overflow_is_counted);
+    if (kernel_counts_overflows())
+        tcase_add_test(tests, an_overflow_is_counted);
+    else
+        fputs("left out: an_overflow_is_counted, for want of SO_MEMINFO\n", stderr);
     tcase_add_test(tests, a_budget_holds_from_the_next_frame_until_it_expires);
     tcase_add_test(tests, a_report_ten_frames_late_fills_the_topology);
     tcase_add_test(tests, the_longest_datagram_is_read_on_the_perception_socket);
