@@ -94,9 +94,9 @@ static bool any_upload_came(const struct engine *engine, const struct cmass_repo
 void health_note_report(struct engine *engine, const struct cmass_report *report, bool had_grants)
 {
     struct health_log *log = &engine->health;
-    if (log->seen[EVENT_REPORT] && report->tracker_epoch != log->tracker_epoch)
+    if (tracker_watch_report(&log->tracker, report, &engine->earth,
+                             engine->settings.params.period_us / 1e6))
         health_note(engine, EVENT_TRACKER_RESTARTED);
-    log->tracker_epoch = report->tracker_epoch;
     health_note(engine, EVENT_REPORT);
     if (any_upload_came(engine, report))
         log->fruitless_reports = 0;
@@ -111,6 +111,7 @@ void health_start_run(struct engine *engine)
     log->seen[EVENT_REPORT] = 0;
     log->seen[EVENT_TRACKER_RESTARTED] = 0;
     log->fruitless_reports = 0;
+    log->tracker = (struct tracker_watch){0};
 }
 
 /* Reading it */
@@ -254,8 +255,8 @@ static void check_perception(const struct engine *engine, struct health *health)
     }
     if (happened(engine, EVENT_TRACKER_RESTARTED, REMEMBER_S))
         WARN(health, WARNING_TRACKER_RESTARTED,
-             "the perception process restarted its tracker %.0f s ago, and its tracks were "
-             "forgotten",
+             "the perception process restarted its tracker %.0f s ago, and gave its track ids to "
+             "other road users",
              seconds_since(engine, EVENT_TRACKER_RESTARTED));
 }
 

@@ -127,6 +127,27 @@ START_TEST(a_passing_fault_shows_for_a_minute)
     rig_free(rig);
 }
 
+START_TEST(reused_track_ids_tell_of_a_restart_without_an_epoch)
+{
+    struct rig *rig = rig_new(EXTERNAL);
+    for (uint32_t frame = 0; frame < 8; frame++) {
+        /* The tracker swaps two walkers in frame 3, and names them all anew in frame 6. */
+        struct cmass_detection walkers[12];
+        for (uint32_t i = 0; i < COUNT_OF(walkers); i++) {
+            uint32_t id = frame >= 6 ? 11 - i : frame >= 3 && i < 2 ? 1 - i : i;
+            walkers[i] = walker_at(id, 10.0 * i - 55, 20 + 0.1 * frame);
+        }
+        rig_beacon(rig, GATEWAY, car_at(1, 10, 0));
+        rig_frame(rig);
+        ck_assert_str_eq(warnings(rig), frame == 7 ? "tracker_restarted " : "");
+        rig_part(rig,
+                 (struct cmass_report){
+                     .frame = frame, .detections = walkers, .detection_count = COUNT_OF(walkers)},
+                 0, 1);
+    }
+    rig_free(rig);
+}
+
 START_TEST(uploads_that_never_come_are_noticed)
 {
     struct rig *rig = rig_new(EXTERNAL "site: {own_station_id: 9}\n");
@@ -159,6 +180,7 @@ TCase *health_cases(void)
     tcase_add_test(cases, one_wrong_clock_among_right_ones_is_not_ours);
     tcase_add_loop_test(cases, cams_tell_of_a_wrong_clock_too, 0, 2);
     tcase_add_test(cases, a_passing_fault_shows_for_a_minute);
+    tcase_add_test(cases, reused_track_ids_tell_of_a_restart_without_an_epoch);
     tcase_add_test(cases, uploads_that_never_come_are_noticed);
     tcase_add_test(cases, the_daemon_adds_its_own);
     return cases;
