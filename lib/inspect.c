@@ -44,6 +44,7 @@ struct frame_view inspect_frame(const struct cmass *scheduler)
         .lambda = scheduler->plan.lambda,
         .objects = model->track_slots.count,
         .tracks_dropped = model->tracks_dropped,
+        .tracks_jumped = model->tracks_jumped,
         .pairs_dropped = model->topology.joints_dropped,
     };
     for (uint32_t age = model->frames.count; age-- > 0;) {

@@ -90,6 +90,7 @@ struct frame_view {
     uint64_t asked_hz;       /* The sum of the finite costs of the CoVs. */
     uint64_t tracks_dropped; /* Since the start, for want of room. */
     uint64_t pairs_dropped;
+    uint64_t tracks_jumped; /* Ids that turned up too far away to be the same road user. */
 };
 
 struct frame_view inspect_frame(const struct cmass *scheduler);

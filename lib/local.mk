@@ -3,13 +3,13 @@ noinst_LTLIBRARIES += lib/libcore.la
 lib_libcore_la_SOURCES = \
 	lib/bits.h lib/check.c lib/check.h \
 	lib/forecast/approx.h lib/forecast/basket.c lib/forecast/basket.h \
-	lib/forecast/beliefs.c lib/forecast/beliefs.h lib/forecast/forecast.c \
-	lib/forecast/forecast.h lib/forecast/ground.c lib/forecast/ground.h \
-	lib/forecast/knowledge.c lib/forecast/knowledge.h lib/forecast/lessons.c \
-	lib/forecast/lessons.h lib/forecast/outlook.c lib/forecast/outlook.h \
-	lib/forecast/regions.c lib/forecast/regions.h lib/forecast/survey.c \
-	lib/forecast/survey.h lib/forecast/tiles.c lib/forecast/tiles.h lib/forecast/vista.c \
-	lib/forecast/vista.h \
+	lib/forecast/beliefs.c lib/forecast/beliefs.h lib/forecast/clearing.c \
+	lib/forecast/clearing.h lib/forecast/forecast.c lib/forecast/forecast.h \
+	lib/forecast/ground.c lib/forecast/ground.h lib/forecast/knowledge.c \
+	lib/forecast/knowledge.h lib/forecast/lessons.c lib/forecast/lessons.h \
+	lib/forecast/outlook.c lib/forecast/outlook.h lib/forecast/regions.c \
+	lib/forecast/regions.h lib/forecast/survey.c lib/forecast/survey.h lib/forecast/tiles.c \
+	lib/forecast/tiles.h lib/forecast/vista.c lib/forecast/vista.h \
 	lib/geo/earth.c lib/geo/earth.h lib/geo/plane.c lib/geo/plane.h lib/geo/walls.c \
 	lib/geo/walls.h \
 	lib/inspect.c lib/inspect.h \
@@ -25,7 +25,8 @@ lib_libcore_la_SOURCES = \
 	lib/policy/published.c lib/policy/published.h \
 	lib/pool.c lib/pool.h lib/radio.c lib/radio.h lib/random.h lib/region.c lib/region.h \
 	lib/replay.c lib/scheduler.c lib/scheduler.h \
-	lib/sight/bearings.c lib/sight/bearings.h lib/sight/sight.c lib/sight/sight.h \
+	lib/sight/bearings.c lib/sight/bearings.h lib/sight/boxes.c lib/sight/boxes.h \
+	lib/sight/sight.c lib/sight/sight.h \
 	lib/sized.h lib/sort.c lib/sort.h lib/standing.h lib/state.h \
 	lib/state/beliefs.c lib/state/ground.c lib/state/parts.c lib/state/road_users.c \
 	lib/state/sightings.c lib/state/site.c lib/state/tables.h lib/state/track_beliefs.c \

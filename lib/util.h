@@ -35,4 +35,29 @@ static inline double clamp(double value, double low, double high)
     return lesser(greater(value, low), high);
 }
 
+static inline float lesser_f(float a, float b)
+{
+    return a < b ? a : b;
+}
+
+static inline float greater_f(float a, float b)
+{
+    return a > b ? a : b;
+}
+
+static inline float clamp_f(float value, float low, float high)
+{
+    return lesser_f(greater_f(value, low), high);
+}
+
+/*
+ * For a function whose loops are written to vectorise. On x86 it gets a second copy for AVX2, which
+ * is used where the processor has it. Both round alike, as NEON does.
+ */
+#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__)
+#define VECTORISED __attribute__((target_clones("avx2", "default")))
+#else
+#define VECTORISED
+#endif
+
 #endif

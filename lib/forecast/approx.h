@@ -5,24 +5,10 @@
 #ifndef LIB_FORECAST_APPROX_H
 #define LIB_FORECAST_APPROX_H
 
-#include <math.h>
+#include "lib/util.h"
+
 #include <stdint.h>
 #include <string.h>
-
-static inline float lesser_f(float a, float b)
-{
-    return a < b ? a : b;
-}
-
-static inline float greater_f(float a, float b)
-{
-    return a > b ? a : b;
-}
-
-static inline float clamp_f(float value, float low, float high)
-{
-    return lesser_f(greater_f(value, low), high);
-}
 
 /* Within 0.006, for a positive value. */
 static inline float rough_log(float value)

@@ -25,13 +25,15 @@ enum build {
 /* A shade is (cover * SURROUNDINGS + surroundings) * 2 + whether the track's place is vague. */
 #define COVERS 4       /* From hidden to clear. */
 #define SURROUNDINGS 3 /* The same, of the ground to either side. */
-#define SHADES (COVERS * SURROUNDINGS * 2)
-#define SHADE_CLEAR (SHADES - 2)
+#define SHADE_CLEAR ((COVERS * SURROUNDINGS - 1) * 2)
+/* Without a map, two more pairs: behind a little unknown ground, and behind a lot. */
+#define SHADE_VEILED (SHADE_CLEAR + 2)
+#define SHADES (SHADE_VEILED + 4)
 
 struct shade_belief {
     float open; /* The chance that any of the guessed points come. */
     float offset;
-    float spread; /* The deviation of the points, over the site's. */
+    float spread; /* What it adds to the site's deviation of the points. */
     float looks;
 };
 
@@ -50,14 +52,24 @@ struct station_belief {
     float quality_variance;
 };
 
+/* What geometry says of one view. */
+struct guess {
+    float points;
+    uint32_t shade;
+};
+
 /* What one station's last looks at one track showed, beyond the guess. */
 struct acquaintance {
     bool known;
     uint32_t station_id;
     uint32_t serial; /* Of the frame for which the rest holds. */
+    struct guess guess;
+    /* The view's points are off by bias + tilt * difficulty: a miss on an easy track means more. */
     float bias;
+    float tilt;
     float settled; /* The share of the variance that the bias explains. */
     float open_shift;
+    float freshness; /* The share of its luck that is new since it was kept. */
 };
 
 struct track_belief {
@@ -66,22 +78,17 @@ struct track_belief {
     struct acquaintance acquaintances[ACQUAINTANCES];
 };
 
-/* What geometry says of one view. */
-struct guess {
-    float points;
-    uint32_t shade;
-};
-
 /* What the beliefs make of it. */
 struct prospect {
     float points;
     float deviation;
     float open;
+    float tilt;
 };
 
-static inline float level_difficulty(size_t level)
+static inline float level_difficulty(int level)
 {
-    return ((float)(int)level + 0.5F) * LEVEL_STEP;
+    return ((float)level + 0.5F) * LEVEL_STEP;
 }
 
 static inline enum build build_of(const struct track *track)
@@ -100,17 +107,18 @@ void track_difficulty(const struct site_belief *site, const struct track_belief 
 /* Writes the middles of `count` equal shares of a distribution. */
 void difficulty_quantiles(const float difficulty[LEVELS], float *quantiles, size_t count);
 
-/* As it has faded by the frame `serial`; blank if there is none. */
-struct acquaintance acquaintance_of(const struct track_belief *belief, uint32_t station_id,
-                                    uint32_t serial);
+/* As it has faded by the frame `serial`, with that frame's guess; blank if there is none. */
+struct acquaintance acquaintance_of(const struct site_belief *site,
+                                    const struct track_belief *belief, uint32_t station_id,
+                                    uint32_t serial, struct guess guess);
 
 /* In place of the station's last, or of the oldest. */
 void acquaintance_keep(struct track_belief *belief, struct acquaintance acquaintance);
 
 struct prospect prospect_of(const struct site_belief *site, const struct station_belief *station,
-                            const struct acquaintance *acquaintance, struct guess guess);
+                            const struct acquaintance *acquaintance);
 
 /* The part of a view's deviation that changes from frame to frame, as a share of the variance. */
-#define FLICKER 0.1F
+#define FLICKER 0.03F
 
 #endif

@@ -5,7 +5,7 @@
 
 #include "lib/forecast/tiles.h"
 
-#define FORECAST_TRACK_FRAMES (uint32_t)150.0F
+#define FORECAST_TRACK_FRAMES 200
 
 struct forecast {
     struct knowledge knowledge;

@@ -5,12 +5,17 @@
 #define CELL_M 4.0
 #define MAX_CELLS_ACROSS 60
 #define MAX_TWIST 0.002 /* In radians, between the grid's north and true north. */
-#define FIRST_NEWCOMERS                                                                            \
-    0.5F /* What the terrain's rate counts for in a cell.                                          \
-          */
+/* What the terrain's rate counts for in a cell. */
+#define FIRST_NEWCOMERS 0.5F
 /* Past these, old counts are halved, so that a site can change. */
 #define CELL_MEMORY 5000.0F
 #define TERRAIN_MEMORY 1e5F
+
+#define SLIGHT_REFILL_S 5.0F
+#define BULKY_REFILL_S 2.0F
+#define STRETCH_RATE 0.5F
+#define SHRINK_RATE 0.002F
+#define BULKY_REACH_M 2.3F /* From its centre. */
 
 static const float first_rates[TERRAINS] = {0.002F, 0.01F, 0.02F, 0.1F};
 
@@ -137,7 +142,7 @@ static enum terrain terrain_of(const struct ground *ground, const struct model *
         struct vec place = grid_to_plane(&ground->grid, cell_middle(&ground->grid, cell));
         bool gate = model->region.role == CMASS_ROADSIDE &&
                     vec_distance(place, model->region.centre) >
-                        model->region.radius_m - 1.0F * ground->grid.cell_m;
+                        model->region.radius_m - ground->grid.cell_m;
         return gate ? TERRAIN_GATE : TERRAIN_TRODDEN;
     }
     bool verge = (build == BUILD_SLIGHT && cell->beside_wall) ||
@@ -150,7 +155,7 @@ static enum terrain terrain_of(const struct ground *ground, const struct model *
 
 float ground_refill_frames(const struct model *model, enum build build)
 {
-    float seconds = build == BUILD_SLIGHT ? 5.0F : 2.0F;
+    float seconds = build == BUILD_SLIGHT ? SLIGHT_REFILL_S : BULKY_REFILL_S;
     return greater_f(seconds * 1e6F / (float)model->params.period_us, 1);
 }
 
@@ -231,7 +236,7 @@ static struct cell *cell_at(struct ground *ground, const struct model *model, st
 static void stretch(float *edge, double box_edge, float outward)
 {
     float change = (float)box_edge - *edge;
-    *edge += change * (change * outward > 0 ? 0.5F : 0.002F);
+    *edge += change * (change * outward > 0 ? STRETCH_RATE : SHRINK_RATE);
 }
 
 void ground_tread(struct ground *ground, const struct model *model, enum build build,
@@ -296,7 +301,7 @@ struct extent ground_reach(const struct ground *ground, const struct cell *cell,
 {
     if (cell->traffic[build].trodden)
         return cell->traffic[build].reach;
-    float half_m = (float)ground->grid.cell_m / 2 + (build == BUILD_SLIGHT ? 0.4F : 2.3F);
+    float half_m = (float)ground->grid.cell_m / 2 + (build == BUILD_SLIGHT ? 0.4F : BULKY_REACH_M);
     return (struct extent){-half_m, -half_m, half_m, half_m};
 }
 

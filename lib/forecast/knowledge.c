@@ -8,7 +8,14 @@
 #define DELIVERY_RATE 0.005F
 #define ABANDONED_PRESENCE 0.02F
 #define GAP_US 1000000 /* Unseen for longer, a road user that comes back has returned. */
+#define LINES_A_DETECTION 4
 #define RENAMING_RATE 0.03F
+
+#define SLIGHT_STAY_S 20.0F /* How long an undetected track keeps to its line. */
+#define BULKY_STAY_S 10.0F
+#define GATE_M 1.0 /* A new track within this, and two deviations, of a lost one continues it. */
+#define LEAST_RENAMING 0.6F /* Below this, the tracker is trusted to keep its ids. */
+#define FORETOLD_M 3.0
 
 void knowledge_init(struct knowledge *knowledge, struct pool *pool,
                     const struct cmass_params *params)
@@ -26,6 +33,7 @@ void knowledge_init(struct knowledge *knowledge, struct pool *pool,
 void knowledge_reset(struct knowledge *knowledge)
 {
     site_belief_init(&knowledge->site);
+    knowledge->clearing = (struct clearing){0};
     ground_reset(&knowledge->ground);
     knowledge->look_count = 0;
 }
@@ -69,6 +77,9 @@ void knowledge_advance(struct knowledge *knowledge, struct model *model)
         const struct footprint *now = &model->stations[slot].now;
         ground_tread(&knowledge->ground, model,
                      2 * now->half_length_m < SHORTEST_VEHICLE_M ? BUILD_SLIGHT : BUILD_BULKY, now);
+        struct vec front = vec_scale(now->ahead, now->half_length_m);
+        clearing_cross(&knowledge->clearing, vec_sub(now->centre, front),
+                       vec_add(now->centre, front));
     }
     float period_s = (float)model->params.period_us / 1e6F;
     FOR_EACH_SLOT (slot, &model->track_slots) {
@@ -76,7 +87,7 @@ void knowledge_advance(struct knowledge *knowledge, struct model *model)
         if (!track->believed)
             believe_in_track(knowledge, model, slot);
         struct track_belief *belief = &knowledge->tracks[slot];
-        float stay_s = build_of(track) == BUILD_SLIGHT ? 15.0F : 10.0F;
+        float stay_s = build_of(track) == BUILD_SLIGHT ? SLIGHT_STAY_S : BULKY_STAY_S;
         belief->presence *= rough_decay(period_s / stay_s);
         track->abandoned = belief->presence < ABANDONED_PRESENCE;
     }
@@ -112,7 +123,7 @@ float knowledge_delivery(const struct knowledge *knowledge, const struct model *
         return 1;
     /* Never nothing, or a site would never find out that uploads work again. */
     return greater_f(knowledge->site.delivery[link->ever_delivered], 0.3F) /
-           (1 + 0.1F * (float)(link->losses * link->losses));
+           (1 + greater_f((float)link->losses - 1, 0) / 2);
 }
 
 /* The lost track that a new one most likely continues, or NO_SLOT. */
@@ -127,7 +138,7 @@ static size_t find_lost(const struct knowledge *knowledge, const struct model *m
             lost->kind != found->kind || knowledge->tracks[slot].presence < ABANDONED_PRESENCE)
             continue;
         struct motion then = track_motion_at(lost, found->detected_us);
-        double gate_m = 1.0F + 2.0F * lesser(sqrt(then.place_variance), 2);
+        double gate_m = GATE_M + 2.0 * lesser(sqrt(then.place_variance), 2);
         double misfit = vec_distance(then.place, found->footprint.centre) / gate_m;
         if (misfit < best_misfit) {
             best = slot;
@@ -148,7 +159,7 @@ static bool adopt(struct knowledge *knowledge, struct model *model, size_t slot,
         return false;
     float *renaming = &knowledge->site.renaming;
     *renaming += RENAMING_RATE * (1 - *renaming);
-    if (*renaming < 0.6F)
+    if (*renaming < LEAST_RENAMING)
         return false;
     knowledge->tracks[slot] = knowledge->tracks[lost];
     knowledge->tracks[lost].presence = 0;
@@ -166,7 +177,7 @@ static void note_detection(struct knowledge *knowledge, struct model *model, siz
     if (track->has_previous && track->detected_us - track->previous_us > GAP_US) {
         knowledge->site.renaming *= 1 - RENAMING_RATE;
         foretold = knowledge->last_look_of[slot] &&
-                   vec_distance(track->now.centre, track->footprint.centre) < 3.0F;
+                   vec_distance(track->now.centre, track->footprint.centre) < FORETOLD_M;
     }
     knowledge->tracks[slot].presence = 1;
     if (track->has_twin)
@@ -231,6 +242,9 @@ static void compose(struct knowledge *knowledge, const struct model *model,
             continue;
         struct footprint carrier =
             station_at(&model->stations[station], model->tracks[slot].detected_us);
+        if (i < LINES_A_DETECTION)
+            clearing_cross(&knowledge->clearing, carrier.centre,
+                           model->tracks[slot].footprint.centre);
         struct guess guess = {vista_clear_points(&carrier, &model->tracks[slot].footprint),
                               SHADE_CLEAR};
         add_outcome(

@@ -2,6 +2,7 @@
 #ifndef LIB_FORECAST_KNOWLEDGE_H
 #define LIB_FORECAST_KNOWLEDGE_H
 
+#include "lib/forecast/clearing.h"
 #include "lib/forecast/ground.h"
 
 #define MAX_LOOKS 32768 /* Any more teach nothing. */
@@ -17,6 +18,7 @@ struct look {
 struct knowledge {
     struct site_belief site;
     struct ground ground;
+    struct clearing clearing;
     /* By slot, for the stations and tracks that are `believed`. */
     struct station_belief *stations;
     struct track_belief *tracks;

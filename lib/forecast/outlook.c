@@ -64,7 +64,7 @@ uint32_t outlook_add_target(struct outlook *outlook, const float values[GRADES],
     }
     struct target *target = &outlook->targets[outlook->target_count];
     *target = (struct target){
-        .progress.doubt = (tracked ? DOUBT : 0.03F) * total,
+        .progress.doubt = DOUBT * total,
         .unit_value = highest / (float)(UINT8_MAX * run),
         .tracked = tracked,
         .patch = patch,
@@ -75,12 +75,13 @@ uint32_t outlook_add_target(struct outlook *outlook, const float values[GRADES],
     return (uint32_t)outlook->target_count++;
 }
 
-static int play_out(uint8_t *restrict evidence, const float *restrict ease,
-                    const struct luck *restrict luck, struct prospect prospect)
+VECTORISED static int play_out(uint8_t *restrict evidence, const float *restrict ease,
+                               const struct luck *restrict luck, struct prospect prospect)
 {
     int sum = 0;
     for (int i = 0; i < SCENARIOS; i++) {
-        float share = (prospect.points + prospect.deviation * luck->noise[i]) * ease[i];
+        float share =
+            (prospect.points + prospect.deviation * luck->noise[i]) * ease[i] + prospect.tilt;
         int found = (int)(evidence_of(share) * (ENOUGH + 0.5F)) & -(luck->draw[i] < prospect.open);
         evidence[i] = (uint8_t)found;
         sum += found;

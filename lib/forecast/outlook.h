@@ -11,9 +11,7 @@
 
 #include "lib/forecast/ground.h"
 
-#ifndef SCENARIOS
 #define SCENARIOS 32
-#endif
 #define ENOUGH 255
 #define OUTLOOK_MAX_VIEWS 131072
 #define OUTLOOK_LUCKS 61

@@ -3,7 +3,7 @@
 #include "lib/sort.h"
 
 #define MAX_DEPTH 32
-#define MAX_STEPS 100000.0F /* Views weighed, after the first descent. */
+#define MAX_STEPS 100000 /* Views weighed, after the first descent. */
 /* Views can be worth more together than apart, so the sum of their gains is no strict bound. */
 #define SYNERGY 1.05F
 
@@ -139,8 +139,7 @@ static void explore(struct region_search *search, size_t max_depth)
     bool first_descent = true;
     for (size_t depth = 0;;) {
         struct level *level = &search->levels[depth];
-        bool hopeful = level->next < level->count &&
-                       (first_descent || (float)search->steps < MAX_STEPS) &&
+        bool hopeful = level->next < level->count && (first_descent || search->steps < MAX_STEPS) &&
                        level->value + bound(level, max_depth - depth) > search->best_value;
         if (hopeful && step_down(search, depth, max_depth)) {
             depth++;

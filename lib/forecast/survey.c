@@ -4,10 +4,26 @@
 
 #define MAX_TRACK_SIGHTS 262144
 #define MAX_CELL_SIGHTS 524288
-#define MAX_STRAY_M 3.0F /* Farther off, a track is for the watch on the ground to find. */
-#define BULK 1.6F        /* A car's points over a person's. */
-#define LEAST_VALUE 1e-5F
+/* Farther off, a track is for the watch on the ground to find. */
+#define MAX_STRAY_M 3.0
+#define BULK 1.6F /* A car's points over a person's. */
+#define LEAST_VALUE 5e-6F
 #define LEAST_REGION_VALUE 2e-4F
+
+#define SLIGHT_SIDESTEP 0.6 /* Of its stray, across its heading. */
+#define BULKY_SIDESTEP 0.3
+#define CORE_DEVIATIONS 1.2 /* What a track's patch allows for, and then its fringe. */
+#define FRINGE_DEVIATIONS 2.5
+#define FRINGE_SLACK_M 0.5
+#define BLOCKING_STRAY_M 2.0 /* A vaguer track hides nothing. */
+#define FIND_FRAMES 2.0F     /* What a find is worth, in frames of detection... */
+#define TILE_AGING 0.2F      /* ...and more for each frame unwatched. */
+#define REGION_AGING 0.05F
+#define OPTIMISM 0.15F          /* In deviations, about a view that was not tried of late. */
+#define GLIMPSE_DEVIATION 0.15F /* Added, as nobody knows where in the cell. */
+#define USEFUL_SHARE 0.6F       /* Of the easiest difficulty. */
+#define WATCH_MERIT 0.7F        /* Of the best view, for a look to count as the watch. */
+#define CLEARED_SHARE 0.9F
 
 void survey_init(struct survey *survey, struct pool *pool, const struct model *model,
                  struct knowledge *knowledge)
@@ -47,7 +63,7 @@ static struct patch patch_of(const struct survey *survey, const struct track *tr
         grown.half_length_m = grown.half_width_m = greater(grown.half_length_m, grown.half_width_m);
     }
     grown.half_length_m += stray_m + slack_m;
-    grown.half_width_m += stray_m * (slight ? 0.6F : 0.3F) + slack_m;
+    grown.half_width_m += stray_m * (slight ? SLIGHT_SIDESTEP : BULKY_SIDESTEP) + slack_m;
     float east_m = (float)footprint_reach_m(&grown, vec_left(grid->north));
     float north_m = (float)footprint_reach_m(&grown, grid->north);
     return tiling_patch(&survey->tiling, grid_from_plane(grid, grown.centre),
@@ -71,8 +87,8 @@ static void add_track(struct survey *survey, size_t slot, float value)
                      difficulty);
     ease_of(difficulty, surveyed->ease);
 
-    surveyed->patch = patch_of(survey, track, 1.2F, 0.0F);
-    struct patch wide = patch_of(survey, track, 2.5F, 0.5F);
+    surveyed->patch = patch_of(survey, track, CORE_DEVIATIONS, 0);
+    struct patch wide = patch_of(survey, track, FRINGE_DEVIATIONS, FRINGE_SLACK_M);
     float strayed = 0;
     surveyed->fringe = NO_TARGET;
     if (asks_for_tiles(survey) && memcmp(&wide, &surveyed->patch, sizeof wide) != 0) {
@@ -95,8 +111,7 @@ static void add_tracks(struct survey *survey)
         bool wanted = value > LEAST_VALUE;
         if (wanted)
             add_track(survey, slot, value);
-        bool blocks =
-            presence > 0.5F && track->stray_m < 2.0F && (1.0F > 0 || track_blocks_sight(track));
+        bool blocks = presence > 0.5F && track->stray_m < BLOCKING_STRAY_M;
         if (wanted || blocks)
             vista_add_body(survey->vista,
                            (struct body){&track->now, wanted ? (uint32_t)slot : NOT_A_TARGET,
@@ -112,12 +127,12 @@ static uint32_t add_unseen(struct survey *survey, const struct watched *watched,
     float refill_frames = ground_refill_frames(survey->model, build);
     float values[GRADES];
     float total = 0;
-    float base = asks_for_tiles(survey) ? 2.0F : 1.5F;
-    float aging = asks_for_tiles(survey) ? 0.2F : 0.05F;
+
+    float aging = asks_for_tiles(survey) ? TILE_AGING : REGION_AGING;
     for (size_t grade = 0; grade < GRADES; grade++) {
         float unwatched = watched->cell->traffic[build].unwatched[grade];
         values[grade] = watched->weight[build] * watched->rate[build] * unwatched / GRADES *
-                        (base + aging * unwatched * refill_frames);
+                        (FIND_FRAMES + aging * unwatched * refill_frames);
         total += values[grade];
     }
     if (total < (asks_for_tiles(survey) ? LEAST_VALUE : LEAST_REGION_VALUE))
@@ -158,7 +173,7 @@ void survey_begin(struct survey *survey)
     survey->cell_sight_count = 0;
     survey->tiling = tiling_over(&survey->knowledge->ground.grid, model);
 
-    vista_begin(survey->vista, model->antenna);
+    vista_begin(survey->vista, model->antenna, &survey->knowledge->clearing);
     double reach_m =
         greater(vec_distance(model->antenna, model->region.centre) + region_reach_m(&model->params),
                 model->params.range_m);
@@ -180,13 +195,13 @@ static void view_track(struct survey *survey, size_t station, struct sighting si
 {
     const struct knowledge *knowledge = survey->knowledge;
     const struct surveyed_track *track = &survey->tracks[sighting.target];
-    struct acquaintance acquaintance =
-        acquaintance_of(&knowledge->tracks[sighting.target], survey->model->stations[station].id,
-                        survey->model->frames.serial);
+    struct acquaintance acquaintance = acquaintance_of(
+        &knowledge->site, &knowledge->tracks[sighting.target], survey->model->stations[station].id,
+        survey->model->frames.serial, sighting.guess);
     struct prospect prospect =
-        prospect_of(&knowledge->site, &knowledge->stations[station], &acquaintance, sighting.guess);
+        prospect_of(&knowledge->site, &knowledge->stations[station], &acquaintance);
     prospect.open *= delivery;
-    prospect.points += 0.0F * prospect.deviation;
+    prospect.points += OPTIMISM * acquaintance.freshness * prospect.deviation;
     struct outlook *outlook = &survey->outlook;
     const struct view *view = outlook_add_view(outlook, track->target, station, track->ease,
                                                prospect, luck_key(survey, station, track->target));
@@ -203,8 +218,8 @@ static struct prospect glimpse_prospect(const struct survey *survey, size_t stat
     const struct site_belief *site = &knowledge->site;
     return (struct prospect){
         .points = glimpse.points + knowledge->stations[station].quality,
-        .deviation = site->deviation + 0.15F,
-        .open = glimpse.open * site->shades[SHADE_CLEAR].open *
+        .deviation = site->deviation + GLIMPSE_DEVIATION,
+        .open = glimpse.open * site->shades[glimpse.shade].open *
                 knowledge_delivery(knowledge, survey->model, station),
     };
 }
@@ -227,7 +242,7 @@ static void view_cell(struct survey *survey, size_t station, struct cell_sight s
     for (enum build build = 0; build < BUILDS; build++, prospect.points += BULK) {
         uint32_t target = cell->targets[build];
         if (target != NO_TARGET && survey->outlook.view_count < view_limit &&
-            prospect.points + prospect.deviation > 0.6F * survey->grades[build][0])
+            prospect.points + prospect.deviation > USEFUL_SHARE * survey->grades[build][0])
             outlook_add_view(&survey->outlook, target, station, survey->ease[build], prospect,
                              luck_key(survey, station, target));
     }
@@ -280,8 +295,8 @@ static void commit_cell(struct survey *survey, size_t station, const struct bask
     struct ground *ground = &survey->knowledge->ground;
     const struct surveyed_cell *cell = &survey->cells[sight.cell];
     struct prospect prospect = glimpse_prospect(survey, station, sight.glimpse);
-    if (!model_is_own(survey->model, station) && watch_merit(prospect) >= 0.7F * cell->best_view &&
-        holds(basket, cell->whole))
+    if (!model_is_own(survey->model, station) &&
+        watch_merit(prospect) >= WATCH_MERIT * cell->best_view && holds(basket, cell->whole))
         ground->watched[sight.cell].cell->asked_serial = survey->model->frames.serial;
     for (enum build build = 0; build < BUILDS; build++, prospect.points += BULK) {
         if (!holds(basket, cell->patches[build]))
@@ -293,7 +308,7 @@ static void commit_cell(struct survey *survey, size_t station, const struct bask
                 prospect.open *
                 bell_at((prospect.points - survey->grades[build][grade]) / prospect.deviation)
                     .below;
-            chances[grade] = 0.9F * chance * (1 - 0.5F * (1 - chance));
+            chances[grade] = CLEARED_SHARE * chance * (1 - 0.5F * (1 - chance));
         }
         ground_clear(ground, &ground->watched[sight.cell], build, chances);
     }

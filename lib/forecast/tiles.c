@@ -6,13 +6,24 @@
 #define FALL 0.6F /* Of the threshold, from pass to pass. */
 /* In weight of objects a tile: what counts as next to nothing, and what the watch is worth. */
 #define LEAST_TILE_VALUE 1e-5F
-#define WATCH_TILE_VALUE 3e-4F
-#define WATCH_FIRST_SHARE 0.1F /* Of the budget goes to the watch before all else. */
-#define WATCH_EARLY 0.8F       /* The share of watch_us after which a cell is due. */
-/* A view gets cheaper as its neighbours are bought, so a target is looked at again this much early.
- */
+#define WATCH_TILE_VALUE 3e-3F
+/* So much of the budget may go to the watch before all else. */
+#define WATCH_FIRST_SHARE 0.33
+#define WATCH_PACE 1.5  /* Over the mean, when many cells fall due together. */
+#define WATCH_EARLY 0.9 /* The share of watch_us that is aimed at. */
+/* Views get cheaper as their neighbours are bought, so a target is tried again this much early. */
 #define HOPE 3.0F
-#define MAX_STEPS 3000000 /* Views weighed in a frame. */
+#define MAX_STEPS 400000 /* Views weighed in a frame. */
+
+#define SHORTLIST 12
+#define UNSEEN_SHORTLIST 5
+
+/* The views of a target with the most strength for the price of a tile, best first. */
+struct shortlist {
+    uint32_t count;
+    uint32_t views[SHORTLIST];
+    float merits[SHORTLIST];
+};
 
 struct due {
     uint32_t cell;
@@ -23,9 +34,8 @@ struct tile_market {
     struct basket *baskets; /* By station slot. */
     uint64_t *whole;        /* The stations that can't send tiles, and are not granted yet. */
     size_t whole_words;
-    uint32_t *starts; /* Target t has the views in by_target from starts[t] up to starts[t + 1]. */
-    uint32_t *by_target;
-    float *hopes; /* By target: no view of it is worth more per hertz. */
+    struct shortlist *shortlists; /* By target. */
+    float *hopes;                 /* By target: no view of it is worth more per hertz. */
     struct due *due;
     size_t due_count;
     size_t next_due;
@@ -45,8 +55,7 @@ struct tile_market *tile_market_new(struct pool *pool, const struct cmass_params
     market->whole_words = bits_words(params->max_stations);
     POOL_ARRAY(pool, market->baskets, params->max_stations);
     POOL_ARRAY(pool, market->whole, market->whole_words);
-    POOL_ARRAY(pool, market->starts, survey_max_targets(params) + 1);
-    POOL_ARRAY(pool, market->by_target, OUTLOOK_MAX_VIEWS);
+    POOL_ARRAY(pool, market->shortlists, survey_max_targets(params));
     POOL_ARRAY(pool, market->hopes, survey_max_targets(params));
     POOL_ARRAY(pool, market->due, GROUND_MAX_WATCHED);
     return market;
@@ -69,26 +78,34 @@ static struct score *score_of(const struct tile_market *market, size_t station)
     return &market->plan->model->stations[station].decision.score;
 }
 
-/* A counting sort of the views that can be bought as tiles. */
-static void index_views(struct tile_market *market, const struct bid *bids, size_t count)
+static void nominate(struct shortlist *list, uint32_t limit, uint32_t view, float merit)
+{
+    if (list->count == limit && merit <= list->merits[limit - 1])
+        return;
+    list->count += list->count < limit;
+    uint32_t place = list->count - 1;
+    for (; place > 0 && list->merits[place - 1] < merit; place--) {
+        list->views[place] = list->views[place - 1];
+        list->merits[place] = list->merits[place - 1];
+    }
+    list->views[place] = view;
+    list->merits[place] = merit;
+}
+
+static void shortlist_views(struct tile_market *market, const struct bid *bids, size_t count)
 {
     const struct outlook *outlook = &market->survey->outlook;
-    memset(market->starts, 0, (outlook->target_count + 1) * sizeof *market->starts);
-    for (int pass = 0; pass < 2; pass++) {
-        for (size_t k = 0; k < count; k++) {
-            const struct offer *offer = &outlook->offers[bids[k].station];
-            if (!market->baskets[bids[k].station].open)
-                continue;
-            for (size_t i = offer->first_view; i < offer->end_view; i++) {
-                uint32_t *start = &market->starts[outlook->views[i].target];
-                if (pass == 0)
-                    ++*start;
-                else
-                    market->by_target[--*start] = (uint32_t)i;
-            }
+    for (size_t target = 0; target < outlook->target_count; target++)
+        market->shortlists[target].count = 0;
+    for (size_t k = 0; k < count; k++) {
+        const struct offer *offer = &outlook->offers[bids[k].station];
+        const struct basket *basket = &market->baskets[bids[k].station];
+        for (size_t i = offer->first_view; basket->open && i < offer->end_view; i++) {
+            const struct view *view = &outlook->views[i];
+            nominate(&market->shortlists[view->target],
+                     outlook->targets[view->target].tracked ? SHORTLIST : UNSEEN_SHORTLIST,
+                     (uint32_t)i, view->strength / basket->tile_hz);
         }
-        for (size_t target = 1; pass == 0 && target <= outlook->target_count; target++)
-            market->starts[target] += market->starts[target - 1];
     }
 }
 
@@ -113,9 +130,10 @@ static struct deal best_view(struct tile_market *market, size_t index,
     const struct outlook *outlook = &market->survey->outlook;
     const struct target *target = &outlook->targets[index];
     struct deal best = {NULL, 0};
-    market->steps += market->starts[index + 1] - market->starts[index];
-    for (uint32_t i = market->starts[index]; i < market->starts[index + 1]; i++) {
-        struct view *view = &outlook->views[market->by_target[i]];
+    const struct shortlist *list = &market->shortlists[index];
+    market->steps += list->count;
+    for (uint32_t i = 0; i < list->count; i++) {
+        struct view *view = &outlook->views[list->views[i]];
         const struct basket *basket = &market->baskets[view->station];
         if (view->chosen || view == besides)
             continue;
@@ -132,7 +150,7 @@ static struct deal best_deal(struct tile_market *market, size_t index, float thr
 {
     const struct target *target = &market->survey->outlook.targets[index];
     struct deal single = best_view(market, index, &target->progress, NULL, 0, 0);
-    if (!single.view || single.per_hz >= threshold || !(target->tracked || 0.0F > 0))
+    if (!single.view || single.per_hz >= threshold || !target->tracked)
         return single;
     struct progress after = target->progress;
     progress_add(&after, single.view);
@@ -184,20 +202,33 @@ static int longest_first(const void *a, const void *b)
     return order ? order : ORDER_OF(first->cell, second->cell);
 }
 
+/* The fewest of the longest unasked, such that all others can still be asked in time at a steady
+ * pace. */
 static void list_due_cells(struct tile_market *market)
 {
     const struct model *model = market->plan->model;
     const struct ground *ground = &market->survey->knowledge->ground;
-    uint32_t due_frames =
-        (uint32_t)(WATCH_EARLY * (double)model->params.watch_us / model->params.period_us);
-    market->due_count = 0;
-    market->next_due = 0;
+    double limit_frames =
+        floor(WATCH_EARLY * (double)model->params.watch_us / model->params.period_us);
+    size_t visible = 0;
+    size_t count = 0;
     for (uint32_t i = 0; i < ground->watched_count; i++) {
         uint32_t frames = model->frames.serial - ground->watched[i].cell->asked_serial;
-        if (frames >= due_frames && market->survey->cells[i].best_view > 0)
-            market->due[market->due_count++] = (struct due){i, frames};
+        if (market->survey->cells[i].best_view <= 0)
+            continue;
+        visible++;
+        if (frames >= limit_frames * (1 - 1 / WATCH_PACE))
+            market->due[count++] = (struct due){i, frames};
     }
-    sort_in_place(market->due, market->due_count, sizeof *market->due, longest_first);
+    sort_in_place(market->due, count, sizeof *market->due, longest_first);
+
+    double cells_a_frame = WATCH_PACE * (double)visible / greater(limit_frames, 1);
+    double due = 0;
+    for (size_t k = 0; k < count; k++)
+        due = greater(due, (double)k + 1 -
+                               cells_a_frame * greater(limit_frames - market->due[k].frames, 0));
+    market->due_count = (size_t)ceil(due);
+    market->next_due = 0;
 }
 
 /* Asks for the cells that are due, until only keep_hz is left. */
@@ -228,7 +259,7 @@ static float open_market(struct tile_market *market, const struct bid *bids, siz
     market->left_hz = plan_left_hz(market->plan);
     market->steps = 0;
     market->refused = false;
-    index_views(market, bids, count);
+    shortlist_views(market, bids, count);
     list_due_cells(market);
     return cheapest_hz;
 }
@@ -264,7 +295,7 @@ void tile_market_run(struct tile_market *market, struct survey *survey, struct p
         threshold = greater_f(threshold, market->hopes[target]);
     }
 
-    keep_watch(market, (uint32_t)((1 - (double)WATCH_FIRST_SHARE) * market->left_hz));
+    keep_watch(market, (uint32_t)((1 - WATCH_FIRST_SHARE) * market->left_hz));
     float area = (float)(survey->tiling.tile_m * survey->tiling.tile_m / 16);
     while (threshold * tile_hz > LEAST_TILE_VALUE * area && market->steps < MAX_STEPS &&
            !(market->refused && (float)market->left_hz < tile_hz &&

@@ -4,7 +4,7 @@
  */
 #include "lib/forecast/vista.h"
 
-#include "lib/sight/bearings.h"
+#include "lib/sight/boxes.h"
 
 #define MAX_WALLS 16384
 #define MOUNT_M 0.05F
@@ -15,14 +15,20 @@
 #define SIDE_M 0.6F /* How far beside a target its surroundings are sampled. */
 #define VAGUE_M 0.7F
 #define DISTANCE_STEPS 256
+#define PROBE_BINS 4
+
+/* What clear surroundings are worth to a target that seems hidden. */
+#define SURROUNDINGS_SHARE 0.3F
+#define HIDDEN_SHARE 0.03F /* Of the points of a target that seems hidden, if any come. */
+#define HIDDEN_OPEN 0.1F
 
 struct vista {
     struct vec origin;
-    struct box_block *wall_boxes;
-    size_t wall_count;
-    struct box_block *body_boxes;
+    const struct clearing *clearing;
+    struct boxes wall_boxes;
+    struct boxes body_boxes;
     struct body *bodies;
-    size_t body_count;
+    bool arranged;
     float bin_x[BEARINGS]; /* The direction of each bin. */
     float bin_y[BEARINGS];
 
@@ -31,11 +37,11 @@ struct vista {
     float eye_y;
     float eye_height_m;
     float range_m;
-    struct span_block *spans;
     uint32_t *order;
     float wall_nearness[BEARINGS]; /* One over the distance. */
     float body_nearness[BEARINGS];
     float skyline[BEARINGS];
+    float veil_m[BEARINGS / PROBE_BINS][2];
     struct sighting *sightings;
 };
 
@@ -44,10 +50,9 @@ struct vista *vista_new(struct pool *pool, size_t max_bodies)
     struct vista *vista = pool_take(pool, 1, sizeof *vista);
     if (!vista)
         return NULL;
-    POOL_ARRAY(pool, vista->wall_boxes, MAX_WALLS / BLOCK);
-    POOL_ARRAY(pool, vista->body_boxes, max_bodies / BLOCK + 1);
+    boxes_init(&vista->wall_boxes, pool, MAX_WALLS);
+    boxes_init(&vista->body_boxes, pool, max_bodies);
     POOL_ARRAY(pool, vista->bodies, max_bodies);
-    POOL_ARRAY(pool, vista->spans, (MAX_WALLS + max_bodies) / BLOCK + 1);
     POOL_ARRAY(pool, vista->order, max_bodies);
     POOL_ARRAY(pool, vista->sightings, max_bodies);
     for (int bin = 0; bin < BEARINGS; bin++) {
@@ -58,25 +63,27 @@ struct vista *vista_new(struct pool *pool, size_t max_bodies)
     return vista;
 }
 
-void vista_begin(struct vista *vista, struct vec origin)
+void vista_begin(struct vista *vista, struct vec origin, const struct clearing *clearing)
 {
+    vista->clearing = clearing;
     vista->origin = origin;
-    vista->wall_count = 0;
-    vista->body_count = 0;
+    boxes_begin(&vista->wall_boxes, origin);
+    boxes_begin(&vista->body_boxes, origin);
+    vista->arranged = false;
 }
 
 void vista_add_wall(void *context, const struct wall *wall)
 {
     struct vista *vista = context;
     struct footprint shape = wall_footprint(wall);
-    if (vista->wall_count < MAX_WALLS)
-        box_block_set(vista->wall_boxes, vista->wall_count++, &shape, vista->origin);
+    if (vista->wall_boxes.count < MAX_WALLS)
+        boxes_add(&vista->wall_boxes, &shape);
 }
 
 void vista_add_body(struct vista *vista, struct body body)
 {
-    box_block_set(vista->body_boxes, vista->body_count, body.footprint, vista->origin);
-    vista->bodies[vista->body_count++] = body;
+    vista->bodies[vista->body_boxes.count] = body;
+    boxes_add(&vista->body_boxes, body.footprint);
 }
 
 /* The beams are a third of a degree apart near the level, and thin out above and below. */
@@ -108,61 +115,74 @@ float vista_clear_points(const struct footprint *carrier, const struct footprint
 }
 
 /* The bins whose middles lie in the span. */
-static int first_bin(const struct vista *vista, size_t index)
+static int first_bin(const struct boxes *boxes, size_t index)
 {
-    return (int)(LANE(vista->spans, index, from) + 0.5F);
+    return (int)(LANE(boxes->spans, index, from) + 0.5F);
 }
 
-static int end_bin(const struct vista *vista, size_t index)
+static int end_bin(const struct boxes *boxes, size_t index)
 {
-    return (int)(LANE(vista->spans, index, to) + 0.5F);
+    return (int)(LANE(boxes->spans, index, to) + 0.5F);
 }
 
 static void raise_wall(struct vista *vista, size_t wall)
 {
-    float normal_x = -LANE(vista->wall_boxes, wall, ahead_y);
-    float normal_y = LANE(vista->wall_boxes, wall, ahead_x);
-    float distance_m = (LANE(vista->wall_boxes, wall, x) - vista->eye_x) * normal_x +
-                       (LANE(vista->wall_boxes, wall, y) - vista->eye_y) * normal_y;
+    float normal_x = -LANE(vista->wall_boxes.blocks, wall, ahead_y);
+    float normal_y = LANE(vista->wall_boxes.blocks, wall, ahead_x);
+    float distance_m = (LANE(vista->wall_boxes.blocks, wall, x) - vista->eye_x) * normal_x +
+                       (LANE(vista->wall_boxes.blocks, wall, y) - vista->eye_y) * normal_y;
     if (fabsf(distance_m) < 0.01F)
         return;
     normal_x /= distance_m;
     normal_y /= distance_m;
-    for (int step = first_bin(vista, wall), end = end_bin(vista, wall); step < end; step++) {
+    for (int step = first_bin(&vista->wall_boxes, wall), end = end_bin(&vista->wall_boxes, wall);
+         step < end; step++) {
         int bin = step & (BEARINGS - 1);
         float nearness = vista->bin_x[bin] * normal_x + vista->bin_y[bin] * normal_y;
         vista->wall_nearness[bin] = greater_f(vista->wall_nearness[bin], nearness);
     }
 }
 
-static float distance_to(const struct vista *vista, size_t body)
+static void probe_clearing(struct vista *vista, struct vec eye)
 {
-    float x = LANE(vista->body_boxes, body, x) - vista->eye_x;
-    float y = LANE(vista->body_boxes, body, y) - vista->eye_y;
-    return sqrtf(x * x + y * y);
+    for (int bin = PROBE_BINS / 2; bin < BEARINGS; bin += PROBE_BINS)
+        clearing_probe(vista->clearing, eye, (struct vec){vista->bin_x[bin], vista->bin_y[bin]},
+                       vista->range_m, vista->veil_m[bin / PROBE_BINS]);
 }
 
-/* A counting sort of the bodies in range. One that holds the eye is its own vehicle. */
-static size_t order_bodies(struct vista *vista)
+/* The shade of a view, if unknown ground veils it; else the one given. */
+static inline uint32_t veil(const struct vista *vista, int bin, float nearness, uint32_t shade)
 {
-    uint32_t starts[DISTANCE_STEPS + 2] = {0};
-    float steps_a_metre = DISTANCE_STEPS / (vista->range_m + 1);
-    for (int pass = 0; pass < 2; pass++) {
-        for (size_t body = 0; body < vista->body_count; body++) {
-            float near_m = LANE(vista->spans, body, near_m);
-            if (near_m <= 0 || near_m > vista->range_m)
-                continue;
-            size_t step =
-                (size_t)lesser_f(distance_to(vista, body) * steps_a_metre, DISTANCE_STEPS - 1);
-            if (pass == 0)
-                starts[step + 1]++;
-            else
-                vista->order[starts[step]++] = (uint32_t)body;
-        }
-        for (size_t step = 1; pass == 0 && step <= DISTANCE_STEPS; step++)
-            starts[step] += starts[step - 1];
-    }
-    return starts[DISTANCE_STEPS];
+    const float *depths_m = vista->veil_m[bin / PROBE_BINS];
+    if (vista->wall_boxes.count > 0 || depths_m[0] * nearness > 1)
+        return shade;
+    return SHADE_VEILED + (depths_m[1] * nearness > 1 ? 0U : 2U) + shade % 2;
+}
+
+static size_t distance_step(const struct vista *vista, size_t body)
+{
+    float x = LANE(vista->body_boxes.blocks, body, x) - vista->eye_x;
+    float y = LANE(vista->body_boxes.blocks, body, y) - vista->eye_y;
+    return (size_t)lesser_f(sqrtf(x * x + y * y) * (DISTANCE_STEPS / (vista->range_m + 1)),
+                            DISTANCE_STEPS - 1);
+}
+
+/* A counting sort of the picked bodies. */
+static void order_bodies(struct vista *vista, size_t count)
+{
+    const uint32_t *picked = vista->body_boxes.picked;
+    uint32_t starts[DISTANCE_STEPS + 1] = {0};
+    for (size_t i = 0; i < count; i++)
+        starts[distance_step(vista, picked[i]) + 1]++;
+    for (size_t step = 1; step < DISTANCE_STEPS; step++)
+        starts[step] += starts[step - 1];
+    for (size_t i = 0; i < count; i++)
+        vista->order[starts[distance_step(vista, picked[i])]++] = picked[i];
+}
+
+static const struct body *body_at(const struct vista *vista, size_t body)
+{
+    return &vista->bodies[vista->body_boxes.numbers[body]];
 }
 
 /* A body's face to the eye, in beams. */
@@ -191,11 +211,11 @@ static uint32_t shade_of(float clear, float around, bool vague)
 static bool guess_points(const struct vista *vista, size_t body, const struct face *face,
                          struct guess *guess)
 {
-    float from = LANE(vista->spans, body, from);
-    float to = LANE(vista->spans, body, to);
+    float from = LANE(vista->body_boxes.spans, body, from);
+    float to = LANE(vista->body_boxes.spans, body, to);
     int middle = (int)((from + to) / 2) & (BEARINGS - 1);
     float bins_a_radian = bearing_bins_a_radian(vista->bin_x[middle], vista->bin_y[middle]);
-    float stray_m = vista->bodies[body].stray_m;
+    float stray_m = body_at(vista, body)->stray_m;
     float side = lesser_f((SIDE_M + 0.5F * stray_m) * face->nearness, 0.5F) * bins_a_radian;
     const float beside[] = {from - side, from - side / 3, to + side / 3, to + side};
 
@@ -219,15 +239,17 @@ static bool guess_points(const struct vista *vista, size_t body, const struct fa
     clear /= SLICES * full;
     around /= 4 * full;
     float columns = greater_f(COLUMNS_A_RADIAN * (to - from) / bins_a_radian, 0.1F);
-    float share = greater_f(greater_f(clear, 0.3F * around), 0.03F);
-    *guess = (struct guess){rough_log(columns * full * share),
-                            shade_of(clear, around, stray_m > VAGUE_M)};
+    float share = greater_f(greater_f(clear, SURROUNDINGS_SHARE * around), HIDDEN_SHARE);
+    *guess = (struct guess){
+        rough_log(columns * full * share),
+        veil(vista, middle, face->nearness, shade_of(clear, around, stray_m > VAGUE_M))};
     return true;
 }
 
 static void raise_skyline(struct vista *vista, size_t body, const struct face *face)
 {
-    for (int step = first_bin(vista, body), end = end_bin(vista, body); step < end; step++) {
+    for (int step = first_bin(&vista->body_boxes, body), end = end_bin(&vista->body_boxes, body);
+         step < end; step++) {
         int bin = step & (BEARINGS - 1);
         vista->skyline[bin] = greater_f(vista->skyline[bin], face->top);
         vista->body_nearness[bin] = greater_f(vista->body_nearness[bin], face->nearness);
@@ -236,10 +258,10 @@ static void raise_skyline(struct vista *vista, size_t body, const struct face *f
 
 static struct face face_of(const struct vista *vista, size_t body)
 {
-    float near_m = LANE(vista->spans, body, near_m);
-    float far_m = LANE(vista->spans, body, far_m);
+    float near_m = LANE(vista->body_boxes.spans, body, near_m);
+    float far_m = LANE(vista->body_boxes.spans, body, far_m);
     float front_m = greater_f(near_m + 0.25F * (far_m - near_m), 0.5F);
-    float rise_m = (float)vista->bodies[body].footprint->height_m - vista->eye_height_m;
+    float rise_m = (float)body_at(vista, body)->footprint->height_m - vista->eye_height_m;
     /* From above, the roof's far edge is the top. */
     return (struct face){1 / front_m, beams_below(-vista->eye_height_m / front_m),
                          beams_below(rise_m / (rise_m < 0 ? far_m : front_m))};
@@ -257,21 +279,31 @@ size_t vista_look(struct vista *vista, const struct footprint *carrier, double r
     memset(vista->body_nearness, 0, sizeof vista->body_nearness);
     memset(vista->skyline, 0, sizeof vista->skyline);
 
-    bearings_of_boxes(vista->wall_boxes, vista->spans, vista->wall_count, eye);
-    for (size_t wall = 0; wall < vista->wall_count; wall++)
-        if (LANE(vista->spans, wall, near_m) < vista->range_m)
-            raise_wall(vista, wall);
+    if (!vista->arranged) {
+        boxes_arrange(&vista->wall_boxes);
+        boxes_arrange(&vista->body_boxes);
+        vista->arranged = true;
+    }
+    size_t walls = boxes_pick(&vista->wall_boxes, carrier->centre, vista->range_m, 0);
+    for (size_t i = 0; i < walls; i++)
+        raise_wall(vista, vista->wall_boxes.picked[i]);
+    if (vista->wall_boxes.count == 0)
+        probe_clearing(vista, carrier->centre);
 
-    bearings_of_boxes(vista->body_boxes, vista->spans, vista->body_count, eye);
+    size_t bodies = boxes_pick(&vista->body_boxes, carrier->centre, vista->range_m, 0);
+    order_bodies(vista, bodies);
     size_t count = 0;
-    for (size_t i = 0, in_range = order_bodies(vista); i < in_range; i++) {
+    for (size_t i = 0; i < bodies; i++) {
         size_t body = vista->order[i];
+        /* One that holds the eye is its own vehicle. */
+        if (LANE(vista->body_boxes.spans, body, near_m) <= 0)
+            continue;
         struct face face = face_of(vista, body);
         struct sighting *sighting = &vista->sightings[count];
-        sighting->target = vista->bodies[body].target;
+        sighting->target = body_at(vista, body)->target;
         if (sighting->target != NOT_A_TARGET && guess_points(vista, body, &face, &sighting->guess))
             count++;
-        if (vista->bodies[body].blocks)
+        if (body_at(vista, body)->blocks)
             raise_skyline(vista, body, &face);
     }
     *sightings = vista->sightings;
@@ -308,11 +340,12 @@ bool vista_glimpse(const struct vista *vista, struct vec spot, float radius_m,
             continue;
         float low = vista->body_nearness[bins[i]] > nearness ? vista->skyline[bins[i]] : 0;
         float seen = top - greater_f(low, bottom);
-        float chance = clamp_f(seen, 0.1F, 1);
+        float chance = clamp_f(seen, HIDDEN_OPEN, 1);
         open += chance;
         beams += chance * greater_f(seen, 0.5F);
     }
-    *glimpse = (struct glimpse){
-        rough_log(COLUMNS_A_RADIAN * PERSON_WIDTH_M * nearness * beams / open), open / 3};
+    *glimpse =
+        (struct glimpse){rough_log(COLUMNS_A_RADIAN * PERSON_WIDTH_M * nearness * beams / open),
+                         open / 3, veil(vista, bins[1], nearness, SHADE_CLEAR)};
     return true;
 }

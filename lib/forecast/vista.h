@@ -6,6 +6,7 @@
 #define LIB_FORECAST_VISTA_H
 
 #include "lib/forecast/beliefs.h"
+#include "lib/forecast/clearing.h"
 
 struct vista;
 
@@ -26,14 +27,15 @@ struct sighting {
 /* Of a person who stood at a spot. */
 struct glimpse {
     float points;
-    float open; /* The share of the spot that is in sight. */
+    float open;     /* The share of the spot that is in sight. */
+    uint32_t shade; /* Clear, or veiled. */
 };
 
 /* NULL, with the pool marked, without memory. */
 struct vista *vista_new(struct pool *pool, size_t max_bodies);
 
-/* Starts a scene. Past 16,384 walls, it takes no more. */
-void vista_begin(struct vista *vista, struct vec origin);
+/* Starts a scene. Past 16,384 walls, it takes no more. With none, it goes by the clearing. */
+void vista_begin(struct vista *vista, struct vec origin, const struct clearing *clearing);
 void vista_add_wall(void *vista, const struct wall *wall);
 void vista_add_body(struct vista *vista, struct body body);
 

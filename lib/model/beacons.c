@@ -52,6 +52,7 @@ enum cmass_result beacons_add(struct model *model, const struct cmass_beacon *th
 
     struct hearing hearing = {
         .beacon = &beacon,
+        .air = &model->air,
         .arrival_us = frames_time_us(&model->frames, beacon.arrival_us),
         .sent_us =
             frames_time_us(&model->frames, beacon.time_us ? beacon.time_us : beacon.arrival_us),

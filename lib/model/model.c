@@ -92,6 +92,7 @@ void model_reset(struct model *model)
         model_forget_station(model, slot);
     model_forget_tracks(model);
     model->frames = (struct frames){0};
+    model->air = (struct air){0};
     model->has_epoch = false;
     model->has_region = false;
     if (model->params.has_own_station)
@@ -119,21 +120,29 @@ double model_sensor_range_m(const struct model *model, size_t slot)
     return vec_distance(station->now.centre, model->region.centre) + 2 * model->region.radius_m;
 }
 
+enum cmass_result model_locate(const struct model *model, const struct cmass_position *position,
+                               struct vec *place)
+{
+    *place = (struct vec){position->east_m, position->north_m};
+    if (position->form == CMASS_LOCAL)
+        return CMASS_OK;
+    if (isnan(model->params.latitude_deg))
+        return CMASS_NO_ORIGIN;
+    bool mapped =
+        earth_to_local(&model->plane, position->latitude_deg, position->longitude_deg, place);
+    return mapped && vec_is_on_plane(*place) ? CMASS_OK : CMASS_INVALID;
+}
+
 enum cmass_result model_place(const struct model *model, const struct cmass_box *box,
                               enum cmass_kind kind, struct footprint *footprint)
 {
     const struct cmass_position *position = &box->centre;
-    struct vec centre = {position->east_m, position->north_m};
+    struct vec centre;
     struct cmass_box local = *box;
-    if (position->form == CMASS_WGS84) {
-        if (isnan(model->params.latitude_deg))
-            return CMASS_NO_ORIGIN;
-        if (!earth_to_local(&model->plane, position->latitude_deg, position->longitude_deg,
-                            &centre))
-            return CMASS_INVALID;
+    enum cmass_result result = model_locate(model, position, &centre);
+    if (position->form == CMASS_WGS84)
         local.heading_deg +=
             earth_north_deg(&model->plane, position->latitude_deg, position->longitude_deg);
-    }
     *footprint = footprint_of(&local, centre, kind);
-    return vec_is_on_plane(centre) ? CMASS_OK : CMASS_INVALID;
+    return result;
 }

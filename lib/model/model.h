@@ -29,11 +29,13 @@ struct model {
     struct frames frames;
     struct slots station_slots;
     struct station *stations;
+    struct air air;
     struct slots track_slots;
     struct track *tracks;
     bool has_epoch;
     uint64_t tracker_epoch;
     uint64_t tracks_dropped;
+    uint64_t tracks_jumped;
     struct topology topology;
 
     /* In the current frame. */
@@ -81,7 +83,9 @@ double model_weight(const struct model *model, enum cmass_kind kind, struct vec 
 /* A sensor on a pole that has not said how far it sees covers the region. */
 double model_sensor_range_m(const struct model *model, size_t slot);
 
-/* A checked box on the local plane. */
+/* A checked position, or box, on the local plane. */
+enum cmass_result model_locate(const struct model *model, const struct cmass_position *position,
+                               struct vec *place);
 enum cmass_result model_place(const struct model *model, const struct cmass_box *box,
                               enum cmass_kind kind, struct footprint *footprint);
 

@@ -1,9 +1,14 @@
 #include "lib/model/motion.h"
 
-#define DETECTION_VARIANCE_M2 0.02F
-#define STANDING_MPS 0.5F
+#define DETECTION_VARIANCE_M2 0.02
+#define STANDING_MPS 0.5
 /* A detection this many deviations off its line starts the filter afresh. */
 #define SURPRISE 6.0
+
+#define WALKER_RESTLESSNESS 0.02 /* How fast the variance of a velocity grows, in m^2/s^3. */
+#define VEHICLE_RESTLESSNESS 2.0
+#define STANDING_WALKER_MPS 0.3
+#define STANDING_VARIANCE 0.01
 
 struct motion motion_start(struct vec place, enum cmass_kind kind)
 {
@@ -13,10 +18,11 @@ struct motion motion_start(struct vec place, enum cmass_kind kind)
                            .velocity_variance = usual_mps * usual_mps};
 }
 
-/* How fast the variance of the velocity grows, in m^2/s^3. */
 static double restlessness(enum cmass_kind kind)
 {
-    return kind == CMASS_KIND_PEDESTRIAN ? 0.02F : kind == CMASS_KIND_CYCLIST ? 0.5 : 2.0F;
+    return kind == CMASS_KIND_PEDESTRIAN ? WALKER_RESTLESSNESS
+           : kind == CMASS_KIND_CYCLIST  ? 0.5
+                                         : VEHICLE_RESTLESSNESS;
 }
 
 static struct motion carry(const struct motion *motion, double noise, double t)
@@ -34,11 +40,12 @@ static struct motion carry(const struct motion *motion, double noise, double t)
 struct motion motion_after(const struct motion *motion, enum cmass_kind kind, double elapsed_s)
 {
     /* One who stands mostly stays, and what seems to be its speed is the detector's noise. */
-    if (vec_length(motion->velocity_mps) < (kind == CMASS_KIND_PEDESTRIAN ? 0.3F : STANDING_MPS) &&
+    if (vec_length(motion->velocity_mps) <
+            (kind == CMASS_KIND_PEDESTRIAN ? STANDING_WALKER_MPS : STANDING_MPS) &&
         motion->velocity_variance < 0.9) {
         struct motion standing = {.place = motion->place,
                                   .place_variance = motion->place_variance,
-                                  .velocity_variance = 0.01F};
+                                  .velocity_variance = STANDING_VARIANCE};
         return carry(&standing, 0, elapsed_s);
     }
     return carry(motion, restlessness(kind), elapsed_s);

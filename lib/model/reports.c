@@ -49,10 +49,8 @@ enum cmass_result reports_admit(const struct model *model, const struct cmass_re
         return CMASS_STALE;
     for (size_t i = 0; i < report->detection_count; i++) {
         struct cmass_detection detection = report_detection(report, i);
-        struct footprint footprint;
-        if (detection.box.centre.form == CMASS_LOCAL)
-            continue;
-        enum cmass_result result = model_place(model, &detection.box, detection.kind, &footprint);
+        struct vec place;
+        enum cmass_result result = model_locate(model, &detection.box.centre, &place);
         if (result != CMASS_OK)
             return result;
     }
@@ -91,11 +89,18 @@ static void mark_deliveries(struct model *model, const struct cmass_report *repo
     }
 }
 
+static void note_fate(struct model *model, const struct station *station, uint32_t age, bool came)
+{
+    if (station->awaited & history_at(age) && model->params.link_adaptation)
+        air_note_upload(&model->air, &station->link, station->overrated & history_at(age), came);
+}
+
 static void note_arrival(struct model *model, uint32_t station_id, uint32_t age)
 {
     size_t slot = slots_find(&model->station_slots, station_id);
     if (slot == NO_SLOT)
         return;
+    note_fate(model, &model->stations[slot], age, true);
     /* Losses before an arrival are no longer losses in a row. */
     model->stations[slot].awaited &= history_newer_than(age);
     link_delivered(&model->stations[slot].link);
@@ -109,6 +114,7 @@ static void judge_uploads(struct model *model, const struct cmass_report *report
         note_arrival(model, report->unused[i], age);
     FOR_EACH_SLOT (slot, &model->station_slots) {
         struct station *station = &model->stations[slot];
+        note_fate(model, station, age, false);
         /* Grants that were under way when it was backed off don't lengthen its wait. */
         if (station->awaited & history_at(age) && link_lost(&station->link))
             station->awaited = 0;
@@ -189,10 +195,30 @@ static void credit_pairs(struct model *model, const struct cmass_detection *dete
                     pair_number(model, topology->joints[i].first, topology->joints[i].second));
 }
 
+/* A tracker that restarts without a new epoch gives old ids to other road users. */
+static void forget_jumped_tracks(struct model *model, const struct cmass_report *report,
+                                 uint32_t age)
+{
+    uint64_t before = model->tracks_jumped;
+    for (size_t i = 0; i < report->detection_count; i++) {
+        struct cmass_detection detection = report_detection(report, i);
+        size_t slot = slots_find(&model->track_slots, detection.track_id);
+        struct vec place;
+        if (slot != NO_SLOT && model_locate(model, &detection.box.centre, &place) == CMASS_OK &&
+            track_has_jumped(&model->tracks[slot], place, &model->frames.recent[age])) {
+            slots_remove(&model->track_slots, slot);
+            model->tracks_jumped++;
+        }
+    }
+    if (model->tracks_jumped > before)
+        topology_prune(&model->topology, &model->station_slots, &model->track_slots);
+}
+
 void reports_apply(struct model *model, const struct cmass_report *report, uint32_t age)
 {
     if (changes_epoch(model, report))
         model_forget_tracks(model);
+    forget_jumped_tracks(model, report, age);
     model->has_epoch = true;
     model->tracker_epoch = report->tracker_epoch;
     model->frames.recent[age].reported = true;

@@ -67,11 +67,14 @@ static void hear_position(struct station *station, const struct hearing *hearing
 static void hear_offer(struct station *station, const struct hearing *hearing)
 {
     const struct cmass_beacon *beacon = hearing->beacon;
-    if (!isnan(beacon->channel_gain_db))
-        link_measure(&station->link, beacon->channel_gain_db, hearing->arrival_us);
-    else if (!beacon->position_only ||
-             !is_plausible(hearing->arrival_us - station->link.measured_us))
+    /* A recent gain stands through beacons of the other sort, which may never have one. */
+    if (!isnan(beacon->channel_gain_db)) {
+        link_measure(&station->link, hearing->air, beacon->channel_gain_db, hearing->arrival_us);
+        station->gain_with_position = beacon->position_only;
+    } else if ((!beacon->position_only && !station->gain_with_position) ||
+               !is_plausible(hearing->arrival_us - station->link.measured_us)) {
         station->link.measured = false;
+    }
 
     if (beacon->position_only && station->offered)
         return;
@@ -107,6 +110,7 @@ void station_advance(struct station *station, int64_t now_us, uint64_t frames_pa
 {
     station->now = station_at(station, now_us > station->held_us ? now_us : station->held_us);
     station->awaited <<= 1;
+    station->overrated <<= 1;
     station->delivered <<= 1;
     station->paired <<= 1;
     uint32_t *wait = &station->link.wait_frames;

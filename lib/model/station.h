@@ -41,9 +41,11 @@ struct station {
 
     /* From our dealings with it. */
     struct link link;
+    bool gain_with_position;  /* Its last gain came with a beacon that was only a position. */
     bool scheduled;           /* Ever. */
     uint64_t scheduled_frame; /* If never, the frame before it was first heard. */
     uint32_t awaited;         /* Frame histories: it was granted, and may yet be found mute... */
+    uint32_t overrated;       /* ...at a price above its latest gain... */
     uint32_t delivered;       /* ...its data was fused... */
     uint32_t paired;          /* ...and replayed in pairs. */
 
@@ -58,6 +60,7 @@ struct station {
 /* A beacon, on the model's plane and time line. */
 struct hearing {
     const struct cmass_beacon *beacon;
+    struct air *air;
     struct footprint footprint;
     int64_t arrival_us;
     int64_t sent_us; /* By the sender's clock; arrival_us if the beacon names no time. */

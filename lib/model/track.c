@@ -4,6 +4,7 @@
 
 /* Two detections farther apart than this explains are a tracker's mistake, not motion. */
 #define FASTEST_MPS 70.0
+#define JUMP_M 5.0
 #define MAX_ADVANCE_S 60.0
 
 static double seconds_since_detection(const struct track *track, int64_t time_us)
@@ -54,6 +55,13 @@ static struct vec line_velocity_mps(const struct track *track)
     struct vec velocity = vec_scale(vec_sub(track->footprint.centre, track->previous),
                                     1e6 / (double)(track->detected_us - track->previous_us));
     return vec_length(velocity) <= FASTEST_MPS ? velocity : (struct vec){0, 0};
+}
+
+bool track_has_jumped(const struct track *track, struct vec place, const struct frame *frame)
+{
+    return frame->number > track->detected_frame &&
+           vec_distance(place, track->footprint.centre) >
+               JUMP_M + FASTEST_MPS * seconds_since_detection(track, frame->time_us);
 }
 
 struct motion track_motion_at(const struct track *track, int64_t time_us)

@@ -41,6 +41,9 @@ void track_start(struct track *track, uint64_t id, enum cmass_kind kind,
 void track_detect(struct track *track, enum cmass_kind kind, const struct footprint *footprint,
                   const struct frame *frame);
 
+/* Whether a newer detection is so far off that the tracker must have given the id to another. */
+bool track_has_jumped(const struct track *track, struct vec place, const struct frame *frame);
+
 struct motion track_motion_at(const struct track *track, int64_t time_us);
 
 /* The published method moves it along the line through its last two detections. */

@@ -5,6 +5,8 @@
 
 #include <assert.h>
 
+#define MAX_WIDENING 2
+
 void plan_init(struct plan *plan, struct pool *pool, struct model *model)
 {
     *plan = (struct plan){.model = model};
@@ -143,6 +145,7 @@ void plan_grant(struct plan *plan, size_t slot, const struct cmass_region *regio
 
     link_granted(&station->link);
     station->awaited |= history_at(0);
+    entry->slot = slot;
     station->scheduled = true;
     station->scheduled_frame = schedule->frame;
     station->decision.verdict = verdict;
@@ -152,6 +155,43 @@ void plan_grant_whole(struct plan *plan, size_t slot, enum verdict verdict)
 {
     plan_grant(plan, slot, &plan->whole, plan->whole_bytes,
                plan->model->stations[slot].decision.cost_hz, verdict);
+}
+
+/* Spends what is left on margin, evenly. Slots stretch, and parts of the band widen. */
+static void widen_grants(struct plan *plan)
+{
+    struct cmass_schedule *schedule = &plan->schedule;
+    const struct cmass_params *params = &plan->model->params;
+    double factor = lesser((double)schedule->budget_hz / schedule->granted_hz, MAX_WIDENING);
+    uint32_t used = 0;
+    for (size_t i = 0; i < schedule->grant_count; i++) {
+        struct cmass_grant *grant = &plan->entries[i].grant;
+        if (params->sharing == CMASS_TIME) {
+            grant->start_us = used;
+            grant->duration_us = (uint32_t)(grant->duration_us * factor);
+            used += grant->duration_us + params->guard_us;
+        } else {
+            uint32_t granules = grant->bandwidth_hz / params->granule_hz;
+            grant->offset_hz = used;
+            grant->bandwidth_hz = (uint32_t)(granules * factor) * params->granule_hz;
+            used += grant->bandwidth_hz;
+        }
+    }
+    schedule->granted_hz =
+        params->sharing == CMASS_TIME ? (uint32_t)(schedule->granted_hz * factor) : used;
+}
+
+static void mark_overrated(const struct plan *plan, const struct plan_entry *entry)
+{
+    const struct cmass_params *params = &plan->model->params;
+    const struct cmass_grant *grant = &entry->grant;
+    struct station *station = &plan->model->stations[entry->slot];
+    double bytes = radio_capacity_bytes(params, station->link.latest_db + params->link_margin_db,
+                                        grant->bandwidth_hz);
+    if (grant->duration_us)
+        bytes *= (double)grant->duration_us / radio_upload_us(params);
+    if (station->link.measured && bytes < 0.999 * grant->payload_bytes)
+        station->overrated |= history_at(0);
 }
 
 void plan_finish(struct plan *plan)
@@ -168,4 +208,10 @@ void plan_finish(struct plan *plan)
         else if (decision->cost_hz <= plan_left_hz(plan) && plan_left_grants(plan) == 0)
             decision->verdict = VERDICT_MAX_GRANTS;
     }
+    if (plan->schedule.grant_count == 0 || !model->params.link_adaptation)
+        return;
+    if (air_is_fickle(&model->air))
+        widen_grants(plan);
+    for (size_t i = 0; i < plan->schedule.grant_count; i++)
+        mark_overrated(plan, &plan->entries[i]);
 }

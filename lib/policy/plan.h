@@ -10,6 +10,7 @@
 #include "lib/model/model.h"
 
 struct plan_entry {
+    size_t slot;
     struct cmass_grant grant;
     struct cmass_region local;
     struct cmass_region wgs84;
@@ -55,7 +56,8 @@ void plan_grant(struct plan *plan, size_t slot, const struct cmass_region *regio
 
 void plan_grant_whole(struct plan *plan, size_t slot, enum verdict verdict);
 
-/* Says of each station that could be asked, and was not, why. */
+/* Says of each station that could be asked, and was not, why. On fickle links, it then spends the
+ * rest of the budget on margin. */
 void plan_finish(struct plan *plan);
 
 #endif

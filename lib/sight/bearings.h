@@ -53,15 +53,12 @@ static inline float bearing_bins_a_radian(float x, float y)
 /* The unit vector through the middle of a bin. */
 struct vec bearing_direction(int bin);
 
-void box_block_set(struct box_block *blocks, size_t index, const struct footprint *footprint,
-                   struct vec origin);
-
-/* The spans of whole boxes. `eye` is relative to their origin. */
-void bearings_of_boxes(const struct box_block *restrict boxes, struct span_block *restrict spans,
-                       size_t count, struct vec eye);
+/* The spans of whole boxes. The eye is relative to their origin. */
+void bearings_of_boxes(const struct box_block *restrict box, struct span_block *restrict spans,
+                       float eye_x, float eye_y);
 
 /* The spans of lines through their centres, square to the view, over `share` of their width. */
-void bearings_of_faces(const struct box_block *restrict boxes, struct span_block *restrict spans,
-                       size_t count, struct vec eye, float share);
+void bearings_of_faces(const struct box_block *restrict box, struct span_block *restrict spans,
+                       float eye_x, float eye_y, float share);
 
 #endif

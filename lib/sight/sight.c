@@ -7,7 +7,7 @@
 
 #include "lib/bits.h"
 #include "lib/pool.h"
-#include "lib/sight/bearings.h"
+#include "lib/sight/boxes.h"
 #include "lib/util.h"
 
 #include <stdlib.h>
@@ -16,7 +16,7 @@
 #define RINGS 32
 #define RING_M 3.2F
 #define SHADOW_WORDS (BEARINGS / 32)
-#define SECTORS 128
+#define SECTORS 64
 #define SECTOR_BINS (BEARINGS / SECTORS)
 #define RAYS 5
 #define OUTER_RAY 0.9
@@ -43,20 +43,17 @@ struct exposed {
 struct sight {
     struct pool pool;
     const struct walls *walls;
-    struct vec origin;
 
     struct blocker *blockers;
-    struct box_block *blocker_boxes;
-    size_t blocker_count;
+    struct boxes blocker_boxes;
     struct target *targets;
-    struct box_block *target_boxes;
-    size_t target_count;
+    struct boxes target_boxes;
     double widest_target_m;
+    bool arranged;
 
     /* From the current eye. */
-    struct span_block *spans;
-    uint32_t *picked;
-    uint32_t shadow[RINGS][SHADOW_WORDS]; /* Bins that are closed before the ring begins. */
+    /* Bins that are closed before the ring begins. The spare ring takes shadows beyond the last. */
+    uint32_t shadow[RINGS + 1][SHADOW_WORDS];
     struct exposed *exposed;
     uint64_t *sectors; /* Bit sets of `exposed`: word w of sector s is at w * SECTORS + s. */
     size_t sector_words;
@@ -70,11 +67,9 @@ struct sight *sight_new(size_t max_bodies, const struct walls *walls)
     size_t max_blockers = max_bodies + walls_count(walls);
     sight->walls = walls;
     POOL_ARRAY(&sight->pool, sight->blockers, max_blockers);
-    POOL_ARRAY(&sight->pool, sight->blocker_boxes, max_blockers / BLOCK + 1);
+    boxes_init(&sight->blocker_boxes, &sight->pool, max_blockers);
     POOL_ARRAY(&sight->pool, sight->targets, max_bodies);
-    POOL_ARRAY(&sight->pool, sight->target_boxes, max_bodies / BLOCK + 1);
-    POOL_ARRAY(&sight->pool, sight->spans, max_blockers / BLOCK + 1);
-    POOL_ARRAY(&sight->pool, sight->picked, max_blockers + 1);
+    boxes_init(&sight->target_boxes, &sight->pool, max_bodies);
     POOL_ARRAY(&sight->pool, sight->exposed, max_blockers);
     POOL_ARRAY(&sight->pool, sight->sectors, bits_words(max_blockers) * SECTORS);
     if (sight->pool.failed) {
@@ -93,8 +88,8 @@ void sight_free(struct sight *sight)
 
 static void add_blocker(struct sight *sight, struct blocker blocker, const struct footprint *shape)
 {
-    box_block_set(sight->blocker_boxes, sight->blocker_count, shape, sight->origin);
-    sight->blockers[sight->blocker_count++] = blocker;
+    sight->blockers[sight->blocker_boxes.count] = blocker;
+    boxes_add(&sight->blocker_boxes, shape);
 }
 
 static void add_wall(void *context, const struct wall *wall)
@@ -105,9 +100,9 @@ static void add_wall(void *context, const struct wall *wall)
 
 void sight_begin(struct sight *sight, struct vec centre, double radius_m)
 {
-    sight->origin = centre;
-    sight->blocker_count = 0;
-    sight->target_count = 0;
+    boxes_begin(&sight->blocker_boxes, centre);
+    boxes_begin(&sight->target_boxes, centre);
+    sight->arranged = false;
     sight->widest_target_m = 0;
     walls_near(sight->walls, centre, radius_m, add_wall, sight);
 }
@@ -119,108 +114,96 @@ void sight_add_vehicle(struct sight *sight, const struct footprint *footprint)
 
 void sight_add_target(struct sight *sight, const struct footprint *footprint, size_t number)
 {
-    box_block_set(sight->target_boxes, sight->target_count, footprint, sight->origin);
-    sight->targets[sight->target_count++] = (struct target){footprint, number};
+    sight->targets[sight->target_boxes.count] = (struct target){footprint, number};
+    boxes_add(&sight->target_boxes, footprint);
     sight->widest_target_m =
         greater(sight->widest_target_m, footprint->half_length_m + footprint->half_width_m);
 }
 
-#define SPAN(sight, index, member) LANE((sight)->spans, index, member)
+#define SPAN(boxes, index, member) LANE((boxes)->spans, index, member)
 
 /* Up to 32 bins from `first`, placed for the word that holds it and the next. */
-static uint64_t window(int32_t first, int32_t count)
+static inline uint64_t window(int32_t first, int32_t count)
 {
     return ((UINT64_C(1) << (count < 32 ? count : 32)) - 1) << (first & 31);
 }
 
-static void cast_shadow(struct sight *sight, size_t index)
+static void cast_shadows(struct sight *sight, const struct boxes *boxes, size_t picked)
 {
-    float ring = SPAN(sight, index, far_m) * (1 / RING_M) + 1;
-    if (ring >= RINGS)
-        return;
-    uint32_t *shadow = sight->shadow[(int)ring];
-    int32_t first = SPAN(sight, index, inner_first);
-    for (int32_t count = SPAN(sight, index, inner_count); count > 0; count -= 32, first += 32) {
-        uint64_t bins = window(first, count);
-        uint32_t word = (uint32_t)first / 32;
-        shadow[word % SHADOW_WORDS] |= (uint32_t)bins;
-        shadow[(word + 1) % SHADOW_WORDS] |= (uint32_t)(bins >> 32);
+    memset(sight->shadow, 0, sizeof sight->shadow);
+    for (size_t i = 0; i < picked; i++) {
+        size_t index = boxes->picked[i];
+        uint32_t *shadow =
+            sight->shadow[(int)lesser_f(SPAN(boxes, index, far_m) * (1 / RING_M) + 1, RINGS)];
+        int32_t first = SPAN(boxes, index, inner_first);
+        int32_t count = SPAN(boxes, index, inner_count);
+        count = count > 0 ? count : 0;
+        do {
+            uint64_t bins = window(first, count);
+            uint32_t word = (uint32_t)first / 32;
+            shadow[word % SHADOW_WORDS] |= (uint32_t)bins;
+            shadow[(word + 1) % SHADOW_WORDS] |= (uint32_t)(bins >> 32);
+            first += 32;
+        } while ((count -= 32) > 0);
     }
+    for (size_t ring = 1; ring < RINGS; ring++)
+        for (size_t word = 0; word < SHADOW_WORDS; word++)
+            sight->shadow[ring][word] |= sight->shadow[ring - 1][word];
 }
 
-static inline bool is_lit(const struct sight *sight, size_t index)
-{
-    int ring = (int)(SPAN(sight, index, near_m) * (1 / RING_M));
-    const uint32_t *shadow = sight->shadow[ring < 0 ? 0 : ring < RINGS ? ring : RINGS - 1];
-    int32_t first = SPAN(sight, index, first);
-    uint64_t lit = 0;
-    for (int32_t count = SPAN(sight, index, count); count > 0; count -= 32, first += 32) {
-        uint32_t word = (uint32_t)first / 32;
-        lit |= window(first, count) &
-               ~(shadow[word % SHADOW_WORDS] | (uint64_t)shadow[(word + 1) % SHADOW_WORDS] << 32);
-    }
-    return lit != 0;
-}
-
-/* These two fill `picked` without a branch on the outcome, which no processor could predict. */
-static size_t pick_within(struct sight *sight, size_t count, float range_m)
-{
-    size_t picked = 0;
-    for (size_t i = 0; i < count; i++) {
-        sight->picked[picked] = (uint32_t)i;
-        picked += SPAN(sight, i, near_m) <= range_m;
-    }
-    return picked;
-}
-
-static size_t keep_lit(struct sight *sight, size_t count)
+/* Drops the picked boxes that lie wholly in shadow, and returns how many are left. */
+static size_t keep_lit(const struct sight *sight, struct boxes *boxes, size_t picked)
 {
     size_t kept = 0;
-    for (size_t i = 0; i < count; i++) {
-        uint32_t index = sight->picked[i];
-        sight->picked[kept] = index;
-        kept += is_lit(sight, index);
+    for (size_t i = 0; i < picked; i++) {
+        uint32_t index = boxes->picked[i];
+        const uint32_t *shadow =
+            sight->shadow[(int)clamp_f(SPAN(boxes, index, near_m) * (1 / RING_M), 0, RINGS - 1)];
+        int32_t first = SPAN(boxes, index, first);
+        int32_t count = SPAN(boxes, index, count);
+        uint64_t lit = 0;
+        do {
+            uint32_t word = (uint32_t)first / 32;
+            lit |= window(first, count) & ~(shadow[word % SHADOW_WORDS] |
+                                            (uint64_t)shadow[(word + 1) % SHADOW_WORDS] << 32);
+            first += 32;
+        } while ((count -= 32) > 0);
+        boxes->picked[kept] = index;
+        kept += lit != 0;
     }
     return kept;
 }
 
-static uint32_t first_sector(const struct sight *sight, size_t index)
+static uint32_t first_sector(const struct boxes *boxes, size_t index)
 {
-    return (uint32_t)SPAN(sight, index, first) / SECTOR_BINS;
+    return (uint32_t)SPAN(boxes, index, first) / SECTOR_BINS;
 }
 
-static uint32_t last_sector(const struct sight *sight, size_t index)
+static uint32_t last_sector(const struct boxes *boxes, size_t index)
 {
-    return (uint32_t)(SPAN(sight, index, first) + SPAN(sight, index, count) - 1) / SECTOR_BINS;
+    return (uint32_t)(SPAN(boxes, index, first) + SPAN(boxes, index, count) - 1) / SECTOR_BINS;
 }
 
 static void survey_blockers(struct sight *sight, struct vec eye, double range_m)
 {
-    bearings_of_boxes(sight->blocker_boxes, sight->spans, sight->blocker_count,
-                      vec_sub(eye, sight->origin));
-    float longest_ray_m = (float)hypot(range_m, sight->widest_target_m);
-    size_t count = pick_within(sight, sight->blocker_count, longest_ray_m);
-
-    memset(sight->shadow, 0, sizeof sight->shadow);
-    for (size_t i = 0; i < count; i++)
-        cast_shadow(sight, sight->picked[i]);
-    for (size_t ring = 1; ring < RINGS; ring++)
-        for (size_t word = 0; word < SHADOW_WORDS; word++)
-            sight->shadow[ring][word] |= sight->shadow[ring - 1][word];
-    count = keep_lit(sight, count);
+    struct boxes *boxes = &sight->blocker_boxes;
+    float longest_ray_m = (float)vec_length((struct vec){range_m, sight->widest_target_m});
+    size_t count = boxes_pick(boxes, eye, longest_ray_m, 0);
+    cast_shadows(sight, boxes, count);
+    count = keep_lit(sight, boxes, count);
 
     sight->sector_words = bits_words(count);
     memset(sight->sectors, 0, sight->sector_words * SECTORS * sizeof *sight->sectors);
     for (size_t i = 0; i < count; i++) {
-        size_t index = sight->picked[i];
-        struct blocker blocker = sight->blockers[index];
-        float near_m = SPAN(sight, index, near_m);
+        size_t index = boxes->picked[i];
+        struct blocker blocker = sight->blockers[boxes->numbers[index]];
+        float near_m = SPAN(boxes, index, near_m);
         if (near_m <= 0 && blocker.vehicle && footprint_contains(blocker.vehicle, eye))
             continue;
         sight->exposed[i] = (struct exposed){blocker, near_m};
         uint64_t *sectors = sight->sectors + i / 64 * SECTORS;
-        uint32_t last = last_sector(sight, index);
-        for (uint32_t sector = first_sector(sight, index); sector <= last; sector++)
+        uint32_t last = last_sector(boxes, index);
+        for (uint32_t sector = first_sector(boxes, index); sector <= last; sector++)
             sectors[sector % SECTORS] |= UINT64_C(1) << i % 64;
     }
 }
@@ -240,7 +223,8 @@ static unsigned pass(struct blocker blocker, struct vec eye, const struct vec en
 
 static bool is_in_sight(const struct sight *sight, struct vec eye, double range_m, size_t index)
 {
-    const struct footprint *target = sight->targets[index].footprint;
+    const struct boxes *boxes = &sight->target_boxes;
+    const struct footprint *target = sight->targets[boxes->numbers[index]].footprint;
     struct vec offset = vec_sub(target->centre, eye);
     double distance_m = vec_length(offset);
     if (distance_m > range_m)
@@ -255,11 +239,11 @@ static bool is_in_sight(const struct sight *sight, struct vec eye, double range_
         ends[ray] = vec_add(target->centre, vec_scale(across, ray_shares[ray] * half_width_m));
 
     unsigned open = (1U << RAYS) - 1;
-    float far_m = SPAN(sight, index, far_m);
-    uint32_t last = last_sector(sight, index);
+    float far_m = SPAN(boxes, index, far_m);
+    uint32_t last = last_sector(boxes, index);
     for (size_t word = 0; open && word < sight->sector_words; word++) {
         uint64_t between = 0;
-        for (uint32_t sector = first_sector(sight, index); sector <= last; sector++)
+        for (uint32_t sector = first_sector(boxes, index); sector <= last; sector++)
             between |= sight->sectors[word * SECTORS + sector % SECTORS];
         while (open && between) {
             const struct exposed *exposed = &sight->exposed[bits_pop(&between, word)];
@@ -272,13 +256,17 @@ static bool is_in_sight(const struct sight *sight, struct vec eye, double range_
 
 void sight_look(struct sight *sight, struct vec eye, double range_m, uint64_t *in_sight)
 {
-    if (sight->target_count == 0)
+    struct boxes *boxes = &sight->target_boxes;
+    if (boxes->count == 0)
         return;
+    if (!sight->arranged) {
+        boxes_arrange(&sight->blocker_boxes);
+        boxes_arrange(boxes);
+        sight->arranged = true;
+    }
     survey_blockers(sight, eye, range_m);
-    bearings_of_faces(sight->target_boxes, sight->spans, sight->target_count,
-                      vec_sub(eye, sight->origin), (float)OUTER_RAY);
-    size_t count = keep_lit(sight, pick_within(sight, sight->target_count, (float)range_m));
+    size_t count = keep_lit(sight, boxes, boxes_pick(boxes, eye, (float)range_m, (float)OUTER_RAY));
     for (size_t i = 0; i < count; i++)
-        if (is_in_sight(sight, eye, range_m, sight->picked[i]))
-            bits_add(in_sight, sight->targets[sight->picked[i]].number);
+        if (is_in_sight(sight, eye, range_m, boxes->picked[i]))
+            bits_add(in_sight, sight->targets[boxes->numbers[boxes->picked[i]]].number);
 }

@@ -9,12 +9,14 @@ struct forecast_row {
     float renaming;
     float slight_lessons;
     float bulky_lessons;
+    uint32_t clearing_lines;
 };
 
 #define FORECAST(member) STATE_COLUMN(struct forecast_row, member)
 static const struct state_column forecast_columns[] = {
-    FORECAST(deviation), FORECAST(looks),          FORECAST(first_delivery), FORECAST(delivery),
-    FORECAST(renaming),  FORECAST(slight_lessons), FORECAST(bulky_lessons),
+    FORECAST(deviation),     FORECAST(looks),          FORECAST(first_delivery),
+    FORECAST(delivery),      FORECAST(renaming),       FORECAST(slight_lessons),
+    FORECAST(bulky_lessons), FORECAST(clearing_lines),
 };
 
 static void save_forecast(const struct cmass *scheduler, const struct saving *saving)
@@ -24,7 +26,8 @@ static void save_forecast(const struct cmass *scheduler, const struct saving *sa
         save_row(saving,
                  &(struct forecast_row){site->deviation, site->looks, site->delivery[false],
                                         site->delivery[true], site->renaming,
-                                        site->lessons[BUILD_SLIGHT], site->lessons[BUILD_BULKY]});
+                                        site->lessons[BUILD_SLIGHT], site->lessons[BUILD_BULKY],
+                                        scheduler->forecast.knowledge.clearing.lines});
 }
 
 static enum cmass_result load_forecast(struct cmass *scheduler, const void *data)
@@ -35,6 +38,7 @@ static enum cmass_result load_forecast(struct cmass *scheduler, const void *data
     site->looks = row->looks;
     site->delivery[false] = row->first_delivery;
     site->delivery[true] = row->delivery;
+    scheduler->forecast.knowledge.clearing.lines = row->clearing_lines;
     site->renaming = row->renaming;
     site->lessons[BUILD_SLIGHT] = row->slight_lessons;
     site->lessons[BUILD_BULKY] = row->bulky_lessons;
@@ -108,7 +112,7 @@ static enum cmass_result load_shade(struct cmass *scheduler, const void *data)
 {
     const struct shade_row *row = data;
     if (row->shade >= SHADES || !is_share(row->belief.open) || !is_points(row->belief.offset) ||
-        !within(row->belief.spread, 0.1, 10) || !is_count(row->belief.looks))
+        !within(row->belief.spread, 0, 10) || !is_count(row->belief.looks))
         return CMASS_INVALID;
     scheduler->forecast.knowledge.site.shades[row->shade] = row->belief;
     return CMASS_OK;

@@ -135,3 +135,29 @@ static enum cmass_result load_cell(struct cmass *scheduler, const void *data)
 
 const struct state_part cells_part = {STATE_TABLE("forecast_cells", cell_columns, struct cell_row),
                                       save_cells, load_cell};
+
+static const struct state_column lot_columns[] = {
+    STATE_COLUMN_AS("lot_column", struct lot, column),
+    STATE_COLUMN_AS("lot_row", struct lot, row),
+    STATE_COLUMN(struct lot, young),
+    STATE_COLUMN(struct lot, old),
+};
+
+static void save_lots(const struct cmass *scheduler, const struct saving *saving)
+{
+    const struct clearing *clearing = &scheduler->forecast.knowledge.clearing;
+    for (size_t i = 0; i < COUNT_OF(clearing->lots); i++)
+        if (clearing->lots[i].used)
+            save_row(saving, &clearing->lots[i]);
+}
+
+static enum cmass_result load_lot(struct cmass *scheduler, const void *data)
+{
+    struct lot lot = *(const struct lot *)data;
+    lot.used = true;
+    scheduler->forecast.knowledge.clearing.lots[clearing_place_of(lot.column, lot.row)] = lot;
+    return CMASS_OK;
+}
+
+const struct state_part lots_part = {STATE_TABLE("forecast_clearing", lot_columns, struct lot),
+                                     save_lots, load_lot};

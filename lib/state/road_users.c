@@ -38,7 +38,9 @@ static const struct state_column station_columns[] = {
     STATION(feature_format),
     STATION(sensor_range_m),
     STATION_AS("gain_measured", link.measured),
+    STATION(gain_with_position),
     STATION_AS("gain_us", link.measured_us),
+    STATION_AS("gain_samples", link.samples),
     STATION_AS("gain_db", link.latest_db),
     STATION_AS("mean_gain_db", link.mean_db),
     STATION_AS("gain_spread_db", link.spread_db),
@@ -50,6 +52,7 @@ static const struct state_column station_columns[] = {
     STATION(scheduled),
     STATION(scheduled_frame),
     STATION(awaited),
+    STATION(overrated),
     STATION(delivered),
     STATION(paired),
     STATION_AS("doubted", standing.doubted),
@@ -64,7 +67,8 @@ static void save_stations(const struct cmass *scheduler, const struct saving *sa
 
 static bool check_link(const struct link *link)
 {
-    return is_time(link->measured_us) && fabs(link->latest_db) <= MAX_GAIN_DB &&
+    return is_time(link->measured_us) && link->samples <= UINT16_MAX &&
+           fabs(link->latest_db) <= MAX_GAIN_DB &&
            isfinite(link->mean_db + link->spread_db + link->outlier_db + link->penalty_db);
 }
 

@@ -17,14 +17,29 @@ struct site_row {
     bool has_region;
     double antenna_east_m;
     double antenna_north_m;
+    struct air air;
 };
 
 #define SITE(member) STATE_COLUMN(struct site_row, member)
 static const struct state_column site_columns[] = {
-    SITE(role),           SITE(east_m),          SITE(north_m),        SITE(latitude_deg),
-    SITE(longitude_deg),  SITE(has_own_station), SITE(own_station_id), SITE(frame_serial),
-    SITE(clock_skew_us),  SITE(has_epoch),       SITE(tracker_epoch),  SITE(has_region),
-    SITE(antenna_east_m), SITE(antenna_north_m),
+    SITE(role),
+    SITE(east_m),
+    SITE(north_m),
+    SITE(latitude_deg),
+    SITE(longitude_deg),
+    SITE(has_own_station),
+    SITE(own_station_id),
+    SITE(frame_serial),
+    SITE(clock_skew_us),
+    SITE(has_epoch),
+    SITE(tracker_epoch),
+    SITE(has_region),
+    SITE(antenna_east_m),
+    SITE(antenna_north_m),
+    STATE_COLUMN_AS("gain_spread_db", struct site_row, air.spread_db),
+    STATE_COLUMN_AS("margin_spreads", struct site_row, air.margin_spreads),
+    STATE_COLUMN_AS("gains_exact", struct site_row, air.exact),
+    STATE_COLUMN_AS("gain_misfit", struct site_row, air.misfit),
 };
 
 static void save_site(const struct cmass *scheduler, const struct saving *saving)
@@ -46,6 +61,7 @@ static void save_site(const struct cmass *scheduler, const struct saving *saving
                          .has_region = model->has_region,
                          .antenna_east_m = model->antenna.x,
                          .antenna_north_m = model->antenna.y,
+                         .air = model->air,
                      });
 }
 
@@ -67,11 +83,14 @@ static enum cmass_result load_site(struct cmass *scheduler, const void *data)
     model->frames.skew_us = row->clock_skew_us;
     model->has_epoch = row->has_epoch;
     model->tracker_epoch = row->tracker_epoch;
+    model->air = row->air;
     model->has_region = row->has_region;
     model->antenna = (struct vec){row->antenna_east_m, row->antenna_north_m};
     model->region =
         region_of(&model->params, &(struct footprint){.centre = model->antenna, .ahead = {0, 1}});
-    return valid_if(is_time(row->clock_skew_us) && isfinite(vec_length(model->antenna)));
+    return valid_if(is_time(row->clock_skew_us) && isfinite(vec_length(model->antenna)) &&
+                    within(row->air.spread_db, 0, 2 * MAX_GAIN_DB) &&
+                    within(row->air.margin_spreads, 0, 100) && within(row->air.misfit, 0, 1));
 }
 
 const struct state_part site_part = {STATE_TABLE("site", site_columns, struct site_row), save_site,

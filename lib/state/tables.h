@@ -78,5 +78,6 @@ extern const struct state_part looks_part;
 extern const struct state_part grid_part;
 extern const struct state_part terrains_part;
 extern const struct state_part cells_part;
+extern const struct state_part lots_part;
 
 #endif

@@ -43,6 +43,11 @@ static enum cmass_result load_belief(struct cmass *scheduler, const void *data)
 const struct state_part beliefs_part = {
     STATE_TABLE("forecast_tracks", belief_columns, struct belief_row), save_beliefs, load_belief};
 
+static bool check_guess(struct guess guess)
+{
+    return is_points(guess.points) && guess.shade < SHADES;
+}
+
 struct acquaintance_row {
     uint64_t track_id;
     struct acquaintance acquaintance;
@@ -53,7 +58,10 @@ static const struct state_column acquaintance_columns[] = {
     STATE_COLUMN(struct acquaintance_row, track_id),
     ACQUAINTANCE(station_id),
     ACQUAINTANCE(serial),
+    STATE_COLUMN_AS("points", struct acquaintance_row, acquaintance.guess.points),
+    STATE_COLUMN_AS("shade", struct acquaintance_row, acquaintance.guess.shade),
     ACQUAINTANCE(bias),
+    ACQUAINTANCE(tilt),
     ACQUAINTANCE(settled),
     ACQUAINTANCE(open_shift),
 };
@@ -74,7 +82,8 @@ static enum cmass_result load_acquaintance(struct cmass *scheduler, const void *
     struct acquaintance acquaintance = row->acquaintance;
     size_t slot = slots_find(&scheduler->model.track_slots, row->track_id);
     if (slot == NO_SLOT || !scheduler->model.tracks[slot].believed ||
-        !is_points(acquaintance.bias) || !is_share(acquaintance.settled) ||
+        !check_guess(acquaintance.guess) || !is_points(acquaintance.bias) ||
+        !is_share(acquaintance.tilt) || !is_share(acquaintance.settled) ||
         !within(acquaintance.open_shift, -2, 2))
         return CMASS_INVALID;
     acquaintance.known = true;
@@ -105,7 +114,7 @@ static void save_looks(const struct cmass *scheduler, const struct saving *savin
 static enum cmass_result load_look(struct cmass *scheduler, const void *data)
 {
     const struct look *look = data;
-    if (!is_points(look->guess.points) || look->guess.shade >= SHADES)
+    if (!check_guess(look->guess))
         return CMASS_INVALID;
     knowledge_add_look(&scheduler->forecast.knowledge, *look);
     return CMASS_OK;

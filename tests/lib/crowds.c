@@ -131,6 +131,8 @@ START_TEST(saved_state_gives_the_schedules_of_an_unbroken_run)
     crowd_init(&crowd, (uint64_t)_i, 24, 100, 40);
     unit.params.link_adaptation = true;
     unit.params.role = _i % 2 ? CMASS_VEHICLE : CMASS_ROADSIDE;
+    unit.params.policy = _i < 2 ? CMASS_POLICY_CMASS : CMASS_POLICY_FORECAST;
+    unit.params.grants = _i < 4 ? CMASS_GRANT_REGION : CMASS_GRANT_TILES;
     unit.params.has_own_station = true;
     unit.params.own_station_id = _i % 2 ? 1 : 999;
     uint64_t unbroken = run_lossy(&crowd, false);
@@ -163,6 +165,6 @@ void add_crowd_tests(Suite *suite)
 {
     TCase *tests = unit_case(suite, "crowds");
     tcase_add_loop_test(tests, whole_frames_give_the_schedules_of_the_plain_transcription, 0, 4);
-    tcase_add_loop_test(tests, saved_state_gives_the_schedules_of_an_unbroken_run, 0, 2);
+    tcase_add_loop_test(tests, saved_state_gives_the_schedules_of_an_unbroken_run, 0, 6);
     tcase_add_test(tests, state_from_another_site_is_refused);
 }

@@ -1,4 +1,6 @@
 /* Links that fade, and uploads that never come. */
+#include "lib/radio.h"
+#include "lib/random.h"
 #include "tests/lib/cases.h"
 
 #define WIDE_HZ 20000000
@@ -50,6 +52,42 @@ START_TEST(a_lost_upload_widens_the_margin_until_deliveries_earn_it_back)
 }
 END_TEST
 
+/* The gain scatters by 4 dB. Returns how many of the last 1,000 uploads didn't fit the link. */
+static int losses_in_fading(bool upload_fades_anew, double *last_gain_db)
+{
+    uint64_t random = 1;
+    int losses = 0;
+    unit.params.link_adaptation = true;
+    unit_start();
+    for (int frame = 0; frame < 3000; frame++) {
+        *last_gain_db = GAIN_DB + 4 * random_normal(&random);
+        cost_at(*last_gain_db);
+        double upload_db = upload_fades_anew ? GAIN_DB + 4 * random_normal(&random) : *last_gain_db;
+        const struct cmass_grant *grant = grant_of(1);
+        bool fits = grant && grant->bandwidth_hz >=
+                                 radio_cost_hz(&unit.params, upload_db, grant->payload_bytes);
+        tell(report_on(unit.frame, fits ? IDS(1) : NOBODY, NULL, 0));
+        losses += frame >= 2000 && !fits;
+    }
+    return losses;
+}
+
+START_TEST(fades_that_no_beacon_foretells_earn_a_margin)
+{
+    double gain_db;
+    /* Priced by the latest gain, half would be lost. */
+    ck_assert_int_lt(losses_in_fading(true, &gain_db), 60);
+}
+END_TEST
+
+START_TEST(gains_that_prove_exact_are_taken_at_their_word)
+{
+    double gain_db;
+    ck_assert_int_eq(losses_in_fading(false, &gain_db), 0);
+    ck_assert_double_eq(station_of(1).decision.gain_db, gain_db);
+}
+END_TEST
+
 START_TEST(single_losses_unused_data_and_missing_reports_are_no_cause)
 {
     const uint32_t one = 1;
@@ -96,6 +134,8 @@ void add_link_tests(Suite *suite)
     tcase_add_test(tests, one_odd_beacon_does_not_price_a_link);
     tcase_add_test(tests, a_lasting_drop_is_believed_at_the_second_beacon);
     tcase_add_test(tests, a_lost_upload_widens_the_margin_until_deliveries_earn_it_back);
+    tcase_add_test(tests, fades_that_no_beacon_foretells_earn_a_margin);
+    tcase_add_test(tests, gains_that_prove_exact_are_taken_at_their_word);
     tcase_add_test(tests, single_losses_unused_data_and_missing_reports_are_no_cause);
     tcase_add_test(tests, a_mute_station_is_backed_off_retried_and_forgiven);
 }

@@ -10,10 +10,20 @@ check_PROGRAMS += tests/lib/test-lib
 tests_lib_test_lib_SOURCES = \
 	tests/lib/cases.c tests/lib/cases.h tests/lib/unit.c tests/lib/unit.h \
 	tests/lib/crowds.c tests/lib/geometry.c tests/lib/grants.c tests/lib/greedy.c \
-	tests/lib/links.c tests/lib/replay.c tests/lib/reports.c tests/lib/stations.c
+	tests/lib/links.c tests/lib/replay.c tests/lib/reports.c tests/lib/stations.c \
+	tests/lib/forecast.c tests/lib/tiles.c
 tests_lib_test_lib_LDADD = tests/lib/libreference.la lib/libcore.la $(TEST_LIBS)
 tests_lib_test_lib_LDFLAGS = $(AM_LDFLAGS) -Wl,--wrap=malloc,--wrap=calloc
 
 TESTS += tests/lib/test-lib tests/lib/installed.sh
 AM_TESTS_ENVIRONMENT += export EXAMPLE_CC='$(CC) $(SANITIZE_FLAGS)';
 EXTRA_DIST += tests/lib/installed.sh examples/c/junction.c
+
+check_PROGRAMS += bench/frame
+bench_frame_SOURCES = bench/frame.c
+bench_frame_LDADD = tests/lib/libreference.la lib/libcore.la
+
+BENCHMARKS += bench-frame
+.PHONY: bench-frame
+bench-frame: bench/frame$(EXEEXT)
+	bench/frame

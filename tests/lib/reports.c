@@ -121,6 +121,18 @@ START_TEST(a_new_epoch_forgets_the_old_names_for_good)
 }
 END_TEST
 
+START_TEST(an_id_that_jumps_is_another_road_user)
+{
+    start_three(2);
+    struct cmass_detection before = walker(7, 0, 0, IDS(1));
+    struct cmass_detection after = walker(7, 13, 0, IDS(2));
+    tell(report_on(1, IDS(1), &before, 1));
+    tell(report_on(2, IDS(2), &after, 1));
+    ck_assert(!detects_alone(1, 7) && detects_alone(2, 7));
+    ck_assert_uint_eq(inspect_frame(unit.scheduler).tracks_jumped, 1);
+}
+END_TEST
+
 START_TEST(what_is_hidden_is_cut_and_comes_back_as_uncertain)
 {
     start_three(1);
@@ -199,6 +211,7 @@ void add_report_tests(Suite *suite)
     tcase_add_test(tests, repeated_ancient_and_future_reports_are_refused);
     tcase_add_test(tests, an_undetected_track_lasts_twenty_frames);
     tcase_add_test(tests, a_new_epoch_forgets_the_old_names_for_good);
+    tcase_add_test(tests, an_id_that_jumps_is_another_road_user);
     tcase_add_test(tests, what_is_hidden_is_cut_and_comes_back_as_uncertain);
     tcase_add_test(tests, the_own_sensor_is_free_and_its_objects_are_not_bought_again);
     tcase_add_test(tests, a_site_can_put_pedestrians_first);

@@ -121,6 +121,20 @@ START_TEST(a_position_alone_leaves_the_offer_standing)
 }
 END_TEST
 
+START_TEST(a_gain_from_a_cam_outlasts_a_plain_offer)
+{
+    unit_start();
+    struct cmass_beacon beacon = car(1, 10, 0);
+    beacon.position_only = true;
+    hear(beacon);
+    beacon.position_only = false;
+    beacon.channel_gain_db = NAN;
+    hear(beacon);
+    run(WIDE_HZ);
+    ck_assert_uint_eq(grant_of(1)->bandwidth_hz, COST_HZ);
+}
+END_TEST
+
 START_TEST(a_full_table_prefers_stations_in_range)
 {
     unit.params.max_stations = 2;
@@ -220,6 +234,7 @@ void add_station_tests(Suite *suite)
     tcase_add_loop_test(tests, a_clock_step_ages_nothing, 0, 2);
     tcase_add_test(tests, some_stations_are_never_asked);
     tcase_add_test(tests, a_position_alone_leaves_the_offer_standing);
+    tcase_add_test(tests, a_gain_from_a_cam_outlasts_a_plain_offer);
     tcase_add_test(tests, a_full_table_prefers_stations_in_range);
     tcase_add_test(tests, a_vehicle_blocks_sight_unless_it_is_doubted);
     tcase_add_test(tests, a_new_id_inherits_once_the_old_one_is_silent);

@@ -1,0 +1,252 @@
+/* Grants of tiles. */
+#include "lib/geo/earth.h"
+#include "lib/radio.h"
+#include "tests/lib/cases.h"
+
+static void start_tiles(void)
+{
+    unit.params.policy = CMASS_POLICY_FORECAST;
+    unit.params.grants = CMASS_GRANT_TILES;
+    unit_start();
+}
+
+static void hear_tiler(uint32_t station_id, double east_m, double north_m)
+{
+    struct cmass_beacon beacon = car(station_id, east_m, north_m);
+    beacon.accepts_tiles = true;
+    hear(beacon);
+}
+
+static bool has_tile(const struct cmass_region *tiles, double east_m, double north_m)
+{
+    double column = floor(east_m / tiles->tile_m);
+    double row = floor(north_m / tiles->tile_m);
+    if (!within(column, 0, tiles->columns - 1) || !within(row, 0, tiles->rows - 1))
+        return false;
+    size_t tile = (size_t)(row * tiles->columns + column);
+    return tiles->mask[tile / 8] >> tile % 8 & 1;
+}
+
+/* Whether tiles hold a square around a place, which is measured from their corner. */
+static bool holds_square(const struct cmass_region *tiles, struct vec at, double half_m)
+{
+    return has_tile(tiles, at.x - half_m, at.y - half_m) &&
+           has_tile(tiles, at.x + half_m, at.y - half_m) &&
+           has_tile(tiles, at.x - half_m, at.y + half_m) &&
+           has_tile(tiles, at.x + half_m, at.y + half_m);
+}
+
+static bool asks_for(uint32_t station_id, double east_m, double north_m, double half_m)
+{
+    const struct cmass_grant *grant = grant_of(station_id);
+    if (!grant)
+        return false;
+    const struct cmass_region *tiles = grant->local_region;
+    return holds_square(
+        tiles, (struct vec){east_m - tiles->anchor.east_m, north_m - tiles->anchor.north_m},
+        half_m);
+}
+
+static size_t count_tiles(const struct cmass_region *tiles)
+{
+    size_t count = 0;
+    for (size_t tile = 0; tile < (size_t)tiles->columns * tiles->rows; tile++)
+        count += tiles->mask[tile / 8] >> tile % 8 & 1;
+    return count;
+}
+
+START_TEST(a_narrow_band_buys_the_tiles_under_a_track_and_its_context)
+{
+    unit.params.context_m = _i ? 2 : 0.5;
+    unit.params.overhead_bytes = 100;
+    start_tiles();
+    for (int frame = 0; frame < 10; frame++) {
+        hear_tiler(1, 0, 0);
+        run(10000);
+        struct cmass_detection seen = walker(7, 10, 11.9, IDS(1));
+        tell(report_on(unit.frame, IDS(1), &seen, 1));
+    }
+    ck_assert(asks_for(1, 10, 11.9, 0.25 + unit.params.context_m));
+    const struct cmass_grant *grant = grant_of(1);
+    ck_assert_uint_eq(grant->payload_bytes, 100 + 200 * count_tiles(grant->region));
+    ck_assert_uint_eq(grant->bandwidth_hz,
+                      radio_cost_hz(&unit.params, GAIN_DB, grant->payload_bytes));
+}
+END_TEST
+
+START_TEST(a_vehicle_without_tiles_gets_the_whole_region_in_the_same_plan)
+{
+    start_tiles();
+    build(-200, -1, 200, 1);
+    hear_tiler(1, 0, -20);
+    hear(car(2, 0, 20));
+    run(8000000);
+    ck_assert_int_eq(grant_of(1)->region->shape, CMASS_TILES);
+    ck_assert_int_eq(grant_of(2)->region->shape, CMASS_DISC);
+    ck_assert_uint_eq(grant_of(2)->bandwidth_hz, COST_HZ);
+    ck_assert(!asks_for(1, 0, 20, 0));
+}
+END_TEST
+
+START_TEST(spectrum_that_would_buy_next_to_nothing_is_left)
+{
+    start_tiles();
+    build(100, -200, 110, 200);
+    for (int frame = 0; frame < 200; frame++) {
+        hear_tiler(1, 0, 0);
+        hear_tiler(2, 120, 0);
+        run(8000000);
+        tell(report_on(unit.frame, IDS(1), NULL, 0));
+    }
+    ck_assert_uint_lt(unit.schedule->granted_hz, 2000000);
+    ck_assert_int_eq(station_of(2).decision.verdict, VERDICT_NOT_WORTH);
+}
+END_TEST
+
+/* Nobody has ever been seen, and the band carries a sixth or a third of the region. */
+START_TEST(no_open_ground_goes_unasked_for_longer_than_the_watch)
+{
+    enum {
+        SIDE = 29
+    };
+    uint64_t asked[SIDE][SIDE] = {{0}};
+    unit.params.watch_us = _i ? 1000000 : 3000000;
+    start_tiles();
+    while (unit.frame < 300) {
+        hear_tiler(1, 10, 0);
+        run(COST_HZ / (_i ? 3 : 6));
+        tell(report_on(unit.frame, IDS(1), NULL, 0));
+        for (int row = 0; row < SIDE; row++) {
+            for (int column = 0; column < SIDE; column++) {
+                struct vec place = {5 * column - 70.1, 5 * row - 70.1};
+                if (vec_length(place) > 70 || asks_for(1, place.x, place.y, 0.75))
+                    asked[row][column] = unit.frame;
+                if ((unit.frame - asked[row][column]) * 100000 > unit.params.watch_us)
+                    ck_abort_msg("%g, %g in frame %d", place.x, place.y, (int)unit.frame);
+            }
+        }
+    }
+    ck_assert_uint_gt(asked[SIDE / 2][SIDE / 2], 0);
+}
+END_TEST
+
+START_TEST(a_mask_fits_a_request_at_any_radius)
+{
+    const double radii_m[] = {1, 70, 300, 1000};
+    unit.params.radius_m = radii_m[_i];
+    unit.params.tile_m = 0.5;
+    start_tiles();
+    struct cmass_beacon beacon = car(1, 5, 5);
+    beacon.accepts_tiles = true;
+    beacon.sensor_range_m = 10000;
+    hear(beacon);
+    run(20000000);
+    ck_assert_ptr_nonnull(grant_of(1));
+    const struct cmass_region *tiles = grant_of(1)->region;
+    ck_assert_uint_le((tiles->columns * tiles->rows + 7) / 8, inspect_longest_mask(unit.scheduler));
+    ck_assert_uint_le(inspect_longest_mask(unit.scheduler), 800);
+}
+END_TEST
+
+/* 491 km from the site, true north is 4 degrees off the plane's: 4 m at the walker. */
+START_TEST(tiles_follow_true_north_far_from_the_site)
+{
+    unit.params.role = CMASS_VEHICLE;
+    unit.params.has_own_station = true;
+    unit.params.own_station_id = 9;
+    unit.params.latitude_deg = 49;
+    unit.params.longitude_deg = 8.4;
+    start_tiles();
+    struct cmass_detection seen = walker(7, 0, 0, IDS(1));
+    seen.box.centre = (struct cmass_position){CMASS_WGS84, 0, 0, 52.0005, 13.5001};
+    for (int frame = 0; frame < 40; frame++) {
+        for (uint32_t id = 1; id <= 9; id += 8) {
+            struct cmass_beacon beacon = car(id, 0, 0);
+            beacon.box.centre =
+                (struct cmass_position){CMASS_WGS84, 0, 0, id == 1 ? 52.0006 : 52, 13.5};
+            beacon.accepts_tiles = true;
+            hear(beacon);
+        }
+        run(15000);
+        tell(report_on(unit.frame, IDS(1, 9), &seen, 1));
+        if (frame < 5)
+            continue;
+        const struct cmass_region *tiles = grant_of(1)->region;
+        struct earth_plane plane;
+        struct vec at;
+        earth_plane_init(&plane, tiles->anchor.latitude_deg, tiles->anchor.longitude_deg,
+                         (struct vec){0, 0});
+        earth_to_local(&plane, 52.0005, 13.5001, &at);
+        ck_assert(holds_square(tiles, at, 0.5));
+    }
+}
+END_TEST
+
+static bool overlap(uint32_t start, uint32_t size, uint32_t other_start, uint32_t other_size)
+{
+    return start < other_start + other_size && other_start < start + size;
+}
+
+static void check_grants(uint32_t budget_hz)
+{
+    bool slots = unit.params.sharing == CMASS_TIME;
+    ck_assert_uint_le(unit.schedule->grant_count,
+                      unit.params.max_grants ? unit.params.max_grants : 99);
+    for (size_t k = 0; k < unit.schedule->grant_count; k++) {
+        const struct cmass_grant *grant = unit.schedule->grants[k];
+        double share = slots ? grant->duration_us / 1e5 : 1;
+        double gain_db = station_of(grant->station_id).decision.gain_db;
+        ck_assert(grant->offset_hz + grant->bandwidth_hz <= budget_hz &&
+                  grant->start_us + grant->duration_us <= 100000 &&
+                  grant->bandwidth_hz % unit.params.granule_hz == 0);
+        ck_assert_double_ge(
+            share * radio_capacity_bytes(&unit.params, gain_db, grant->bandwidth_hz) + 1e-6,
+            grant->payload_bytes);
+        for (size_t j = 0; j < k; j++) {
+            const struct cmass_grant *other = unit.schedule->grants[j];
+            if (slots ? overlap(grant->start_us, grant->duration_us + 100, other->start_us,
+                                other->duration_us + 100)
+                      : overlap(grant->offset_hz, grant->bandwidth_hz, other->offset_hz,
+                                other->bandwidth_hz))
+                ck_abort_msg("grants overlap in frame %d", (int)unit.frame);
+        }
+    }
+}
+
+/* Plain; with granules; with slots; with max_grants. Half of the uploads are lost, so grants widen.
+ */
+START_TEST(tiles_keep_every_rule_of_grants_in_a_crowd)
+{
+    struct crowd crowd;
+    crowd_init(&crowd, (uint64_t)_i, 16, 60, 40);
+    unit.params.link_adaptation = true;
+    unit.params.granule_hz = _i == 1 ? 50000 : 1;
+    unit.params.sharing = _i == 2 ? CMASS_TIME : CMASS_FREQUENCY;
+    unit.params.max_grants = _i == 3 ? 3 : 0;
+    start_tiles();
+    size_t grants = 0;
+    while (unit.frame < 80) {
+        uint32_t budget_hz = 100000U << unit.frame % 7;
+        run_crowd(&crowd, budget_hz);
+        check_grants(budget_hz);
+        grants += unit.schedule->grant_count;
+        struct cmass_report report = *crowd_report(&crowd, unit.schedule);
+        report.delivered_count /= 1 + unit.frame % 2;
+        tell(report);
+    }
+    ck_assert_uint_gt(grants, 100);
+    pool_free(&crowd.pool);
+}
+END_TEST
+
+void add_tile_tests(Suite *suite)
+{
+    TCase *tests = unit_case(suite, "tiles");
+    tcase_add_loop_test(tests, a_narrow_band_buys_the_tiles_under_a_track_and_its_context, 0, 2);
+    tcase_add_test(tests, a_vehicle_without_tiles_gets_the_whole_region_in_the_same_plan);
+    tcase_add_test(tests, spectrum_that_would_buy_next_to_nothing_is_left);
+    tcase_add_loop_test(tests, no_open_ground_goes_unasked_for_longer_than_the_watch, 0, 2);
+    tcase_add_loop_test(tests, a_mask_fits_a_request_at_any_radius, 0, 4);
+    tcase_add_test(tests, tiles_follow_true_north_far_from_the_site);
+    tcase_add_loop_test(tests, tiles_keep_every_rule_of_grants_in_a_crowd, 0, 4);
+}
