@@ -6,7 +6,6 @@
 #include "engine/health.h"
 #include "engine/input/beacon_queue.h"
 #include "engine/input/report_queue.h"
-#include "engine/input/tracker_watch.h"
 #include "engine/outbox.h"
 #include "engine/peers/roster.h"
 #include "engine/recording/recorder.h"
@@ -71,7 +70,8 @@ struct health_log {
     uint64_t first_frame;       /* The value of frames_run when the run began. */
     uint64_t seen[EVENT_COUNT]; /* One more than its value at the event. 0: never. */
     enum drop last_report_drop;
-    struct tracker_watch tracker;
+    uint64_t tracker_epoch;
+    uint64_t tracks_jumped;     /* The scheduler's count after the last report. */
     double skewed_cams;         /* Their share among the latest. */
     uint64_t fruitless_reports; /* In a row, on frames with grants. */
     char raised[WARNING_COUNT - WARNING_FIRST_RAISED][WARNING_TEXT_SIZE];

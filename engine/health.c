@@ -94,9 +94,14 @@ static bool any_upload_came(const struct engine *engine, const struct cmass_repo
 void health_note_report(struct engine *engine, const struct cmass_report *report, bool had_grants)
 {
     struct health_log *log = &engine->health;
-    if (tracker_watch_report(&log->tracker, report, &engine->earth,
-                             engine->settings.params.period_us / 1e6))
+    /* A tracker that names no epoch gives itself away when most of its ids move elsewhere. */
+    uint64_t tracks_jumped = inspect_frame(engine->scheduler).tracks_jumped;
+    if (log->seen[EVENT_REPORT] &&
+        (report->tracker_epoch != log->tracker_epoch ||
+         2 * (tracks_jumped - log->tracks_jumped) > report->detection_count))
         health_note(engine, EVENT_TRACKER_RESTARTED);
+    log->tracker_epoch = report->tracker_epoch;
+    log->tracks_jumped = tracks_jumped;
     health_note(engine, EVENT_REPORT);
     if (any_upload_came(engine, report))
         log->fruitless_reports = 0;
@@ -111,7 +116,6 @@ void health_start_run(struct engine *engine)
     log->seen[EVENT_REPORT] = 0;
     log->seen[EVENT_TRACKER_RESTARTED] = 0;
     log->fruitless_reports = 0;
-    log->tracker = (struct tracker_watch){0};
 }
 
 /* Reading it */

@@ -7,7 +7,6 @@ engine_libengine_la_SOURCES = \
 	engine/input/beacon_queue.c engine/input/beacon_queue.h \
 	engine/input/intake.c \
 	engine/input/report_queue.c engine/input/report_queue.h \
-	engine/input/tracker_watch.c engine/input/tracker_watch.h \
 	engine/outbox.c engine/outbox.h \
 	engine/peers/admission.c engine/peers/admission.h \
 	engine/peers/credit.c engine/peers/credit.h \

@@ -108,6 +108,20 @@ START_TEST(all_senders_can_share_and_their_power_prices_the_link)
     rig_free(rig);
 }
 
+START_TEST(a_beacon_without_a_gain_leaves_that_of_the_cams)
+{
+    struct rig *rig = rig_new(EXTERNAL ON_EARTH);
+    struct cam cam = cam_at(1, 30, 0, rig->time_us);
+    cam.rssi_dbm = -58;
+    rig_cam(rig, RADIO_STACK, cam, CAM_JSON);
+    struct cmass_beacon offer = car_at(1, 30, 0);
+    offer.channel_gain_db = NAN;
+    rig_beacon(rig, GATEWAY, offer);
+    rig_frame(rig);
+    ck_assert(rig_number(rig, explain_station_1, "gain_db") == -81);
+    rig_free(rig);
+}
+
 START_TEST(a_sender_blocks_sight_and_is_no_object_to_buy)
 {
     struct rig *rig = rig_new(EXTERNAL ON_EARTH);
@@ -162,6 +176,7 @@ TCase *cam_cases(void)
     tcase_add_test(cases, one_beacon_makes_a_cov_of_it);
     tcase_add_test(cases, the_order_of_the_sockets_changes_nothing);
     tcase_add_test(cases, all_senders_can_share_and_their_power_prices_the_link);
+    tcase_add_test(cases, a_beacon_without_a_gain_leaves_that_of_the_cams);
     tcase_add_test(cases, a_sender_blocks_sight_and_is_no_object_to_buy);
     tcase_add_test(cases, a_key_forces_one_framing);
     tcase_add_test(cases, what_is_not_for_us_is_counted_apart);

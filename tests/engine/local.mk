@@ -1,3 +1,7 @@
+check_LTLIBRARIES += tests/support/liballocations.la
+tests_support_liballocations_la_SOURCES = tests/support/allocations.c tests/support/allocations.h
+WRAP_ALLOCATIONS = -Wl,--wrap=malloc,--wrap=calloc,--wrap=realloc
+
 check_PROGRAMS += tests/engine/test-engine
 tests_engine_test_engine_SOURCES = \
 	tests/engine/rig.c tests/engine/rig.h tests/engine/traffic.c tests/engine/traffic.h \
@@ -6,7 +10,7 @@ tests_engine_test_engine_SOURCES = \
 	tests/engine/views.c tests/engine/writer.c
 tests_engine_test_engine_LDADD = \
 	engine/libengine.la config/libconfig.la proto/libproto.la lib/libcore.la \
-	$(JANSSON_LIBS) $(TEST_LIBS)
-tests_engine_test_engine_LDFLAGS = $(AM_LDFLAGS) -Wl,--wrap=malloc,--wrap=calloc,--wrap=realloc
+	tests/support/liballocations.la $(JANSSON_LIBS) $(TEST_LIBS)
+tests_engine_test_engine_LDFLAGS = $(AM_LDFLAGS) $(WRAP_ALLOCATIONS)
 
 TESTS += tests/engine/test-engine

@@ -2,33 +2,7 @@
 #include "engine/recording/recording.h"
 #include "engine/state/state.h"
 #include "tests/engine/traffic.h"
-
-/* The linker sends the project's calls here. protobuf-c's would go through the codec's arena. */
-static size_t allocations;
-void *__real_malloc(size_t size);
-void *__real_calloc(size_t count, size_t size);
-void *__real_realloc(void *pointer, size_t size);
-void *__wrap_malloc(size_t size);
-void *__wrap_calloc(size_t count, size_t size);
-void *__wrap_realloc(void *pointer, size_t size);
-
-void *__wrap_malloc(size_t size)
-{
-    allocations++;
-    return __real_malloc(size);
-}
-
-void *__wrap_calloc(size_t count, size_t size)
-{
-    allocations++;
-    return __real_calloc(count, size);
-}
-
-void *__wrap_realloc(void *pointer, size_t size)
-{
-    allocations++;
-    return __real_realloc(pointer, size);
-}
+#include "tests/support/allocations.h"
 
 static void discard_record(void *count, const uint8_t *bytes, size_t size)
 {
@@ -46,12 +20,12 @@ START_TEST(no_datagram_frame_or_export_allocates)
     size_t records = 0;
     size_t rows = 0;
     engine_record_to(rig->engine, &(struct recorder_hooks){discard_record, &records, config_print});
-    size_t before = allocations;
+    size_t before = allocation_count();
     struct traffic traffic = {0};
     for (int step = 0; step < STEPS; step++)
         traffic_step(&traffic, rig);
     engine_export(rig->engine, discard_row, &rows);
-    ck_assert(before > 0 && allocations == before && records > 1000 && rows > 0);
+    ck_assert(before > 0 && allocation_count() == before && records > 1000 && rows > 0);
     rig_free(rig);
 }
 
