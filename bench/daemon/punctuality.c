@@ -52,6 +52,7 @@ START_TEST(punctuality)
     qsort(ours->us, ours->count, sizeof(*ours->us), compare);
     qsort(bare->us, bare->count, sizeof(*bare->us), compare);
     print_percentile(ours, bare, 50);
+    print_percentile(ours, bare, 90);
     print_percentile(ours, bare, 99);
 }
 END_TEST

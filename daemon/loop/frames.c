@@ -12,6 +12,8 @@
 /* Enough portions for a full buffer, yet an end even under a flood. */
 #define MOST_PORTIONS_TO_CATCH_UP 512
 #define UNKNOWN_STOP_US (600 * US_PER_S)
+/* About the longest that waking takes. What is left of it is spent watching the clock. */
+#define ALARM_LEAD_US 200
 
 static void tell_of_frame(struct frames *frames)
 {
@@ -56,7 +58,7 @@ static void set_alarm(struct frames *frames)
     uint64_t start_us;
     do {
         start_us = cadence->next_start_us;
-        if (!clock_alarm_set(frames->alarm_fd, start_us))
+        if (!clock_alarm_set(frames->alarm_fd, start_us - ALARM_LEAD_US))
             log_error("can't set the frame timer: %s", strerror(errno));
         observe_clock(frames);
     } while (cadence->next_start_us != start_us);
@@ -64,11 +66,20 @@ static void set_alarm(struct frames *frames)
     loop_expect_frame(frames->loop, start_us > now_us ? start_us - now_us : 0, cadence->period_us);
 }
 
+static void await_start(struct frames *frames)
+{
+    const struct cadence *cadence = &frames->cadence;
+    do
+        observe_clock(frames);
+    while (cadence->last.wall_us < cadence->next_start_us &&
+           cadence->last.wall_us + ALARM_LEAD_US >= cadence->next_start_us);
+}
+
 static void on_alarm(evutil_socket_t fd, short what, void *context)
 {
     (void)fd, (void)what;
     struct frames *frames = context;
-    observe_clock(frames);
+    await_start(frames);
     struct clock_reading woke = frames->cadence.last;
     struct beat beat = cadence_beat(&frames->cadence);
     frames->last_beat_us = woke.steady_us;
