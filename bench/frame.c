@@ -73,12 +73,19 @@ static struct timing time_library(struct size size, bool tiles)
     struct crowd crowd;
     struct cmass *scheduler = start(&crowd, size, &params);
     const struct cmass_report *report = NULL;
+    struct cmass_beacon *beacons = pool_take(&crowd.pool, size.covs, sizeof *beacons);
+    require(beacons != NULL, "no memory");
     for (uint64_t frame = 1; frame <= WARM_FRAMES + TIMED_FRAMES; frame++) {
         const struct cmass_schedule *schedule = NULL;
+        for (size_t cov = 0; cov < size.covs; cov++)
+            beacons[cov] = crowd_beacon(&crowd, cov, frame);
         double start_ms = now_ms();
-        require((!report || cmass_add_report(scheduler, report) == CMASS_OK) &&
-                    crowd_run(&crowd, scheduler, frame, BUDGET_HZ, &schedule),
-                "input refused");
+        require(!report || cmass_add_report(scheduler, report) == CMASS_OK, "report refused");
+        for (size_t cov = 0; cov < size.covs; cov++)
+            require(cmass_add_beacon(scheduler, &beacons[cov]) == CMASS_OK, "beacon refused");
+        require(cmass_run_frame(scheduler, frame, crowd_time_us(frame), BUDGET_HZ, &schedule) ==
+                    CMASS_OK,
+                "frame refused");
         times_ms[frame % TIMED_FRAMES] = now_ms() - start_ms;
         report = crowd_report(&crowd, schedule);
     }

@@ -2,14 +2,16 @@
 noinst_LTLIBRARIES += lib/libcore.la
 lib_libcore_la_SOURCES = \
 	lib/bits.h lib/check.c lib/check.h \
-	lib/forecast/approx.h lib/forecast/basket.c lib/forecast/basket.h \
-	lib/forecast/beliefs.c lib/forecast/beliefs.h lib/forecast/clearing.c \
-	lib/forecast/clearing.h lib/forecast/forecast.c lib/forecast/forecast.h \
-	lib/forecast/ground.c lib/forecast/ground.h lib/forecast/knowledge.c \
-	lib/forecast/knowledge.h lib/forecast/lessons.c lib/forecast/lessons.h \
-	lib/forecast/outlook.c lib/forecast/outlook.h lib/forecast/regions.c \
-	lib/forecast/regions.h lib/forecast/survey.c lib/forecast/survey.h lib/forecast/tiles.c \
-	lib/forecast/tiles.h lib/forecast/vista.c lib/forecast/vista.h \
+	lib/forecast/approx.h \
+	lib/forecast/buy/basket.c lib/forecast/buy/basket.h lib/forecast/buy/regions.c \
+	lib/forecast/buy/regions.h lib/forecast/buy/tiles.c lib/forecast/buy/tiles.h \
+	lib/forecast/forecast.c lib/forecast/forecast.h \
+	lib/forecast/learn/beliefs.c lib/forecast/learn/beliefs.h lib/forecast/learn/clearing.c \
+	lib/forecast/learn/clearing.h lib/forecast/learn/ground.c lib/forecast/learn/ground.h \
+	lib/forecast/learn/knowledge.c lib/forecast/learn/knowledge.h \
+	lib/forecast/learn/lessons.c lib/forecast/learn/lessons.h \
+	lib/forecast/outlook.c lib/forecast/outlook.h lib/forecast/survey.c \
+	lib/forecast/survey.h lib/forecast/vista.c lib/forecast/vista.h \
 	lib/geo/earth.c lib/geo/earth.h lib/geo/plane.c lib/geo/plane.h lib/geo/walls.c \
 	lib/geo/walls.h \
 	lib/inspect.c lib/inspect.h \

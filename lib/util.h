@@ -51,11 +51,11 @@ static inline float clamp_f(float value, float low, float high)
 }
 
 /*
- * For a function whose loops are written to vectorise. On x86 it gets a second copy for AVX2, which
- * is used where the processor has it. Both round alike, as NEON does.
+ * For a hot function, with all that it calls in its file. On x86 it gets a second copy for AVX2,
+ * which is used where the processor has it. Both round alike, as NEON does.
  */
 #if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__)
-#define VECTORISED __attribute__((target_clones("avx2", "default")))
+#define VECTORISED __attribute__((flatten, target_clones("arch=x86-64-v3", "default")))
 #else
 #define VECTORISED
 #endif

@@ -3,7 +3,7 @@
 #ifndef LIB_FORECAST_FORECAST_H
 #define LIB_FORECAST_FORECAST_H
 
-#include "lib/forecast/tiles.h"
+#include "lib/forecast/buy/tiles.h"
 
 #define FORECAST_TRACK_FRAMES 200
 

@@ -75,8 +75,8 @@ uint32_t outlook_add_target(struct outlook *outlook, const float values[GRADES],
     return (uint32_t)outlook->target_count++;
 }
 
-VECTORISED static int play_out(uint8_t *restrict evidence, const float *restrict ease,
-                               const struct luck *restrict luck, struct prospect prospect)
+static int play_out(uint8_t *restrict evidence, const float *restrict ease,
+                    const struct luck *restrict luck, struct prospect prospect)
 {
     int sum = 0;
     for (int i = 0; i < SCENARIOS; i++) {
@@ -89,8 +89,9 @@ VECTORISED static int play_out(uint8_t *restrict evidence, const float *restrict
     return sum;
 }
 
-struct view *outlook_add_view(struct outlook *outlook, uint32_t target, size_t station,
-                              const float ease[SCENARIOS], struct prospect prospect, uint32_t key)
+VECTORISED struct view *outlook_add_view(struct outlook *outlook, uint32_t target, size_t station,
+                                         const float ease[SCENARIOS], struct prospect prospect,
+                                         uint32_t key)
 {
     struct view *view = &outlook->views[outlook->view_count];
     const struct luck *luck = &outlook->lucks[(key * 0x9e3779b1U >> 8) % OUTLOOK_LUCKS];
@@ -136,7 +137,7 @@ void outlook_choose_offer(struct outlook *outlook, size_t station, struct score 
             outlook_choose(outlook, &outlook->views[i], score);
 }
 
-float outlook_offer_gain(const struct outlook *outlook, size_t station)
+VECTORISED float outlook_offer_gain(const struct outlook *outlook, size_t station)
 {
     const struct offer *offer = &outlook->offers[station];
     float gain = 0;

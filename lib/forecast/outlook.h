@@ -9,7 +9,9 @@
 #ifndef LIB_FORECAST_OUTLOOK_H
 #define LIB_FORECAST_OUTLOOK_H
 
-#include "lib/forecast/ground.h"
+#include "lib/forecast/learn/ground.h"
+
+#include <stdlib.h>
 
 #define SCENARIOS 32
 #define ENOUGH 255
@@ -90,11 +92,13 @@ static inline uint8_t evidence_sum(uint8_t a, uint8_t b)
 static inline float progress_gain(const struct progress *progress, const struct target *target,
                                   const struct view *view)
 {
-    uint16_t weight = 0;
+    int weight = 0;
     for (int i = 0; i < SCENARIOS; i++) {
         uint8_t room = (uint8_t)~progress->evidence[i];
-        uint8_t completes = (uint8_t) - ((uint8_t)(room - 1) < view->evidence[i]);
-        weight = (uint16_t)(weight + (target->weights[i] & completes));
+        uint8_t unchanged =
+            (uint8_t)(target->weights[i] & -((uint8_t)(room - 1) >= view->evidence[i]));
+        /* As a sum of absolute differences, which vector units have an instruction for. */
+        weight += abs(target->weights[i] - unchanged);
     }
     return target->unit_value * (float)weight + progress->doubt * DOUBT_EARNED * view->strength;
 }

@@ -248,7 +248,7 @@ static void view_cell(struct survey *survey, size_t station, struct cell_sight s
     }
 }
 
-void survey_station(struct survey *survey, size_t station, size_t of)
+VECTORISED void survey_station(struct survey *survey, size_t station, size_t of)
 {
     const struct model *model = survey->model;
     const struct ground *ground = &survey->knowledge->ground;
@@ -314,7 +314,7 @@ static void commit_cell(struct survey *survey, size_t station, const struct bask
     }
 }
 
-void survey_commit(struct survey *survey, size_t station, const struct basket *basket)
+VECTORISED void survey_commit(struct survey *survey, size_t station, const struct basket *basket)
 {
     const struct model *model = survey->model;
     const struct station_sights *sights = &survey->sights[station];

@@ -2,8 +2,8 @@
 #ifndef LIB_FORECAST_SURVEY_H
 #define LIB_FORECAST_SURVEY_H
 
-#include "lib/forecast/basket.h"
-#include "lib/forecast/knowledge.h"
+#include "lib/forecast/buy/basket.h"
+#include "lib/forecast/learn/knowledge.h"
 #include "lib/forecast/vista.h"
 
 #define NO_TARGET UINT32_MAX

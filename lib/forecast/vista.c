@@ -267,8 +267,8 @@ static struct face face_of(const struct vista *vista, size_t body)
                          beams_below(rise_m / (rise_m < 0 ? far_m : front_m))};
 }
 
-size_t vista_look(struct vista *vista, const struct footprint *carrier, double range_m,
-                  const struct sighting **sightings)
+VECTORISED size_t vista_look(struct vista *vista, const struct footprint *carrier, double range_m,
+                             const struct sighting **sightings)
 {
     struct vec eye = vec_sub(carrier->centre, vista->origin);
     vista->eye_x = (float)eye.x;
@@ -310,8 +310,8 @@ size_t vista_look(struct vista *vista, const struct footprint *carrier, double r
     return count;
 }
 
-bool vista_glimpse(const struct vista *vista, struct vec spot, float radius_m,
-                   struct glimpse *glimpse)
+VECTORISED bool vista_glimpse(const struct vista *vista, struct vec spot, float radius_m,
+                              struct glimpse *glimpse)
 {
     float x = (float)(spot.x - vista->origin.x) - vista->eye_x;
     float y = (float)(spot.y - vista->origin.y) - vista->eye_y;

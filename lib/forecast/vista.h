@@ -5,8 +5,8 @@
 #ifndef LIB_FORECAST_VISTA_H
 #define LIB_FORECAST_VISTA_H
 
-#include "lib/forecast/beliefs.h"
-#include "lib/forecast/clearing.h"
+#include "lib/forecast/learn/beliefs.h"
+#include "lib/forecast/learn/clearing.h"
 
 struct vista;
 

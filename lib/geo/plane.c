@@ -40,19 +40,6 @@ bool footprint_contains(const struct footprint *footprint, struct vec point)
            fabs(vec_cross(footprint->ahead, offset)) <= footprint->half_width_m;
 }
 
-/* They meet unless a gap shows along the footprint, across it, or across the segment. */
-bool footprint_blocks(const struct footprint *footprint, struct vec from, struct vec to)
-{
-    struct vec half = vec_scale(vec_sub(to, from), 0.5);
-    struct vec offset = vec_sub(vec_add(from, half), footprint->centre);
-    double along = fabs(vec_dot(footprint->ahead, half));
-    double across = fabs(vec_cross(footprint->ahead, half));
-    return fabs(vec_cross(half, offset)) <=
-               footprint->half_length_m * across + footprint->half_width_m * along &&
-           fabs(vec_dot(footprint->ahead, offset)) <= footprint->half_length_m + along &&
-           fabs(vec_cross(footprint->ahead, offset)) <= footprint->half_width_m + across;
-}
-
 void footprint_corners(const struct footprint *footprint, struct vec corners[4])
 {
     struct vec front = vec_scale(footprint->ahead, footprint->half_length_m);

@@ -84,8 +84,22 @@ struct footprint footprint_of(const struct cmass_box *box, struct vec centre, en
 
 bool footprint_contains(const struct footprint *footprint, struct vec point);
 
-/* Whether any of the segment lies on the footprint. */
-bool footprint_blocks(const struct footprint *footprint, struct vec from, struct vec to);
+/*
+ * Whether any of the segment lies on the footprint. It does unless a gap shows along the footprint,
+ * across it, or across the segment.
+ */
+static inline bool footprint_blocks(const struct footprint *footprint, struct vec from,
+                                    struct vec to)
+{
+    struct vec half = vec_scale(vec_sub(to, from), 0.5);
+    struct vec offset = vec_sub(vec_add(from, half), footprint->centre);
+    double along = fabs(vec_dot(footprint->ahead, half));
+    double across = fabs(vec_cross(footprint->ahead, half));
+    return (fabs(vec_cross(half, offset)) <=
+            footprint->half_length_m * across + footprint->half_width_m * along) &
+           (fabs(vec_dot(footprint->ahead, offset)) <= footprint->half_length_m + along) &
+           (fabs(vec_cross(footprint->ahead, offset)) <= footprint->half_width_m + across);
+}
 
 /* How far the footprint reaches from its centre along a unit vector. */
 static inline double footprint_reach_m(const struct footprint *footprint, struct vec direction)

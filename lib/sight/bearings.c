@@ -18,9 +18,8 @@ struct vec bearing_direction(int bin)
 }
 
 /* From the clockwise edge to the other. */
-static inline __attribute__((always_inline)) void set_span(struct span_block *restrict span,
-                                                           int lane, float from, float to,
-                                                           float near_m, float far_m, float eye_m)
+static inline void set_span(struct span_block *restrict span, int lane, float from, float to,
+                            float near_m, float far_m, float eye_m)
 {
     to += to < from - BEARINGS / 4.0F ? BEARINGS : 0.0F;
     to -= to > from + BEARINGS * 0.75F ? BEARINGS : 0.0F;

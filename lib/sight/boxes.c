@@ -85,7 +85,7 @@ void boxes_arrange(struct boxes *boxes)
         settle(boxes, index);
 }
 
-size_t boxes_pick(struct boxes *boxes, struct vec eye, float range_m, float face_share)
+VECTORISED size_t boxes_pick(struct boxes *boxes, struct vec eye, float range_m, float face_share)
 {
     float x = (float)(eye.x - boxes->origin.x);
     float y = (float)(eye.y - boxes->origin.y);

@@ -254,7 +254,7 @@ static bool is_in_sight(const struct sight *sight, struct vec eye, double range_
     return open != 0;
 }
 
-void sight_look(struct sight *sight, struct vec eye, double range_m, uint64_t *in_sight)
+VECTORISED void sight_look(struct sight *sight, struct vec eye, double range_m, uint64_t *in_sight)
 {
     struct boxes *boxes = &sight->target_boxes;
     if (boxes->count == 0)

@@ -1,4 +1,4 @@
-#include "lib/forecast/lessons.h"
+#include "lib/forecast/learn/lessons.h"
 
 /* How much of Bayes' step is taken. Looks from one frame to the next share their errors. */
 #define TRACK_TRUST 0.8F
@@ -30,7 +30,7 @@ struct reading {
     float pull[LEVELS];   /* How far an open view's points must have been off, in deviations. */
 };
 
-VECTORISED static void read_outcome(struct reading *restrict reading, bool hit)
+static void read_outcome(struct reading *restrict reading, bool hit)
 {
     struct prospect prospect = reading->prospect;
     float side = hit ? 1 : -1;
@@ -180,7 +180,8 @@ static void teach_track(const struct lesson *lesson, const float *difficulty,
         track->likelihood[level] = greater_f(track->likelihood[level] / highest, LEAST_LIKELIHOOD);
 }
 
-void lesson_learn(struct site_belief *site, const struct lesson *lesson, float tally[LEVELS])
+VECTORISED void lesson_learn(struct site_belief *site, const struct lesson *lesson,
+                             float tally[LEVELS])
 {
     float likelihood[LEVELS];
     for (size_t level = 0; level < LEVELS; level++)

@@ -1,4 +1,4 @@
-#include "lib/forecast/ground.h"
+#include "lib/forecast/learn/ground.h"
 
 #include "lib/util.h"
 

@@ -1,4 +1,4 @@
-#include "lib/forecast/basket.h"
+#include "lib/forecast/buy/basket.h"
 
 #include "lib/util.h"
 

@@ -1,4 +1,4 @@
-#include "lib/forecast/tiles.h"
+#include "lib/forecast/buy/tiles.h"
 
 #include "lib/sort.h"
 #include "lib/util.h"
@@ -161,7 +161,7 @@ static struct deal best_deal(struct tile_market *market, size_t index, float thr
     return single;
 }
 
-static void serve_target(struct tile_market *market, size_t index, float threshold)
+VECTORISED static void serve_target(struct tile_market *market, size_t index, float threshold)
 {
     struct outlook *outlook = &market->survey->outlook;
     struct deal deal = best_deal(market, index, threshold);

@@ -1,4 +1,4 @@
-#include "lib/forecast/clearing.h"
+#include "lib/forecast/learn/clearing.h"
 
 #include "lib/util.h"
 

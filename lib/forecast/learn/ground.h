@@ -5,10 +5,10 @@
  * look lowers it, for each grade of difficulty by the chance of detecting that grade. The rate is
  * learned: the newcomers found in the cell, over the share that looks have cleared there.
  */
-#ifndef LIB_FORECAST_GROUND_H
-#define LIB_FORECAST_GROUND_H
+#ifndef LIB_FORECAST_LEARN_GROUND_H
+#define LIB_FORECAST_LEARN_GROUND_H
 
-#include "lib/forecast/beliefs.h"
+#include "lib/forecast/learn/beliefs.h"
 
 #define GRADES 8
 #define GROUND_SIDE                                                                                \

@@ -1,8 +1,8 @@
 /* Bayes' rule for the beliefs: what one frame's hits and misses on one track teach. */
-#ifndef LIB_FORECAST_LESSONS_H
-#define LIB_FORECAST_LESSONS_H
+#ifndef LIB_FORECAST_LEARN_LESSONS_H
+#define LIB_FORECAST_LEARN_LESSONS_H
 
-#include "lib/forecast/beliefs.h"
+#include "lib/forecast/learn/beliefs.h"
 
 #define LESSON_MAX_LOOKS 32
 

@@ -1,6 +1,6 @@
 /* The tiles that each station is to send in a frame, and what they cost. */
-#ifndef LIB_FORECAST_BASKET_H
-#define LIB_FORECAST_BASKET_H
+#ifndef LIB_FORECAST_BUY_BASKET_H
+#define LIB_FORECAST_BUY_BASKET_H
 
 #include "lib/forecast/outlook.h"
 #include "lib/policy/plan.h"
@@ -23,7 +23,7 @@ struct basket {
     float tile_hz;    /* About what one more tile costs... */
     float opening_hz; /* ...and what the first costs on top. */
     struct patch bounds;
-    uint8_t tiles[TILES_SIDE][TILES_SIDE]; /* By row. Not cleared while tile_count is 0. */
+    uint8_t tiles[TILES_SIDE][TILES_SIDE + 8]; /* By row. Not cleared while tile_count is 0. */
     uint8_t mask[TILES_SIDE * TILES_SIDE / 8];
 };
 
@@ -38,13 +38,22 @@ struct patch tiling_patch(const struct tiling *tiling, struct vec place, struct 
 void basket_begin(struct basket *basket, const struct tiling *tiling, const struct plan *plan,
                   size_t station);
 
+/* Counts eight columns at a time, each in a byte of its own. */
 static inline uint32_t basket_lacks(const struct basket *basket, struct patch patch)
 {
+    static const uint8_t ones_then_zeros[16] = {1, 1, 1, 1, 1, 1, 1, 1};
     uint32_t lacks =
         (uint32_t)(patch.east - patch.west + 1) * (uint32_t)(patch.north - patch.south + 1);
-    for (size_t row = patch.south; basket->tile_count && row <= patch.north; row++)
-        for (size_t column = patch.west; column <= patch.east; column++)
-            lacks -= basket->tiles[row][column];
+    for (size_t column = patch.west; basket->tile_count && column <= patch.east; column += 8) {
+        uint64_t wanted;
+        memcpy(&wanted, ones_then_zeros + (patch.east - column < 7 ? 7 - (patch.east - column) : 0),
+               8);
+        for (size_t row = patch.south; row <= patch.north; row++) {
+            uint64_t held;
+            memcpy(&held, &basket->tiles[row][column], 8);
+            lacks -= (uint32_t)((held & wanted) * UINT64_C(0x0101010101010101) >> 56);
+        }
+    }
     return lacks;
 }
 

@@ -6,8 +6,8 @@
  * seems. What a shade is worth is learned for the site, and corrected for each station and for each
  * station's view of each track.
  */
-#ifndef LIB_FORECAST_BELIEFS_H
-#define LIB_FORECAST_BELIEFS_H
+#ifndef LIB_FORECAST_LEARN_BELIEFS_H
+#define LIB_FORECAST_LEARN_BELIEFS_H
 
 #include "lib/forecast/approx.h"
 #include "lib/model/model.h"

@@ -1,4 +1,4 @@
-#include "lib/forecast/beliefs.h"
+#include "lib/forecast/learn/beliefs.h"
 
 #define FIRST_SPREAD 0.3F
 #define BIAS_FRAMES 35.0F

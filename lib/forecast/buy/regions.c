@@ -1,4 +1,4 @@
-#include "lib/forecast/regions.h"
+#include "lib/forecast/buy/regions.h"
 
 #include "lib/sort.h"
 

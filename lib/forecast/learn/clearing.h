@@ -2,8 +2,8 @@
  * For a site without a map: the ground that sight lines are known to cross. Whatever no detection
  * has ever crossed may be a building, and the beliefs learn how often it is.
  */
-#ifndef LIB_FORECAST_CLEARING_H
-#define LIB_FORECAST_CLEARING_H
+#ifndef LIB_FORECAST_LEARN_CLEARING_H
+#define LIB_FORECAST_LEARN_CLEARING_H
 
 #include "lib/geo/plane.h"
 

@@ -1,9 +1,9 @@
 /* All that the forecast policy has learned, and the looks whose reports it waits for. */
-#ifndef LIB_FORECAST_KNOWLEDGE_H
-#define LIB_FORECAST_KNOWLEDGE_H
+#ifndef LIB_FORECAST_LEARN_KNOWLEDGE_H
+#define LIB_FORECAST_LEARN_KNOWLEDGE_H
 
-#include "lib/forecast/clearing.h"
-#include "lib/forecast/ground.h"
+#include "lib/forecast/learn/clearing.h"
+#include "lib/forecast/learn/ground.h"
 
 #define MAX_LOOKS 32768 /* Any more teach nothing. */
 

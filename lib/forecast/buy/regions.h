@@ -1,6 +1,6 @@
 /* Picks the stations whose whole regions are worth the most together, by branch and bound. */
-#ifndef LIB_FORECAST_REGIONS_H
-#define LIB_FORECAST_REGIONS_H
+#ifndef LIB_FORECAST_BUY_REGIONS_H
+#define LIB_FORECAST_BUY_REGIONS_H
 
 #include "lib/forecast/outlook.h"
 

@@ -1,6 +1,6 @@
-#include "lib/forecast/knowledge.h"
+#include "lib/forecast/learn/knowledge.h"
 
-#include "lib/forecast/lessons.h"
+#include "lib/forecast/learn/lessons.h"
 #include "lib/forecast/vista.h"
 #include "lib/model/reports.h"
 #include "lib/util.h"

@@ -1,8 +1,8 @@
 /* Buys views as tiles, in falling order of gain per hertz, and keeps watch on the rest. */
-#ifndef LIB_FORECAST_TILES_H
-#define LIB_FORECAST_TILES_H
+#ifndef LIB_FORECAST_BUY_TILES_H
+#define LIB_FORECAST_BUY_TILES_H
 
-#include "lib/forecast/regions.h"
+#include "lib/forecast/buy/regions.h"
 #include "lib/forecast/survey.h"
 
 struct tile_market;
