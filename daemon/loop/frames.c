@@ -2,6 +2,7 @@
 
 #include "daemon/loop/intake.h"
 #include "daemon/os/log.h"
+#include "daemon/os/thread.h"
 #include "proto/settings.h"
 
 #include <errno.h>
@@ -153,6 +154,7 @@ bool frames_start(struct frames *frames, void (*after_frame)(void *context), voi
         return false;
     }
     event_priority_set(frames->alarm, LOOP_FRAME_PRIORITY);
+    thread_ask_for_short_turns();
 
     const struct cmass_params *params = &engine_settings(frames->engine)->params;
     struct clock_reading now = clock_read_both();

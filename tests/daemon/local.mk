@@ -23,6 +23,7 @@ DAEMON_TESTS = \
 	tests/daemon/control_test \
 	tests/daemon/disk_test \
 	tests/daemon/faults_test \
+	tests/daemon/format_test \
 	tests/daemon/manual_test \
 	tests/daemon/programs_test \
 	tests/daemon/recorder_test \
@@ -35,6 +36,7 @@ tests_daemon_clock_test_LDADD = $(RIG_LIBS)
 tests_daemon_control_test_LDADD = $(RIG_LIBS)
 tests_daemon_disk_test_LDADD = $(RIG_LIBS)
 tests_daemon_faults_test_LDADD = $(RIG_LIBS)
+tests_daemon_format_test_LDADD = $(RIG_LIBS)
 tests_daemon_manual_test_LDADD = $(RIG_LIBS)
 tests_daemon_programs_test_LDADD = $(RIG_LIBS)
 tests_daemon_recorder_test_LDADD = $(RIG_LIBS)
@@ -45,7 +47,7 @@ tests_daemon_watch_test_LDADD = $(RIG_LIBS)
 check_PROGRAMS += $(DAEMON_TESTS)
 DAEMON_SHELL_TESTS = tests/daemon/completion.sh tests/daemon/live_map.sh tests/daemon/prometheus.sh
 TESTS += $(DAEMON_TESTS) $(DAEMON_SHELL_TESTS)
-EXTRA_DIST += $(DAEMON_SHELL_TESTS) tests/daemon/alerts.yml tests/daemon/rig/rig.sh
+EXTRA_DIST += $(DAEMON_SHELL_TESTS) tests/daemon/alerts.yml tests/daemon/formats tests/daemon/rig/rig.sh
 
 .PHONY: check-kills
 check-kills: daemon/cmassd$(EXEEXT) tests/daemon/disk_test$(EXEEXT)

@@ -4,6 +4,7 @@
 
 #include <endian.h>
 #include <signal.h>
+#include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -87,6 +88,31 @@ START_TEST(after_a_long_stop_or_a_lost_clock_the_stale_is_dropped)
 }
 END_TEST
 
+START_TEST(what_was_learned_of_the_site_outlasts_a_long_stop)
+{
+    static const char query[] = "SELECT count(*) FROM forecast_cells WHERE slight_trodden > 0";
+    rig_allow_faults();
+    state_keep();
+    rig_configure("frame.clock", "system", "frame.period_ms", "50", "scheduler.policy", "forecast");
+    rig_start();
+    for (int frames_with_objects = 0; frames_with_objects < 3;) {
+        traffic_send_beacons(&traffic, 0);
+        traffic_send_report(&traffic, hear_schedule());
+        frames_with_objects += rig_status("objects") > 0;
+    }
+    rig_end(SIGTERM);
+    long trodden = strtol(state_query(query), NULL, 10);
+    ck_assert_int_gt(trodden, 0);
+
+    rig.faults->clock_offset_ms = 7 * 86400 * 1000;
+    rig_start();
+    await(rig_status("frames_run") > 1);
+    rig_end(SIGTERM);
+    ck_assert_str_eq(state_query("SELECT count(*) FROM tracks"), "0");
+    ck_assert_int_ge(strtol(state_query(query), NULL, 10), trodden);
+}
+END_TEST
+
 START_TEST(the_snapshot_of_another_role_is_not_taken_for_damage)
 {
     state_keep();
@@ -166,8 +192,12 @@ START_TEST(history_keeps_its_days_and_no_more)
 {
     rig_configure("state.path", rig_path("state.db"), "state.history_days", "1");
     rig_start();
-    for (uint64_t minute = 0; minute < 1500; minute++)
-        run_tick(600 * minute);
+    for (uint64_t hour = 0; hour < 25; hour++) {
+        for (uint64_t minute = 0; minute < 60; minute++)
+            send_perception(tick_for(600 * (60 * hour + minute)));
+        for (int minute = 0; minute < 60; minute++)
+            hear_schedule();
+    }
     rig_ask("snapshot");
     ck_assert_str_eq(state_query("SELECT count(*) || ' ' || min(start_s) FROM history"),
                      "1440 1700003580");
@@ -191,6 +221,7 @@ Suite *test_suite(void)
     tcase_add_test(tests, sqlite3_can_query_the_running_daemons_state);
     tcase_add_test(tests, periodic_snapshots_keep_to_their_allowance_of_bytes);
     tcase_add_loop_test(tests, after_a_long_stop_or_a_lost_clock_the_stale_is_dropped, 0, 2);
+    tcase_add_test(tests, what_was_learned_of_the_site_outlasts_a_long_stop);
     tcase_add_test(tests, the_snapshot_of_another_role_is_not_taken_for_damage);
     tcase_add_test(tests, no_earlier_place_of_a_vehicle_stays_anywhere_in_the_files);
     tcase_add_loop_test(tests, history_sums_each_minute_across_snapshots_and_restarts, 0, 2);
