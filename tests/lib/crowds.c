@@ -2,28 +2,9 @@
 #include "lib/state.h"
 #include "tests/lib/cases.h"
 #include "tests/lib/reference/plain_frame.h"
+#include "tests/support/allocations.h"
 
 #include <stdlib.h>
-
-static size_t allocations;
-
-/* The linker sends the library's calls here. */
-void *__real_malloc(size_t size);
-void *__real_calloc(size_t count, size_t size);
-void *__wrap_malloc(size_t size);
-void *__wrap_calloc(size_t count, size_t size);
-
-void *__wrap_malloc(size_t size)
-{
-    allocations++;
-    return __real_malloc(size);
-}
-
-void *__wrap_calloc(size_t count, size_t size)
-{
-    allocations++;
-    return __real_calloc(count, size);
-}
 
 static void start_among(const struct crowd *crowd)
 {
@@ -107,12 +88,12 @@ static uint64_t run_lossy(struct crowd *crowd, bool restarting)
     start_among(crowd);
     while (unit.frame < 60) {
         /* No assertion comes between the two counts, since Check's own allocate. */
-        size_t before = allocations;
+        size_t before = allocation_count();
         unit.frame++;
         bool done =
             crowd_run(crowd, unit.scheduler, unit.frame, varying_budget_hz(), &unit.schedule) &&
             (!late.size || cmass_add_report(unit.scheduler, &late) == CMASS_OK);
-        size_t made = allocations - before;
+        size_t made = allocation_count() - before;
         ck_assert(done && made == 0);
         digest = digest_of(digest, unit.schedule);
         late = *crowd_report(crowd, unit.schedule);

@@ -12,8 +12,9 @@ tests_lib_test_lib_SOURCES = \
 	tests/lib/crowds.c tests/lib/geometry.c tests/lib/grants.c tests/lib/greedy.c \
 	tests/lib/links.c tests/lib/replay.c tests/lib/reports.c tests/lib/stations.c \
 	tests/lib/forecast.c tests/lib/tiles.c
-tests_lib_test_lib_LDADD = tests/lib/libreference.la lib/libcore.la $(TEST_LIBS)
-tests_lib_test_lib_LDFLAGS = $(AM_LDFLAGS) -Wl,--wrap=malloc,--wrap=calloc
+tests_lib_test_lib_LDADD = tests/lib/libreference.la tests/support/liballocations.la \
+	lib/libcore.la $(TEST_LIBS)
+tests_lib_test_lib_LDFLAGS = $(AM_LDFLAGS) $(WRAP_ALLOCATIONS)
 
 TESTS += tests/lib/test-lib tests/lib/installed.sh
 AM_TESTS_ENVIRONMENT += export EXAMPLE_CC='$(CC) $(SANITIZE_FLAGS)';
