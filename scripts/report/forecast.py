@@ -171,9 +171,11 @@ def section(runner: Runner, images: Path) -> str:
               thin out their features, would gain less."""),
         "### Against the aims\n",
         prose("""The gap is that from C-MASS to Offline Optimal, which `forecast` narrows with whole
-              regions, over each world's four bandwidths in the sections below. The MHz are those
-              that come within 1 point of the recall with unlimited bandwidth, read off the mean
-              curves. Aims stand in brackets, and a figure that misses its aim in **bold**."""),
+              regions, over each world's four bandwidths in the sections below. In the rough world
+              the optimum also knows which uploads will be lost, as no real policy can. The MHz
+              are those that come within 1 point of the recall with unlimited bandwidth, read off
+              the mean curves. Aims stand in brackets, and a figure that misses its aim in
+              **bold**."""),
         targets_table(cases),
         prose(f"""The daemon's engine runs inside the simulator here. Repeated through a real
               `cmassd` over UDP, the first seed's tiles had the same schedules in every frame: at

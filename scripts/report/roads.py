@@ -56,7 +56,9 @@ def section(runner: Runner) -> str:
         "### A channel that changes\n",
         prose("""With `--stale-channel`, the channel at upload differs from the one that the beacon
               measured, and an upload that no longer fits is lost. The aim is that
-              `radio.link_adaptation` recovers 80% of what the naive cost loses."""),
+              `radio.link_adaptation` recovers 80% of what the naive cost loses. The naive run also
+              backs vehicles off for those losses, which deepens its own and so raises the share
+              recovered."""),
         channel_table(runner, plain),
         "### Vehicles that don't deliver\n",
         prose("""With `--mute 0.2`, a fifth of the CoVs offer a sensor and never upload. The aim is
