@@ -104,7 +104,9 @@ static bool run_frame(struct engine *engine, uint64_t frame, uint64_t time_us,
     uint64_t elapsed_us = advance(engine, frame, time_us);
     uint32_t budget_hz = apply_budget(engine);
     admission_run(engine);
-    trust_set_standings(engine, elapsed_us);
+    struct pull_sizes longest = {outbox_longest_pull(engine, false),
+                                 outbox_longest_pull(engine, true)};
+    trust_set_standings(engine, credit_open_frame(engine, elapsed_us, longest));
 
     const struct cmass_schedule *schedule;
     bool ran = cmass_run_frame(engine->scheduler, frame, time_us, budget_hz, &schedule) == CMASS_OK;

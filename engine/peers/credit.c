@@ -14,13 +14,12 @@ void credit_earn(struct peer *source, uint32_t datagram_size)
     source->merit.credit_bytes = credit < MAX_CREDIT_BYTES ? (uint32_t)credit : MAX_CREDIT_BYTES;
 }
 
-struct purse credit_open_frame(struct engine *engine, uint64_t elapsed_us)
+struct purse credit_open_frame(struct engine *engine, uint64_t elapsed_us,
+                               struct pull_sizes longest)
 {
     uint32_t *spent = &engine->run.allowance_spent_bytes;
     *spent = left_of(*spent, elapsed_us * CREDIT_POOL_BYTES_PER_S / 1000000);
-    return (struct purse){.pool_bytes = left_of(CREDIT_POOL_BYTES, *spent),
-                          .region_pull_bytes = outbox_longest_pull(engine, false),
-                          .tiles_pull_bytes = outbox_longest_pull(engine, true)};
+    return (struct purse){left_of(CREDIT_POOL_BYTES, *spent), longest};
 }
 
 bool credit_reserve(const struct engine *engine, struct purse *purse, struct peer *source,
@@ -30,7 +29,8 @@ bool credit_reserve(const struct engine *engine, struct purse *purse, struct pee
     if (merit->delivered || engine->settings.radio.pull_to.family != ADDRESS_NONE)
         return true;
     uint32_t before = source->turn.reserved_bytes;
-    uint32_t after = before + (accepts_tiles ? purse->tiles_pull_bytes : purse->region_pull_bytes);
+    uint32_t after =
+        before + (accepts_tiles ? purse->longest.tiles_bytes : purse->longest.region_bytes);
     uint32_t uncovered = left_of(after, merit->credit_bytes);
     uint32_t from_pool = uncovered - left_of(before, merit->credit_bytes);
     if (uncovered > left_of(CREDIT_ALLOWANCE_BYTES, merit->allowance_spent_bytes) ||

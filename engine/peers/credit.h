@@ -13,16 +13,22 @@
 #define CREDIT_POOL_BYTES 65536       /* All allowances come out of this... */
 #define CREDIT_POOL_BYTES_PER_S 16384 /* ...which refills at this rate. */
 
+/* To a station that is asked for the whole region, and to one that accepts tiles. */
+struct pull_sizes {
+    uint32_t region_bytes;
+    uint32_t tiles_bytes;
+};
+
 /* What a frame can still promise. */
 struct purse {
     uint32_t pool_bytes;
-    uint32_t region_pull_bytes; /* The longest pull request of each kind. */
-    uint32_t tiles_pull_bytes;
+    struct pull_sizes longest;
 };
 
 void credit_earn(struct peer *source, uint32_t datagram_size);
 
-struct purse credit_open_frame(struct engine *engine, uint64_t elapsed_us);
+struct purse credit_open_frame(struct engine *engine, uint64_t elapsed_us,
+                               struct pull_sizes longest);
 
 /* Sets aside enough for one more pull request to the source in this frame, if it has it. */
 bool credit_reserve(const struct engine *engine, struct purse *purse, struct peer *source,

@@ -1,6 +1,5 @@
 #include "engine/peers/trust.h"
 
-#include "engine/peers/credit.h"
 #include "lib/inspect.h"
 #include "lib/standing.h"
 #include "lib/util.h"
@@ -207,7 +206,7 @@ static bool take_turn(struct engine *engine, const struct member *member, struct
     return true;
 }
 
-void trust_set_standings(struct engine *engine, uint64_t elapsed_us)
+void trust_set_standings(struct engine *engine, struct purse purse)
 {
     struct roster *roster = &engine->roster;
     engine->run.trial_debt = greater(engine->run.trial_debt - TRIAL_DEBT_FADE, 0);
@@ -217,7 +216,6 @@ void trust_set_standings(struct engine *engine, uint64_t elapsed_us)
         open_frame(engine, &roster->sources[slot], &census, trials_open);
 
     /* Each frame starts at another slot, so that where not all can be asked, all get turns. */
-    struct purse purse = credit_open_frame(engine, elapsed_us);
     uint32_t end = roster->member_end;
     uint32_t start = (uint32_t)((uint64_t)(uint32_t)(engine->run.frames * 0x9e3779b9U) * end >> 32);
     engine->held = 0;

@@ -6,7 +6,7 @@
 #ifndef ENGINE_PEERS_TRUST_H
 #define ENGINE_PEERS_TRUST_H
 
-#include "engine/core.h"
+#include "engine/peers/credit.h"
 
 /* More than this from one source without a delivery is a flood; a gateway may have as many. */
 #define TRUST_MAX_UNPROVEN_STATIONS 256
@@ -31,7 +31,7 @@ void trust_note_report(struct engine *engine, const struct cmass_report *report,
                        const struct recent_frame *recent);
 
 /* Before the plan: tells the scheduler which stations to hold back, and which to doubt. */
-void trust_set_standings(struct engine *engine, uint64_t elapsed_us);
+void trust_set_standings(struct engine *engine, struct purse purse);
 
 void trust_note_schedule(struct engine *engine, const struct cmass_schedule *schedule);
 
