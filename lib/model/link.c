@@ -8,6 +8,7 @@
 #define BELIEVABLE_DB 3.0 /* From the mean, plus some spreads. */
 #define BELIEVABLE_SPREADS 1.5
 
+#define ESTIMATE_SPREAD_DB 7.0 /* Of a link around the path-loss model. */
 #define MARGIN_STEP 0.1
 #define LOSSES_AIMED_AT 0.04
 #define MAX_MARGIN_SPREADS 2.0
@@ -60,7 +61,7 @@ void link_measure(struct link *link, struct air *air, double gain_db, int64_t no
 double link_cautious_db(const struct link *link, const struct air *air, double estimate_db)
 {
     if (!link->measured)
-        return estimate_db - link->penalty_db;
+        return estimate_db - air->margin_spreads * ESTIMATE_SPREAD_DB - link->penalty_db;
     if (air->exact)
         return link->latest_db - (link->losses > 1 ? link->penalty_db : 0);
     return link->mean_db - air->margin_spreads * link->spread_db - link->penalty_db;
@@ -69,12 +70,12 @@ double link_cautious_db(const struct link *link, const struct air *air, double e
 void air_note_upload(struct air *air, const struct link *link, bool overrated, bool came)
 {
     /* A station that may be mute, or whose gain never moves, says nothing about fading. */
-    if (!link->measured || !link->ever_delivered || link->spread_db == 0)
+    if (!link->ever_delivered || (link->measured && link->spread_db == 0))
         return;
-    if (!air->exact)
+    if (!air->exact || !link->measured)
         air->margin_spreads = clamp(air->margin_spreads + MARGIN_STEP * (!came - LOSSES_AIMED_AT),
                                     0, MAX_MARGIN_SPREADS);
-    if (!air->exact && !overrated)
+    if (!link->measured || (!air->exact && !overrated))
         return;
     air->misfit += (air->exact ? EXACT_RATE : OVERRATED_RATE) * (!came - air->misfit);
     if (air->misfit > (air->exact ? INEXACT_MISFIT : EXACT_MISFIT)) {

@@ -88,6 +88,23 @@ START_TEST(gains_that_prove_exact_are_taken_at_their_word)
 }
 END_TEST
 
+START_TEST(an_estimated_gain_earns_a_margin_that_new_stations_start_with)
+{
+    unit.params.link_adaptation = true;
+    unit_start();
+    for (int frame = 0; frame < 100; frame++) {
+        cost_at(NAN);
+        tell(report_on(unit.frame, frame % 2 ? NOBODY : IDS(1), NULL, 0));
+    }
+    struct cmass_beacon beacon = car(2, -50, 0);
+    beacon.channel_gain_db = NAN;
+    hear(beacon);
+    run(WIDE_HZ);
+    /* The path loses 81.17 dB, and the margin is at its cap of two spreads of 7 dB. */
+    ck_assert_double_eq_tol(station_of(2).decision.gain_db, -95.17, 0.01);
+}
+END_TEST
+
 START_TEST(single_losses_unused_data_and_missing_reports_are_no_cause)
 {
     const uint32_t one = 1;
@@ -136,6 +153,7 @@ void add_link_tests(Suite *suite)
     tcase_add_test(tests, a_lost_upload_widens_the_margin_until_deliveries_earn_it_back);
     tcase_add_test(tests, fades_that_no_beacon_foretells_earn_a_margin);
     tcase_add_test(tests, gains_that_prove_exact_are_taken_at_their_word);
+    tcase_add_test(tests, an_estimated_gain_earns_a_margin_that_new_stations_start_with);
     tcase_add_test(tests, single_losses_unused_data_and_missing_reports_are_no_cause);
     tcase_add_test(tests, a_mute_station_is_backed_off_retried_and_forgiven);
 }
