@@ -71,8 +71,10 @@ static size_t shortlist(struct forecast *forecast, struct plan *plan, size_t cou
     for (size_t i = 0; i < count; i++) {
         struct decision *decision = &plan->model->stations[bids[i].station].decision;
         bids[i].cost_hz = decision->cost_hz;
-        if (i >= places)
+        if (i >= places) {
             decision->verdict = VERDICT_MAX_GRANTS;
+            tile_market_exclude(forecast->tiles, bids[i].station);
+        }
     }
     return places;
 }

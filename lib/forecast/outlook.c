@@ -9,9 +9,8 @@
 static float bell_quantile(float share)
 {
     float z = 0;
-    float step = 2;
-    for (int i = 0; i < 16; i++, step /= 2)
-        z += bell_at(z).below < share ? step : -step;
+    for (int i = 0; i < 16; i++)
+        z += ldexpf(bell_at(z).below < share ? 2 : -2, -i);
     return z;
 }
 

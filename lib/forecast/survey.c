@@ -239,7 +239,8 @@ static void view_cell(struct survey *survey, size_t station, struct cell_sight s
         cell->best_view = watch_merit(prospect);
         cell->watcher = (uint32_t)station;
     }
-    for (enum build build = 0; build < BUILDS; build++, prospect.points += BULK) {
+    for (enum build build = 0; build < BUILDS; build++) {
+        prospect.points += build == BUILD_BULKY ? BULK : 0;
         uint32_t target = cell->targets[build];
         if (target != NO_TARGET && survey->outlook.view_count < view_limit &&
             prospect.points + prospect.deviation > USEFUL_SHARE * survey->grades[build][0])
@@ -298,7 +299,8 @@ static void commit_cell(struct survey *survey, size_t station, const struct bask
     if (!model_is_own(survey->model, station) &&
         watch_merit(prospect) >= WATCH_MERIT * cell->best_view && holds(basket, cell->whole))
         ground->watched[sight.cell].cell->asked_serial = survey->model->frames.serial;
-    for (enum build build = 0; build < BUILDS; build++, prospect.points += BULK) {
+    for (enum build build = 0; build < BUILDS; build++) {
+        prospect.points += build == BUILD_BULKY ? BULK : 0;
         if (!holds(basket, cell->patches[build]))
             continue;
         /* The same view a frame later is hardly a second chance, so only its surer part clears. */

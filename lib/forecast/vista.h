@@ -36,7 +36,9 @@ struct vista *vista_new(struct pool *pool, size_t max_bodies);
 
 /* Starts a scene. Past 16,384 walls, it takes no more. With none, it goes by the clearing. */
 void vista_begin(struct vista *vista, struct vec origin, const struct clearing *clearing);
-void vista_add_wall(void *vista, const struct wall *wall);
+
+/* For walls_near(), with the vista as its context. */
+void vista_add_wall(void *context, const struct wall *wall);
 void vista_add_body(struct vista *vista, struct body body);
 
 /* The targets that are not wholly behind walls, from near to far. They hold until the next look. */

@@ -123,7 +123,7 @@ static enum cmass_result load_cell(struct cmass *scheduler, const void *data)
     struct ground *ground = &scheduler->forecast.knowledge.ground;
     struct cell cell = row->cell;
     cell.used = true;
-    cell.survey = 0;
+    cell.map_edition = 0;
     for (size_t build = 0; build < BUILDS; build++)
         if (!check_traffic(&cell.traffic[build]) ||
             !unpack_floats(cell.traffic[build].unwatched, row->unwatched[build], GRADES, 0, 1))

@@ -130,6 +130,22 @@ START_TEST(no_open_ground_goes_unasked_for_longer_than_the_watch)
 }
 END_TEST
 
+START_TEST(the_watch_asks_a_vehicle_without_tiles_even_when_nothing_else_would)
+{
+    unit.params.pedestrian_weight = unit.params.vehicle_weight = 0;
+    start_tiles();
+    int grants = 0;
+    for (uint64_t last = 0; unit.frame < 200;) {
+        hear(car(1, 10, 0));
+        run(8000000);
+        grants += grant_of(1) != NULL;
+        last = grant_of(1) ? unit.frame : last;
+        ck_assert_uint_le(unit.frame - last, 30);
+    }
+    ck_assert_int_lt(grants, 25);
+}
+END_TEST
+
 START_TEST(a_mask_fits_a_request_at_any_radius)
 {
     const double radii_m[] = {1, 70, 300, 1000};
@@ -246,6 +262,7 @@ void add_tile_tests(Suite *suite)
     tcase_add_test(tests, a_vehicle_without_tiles_gets_the_whole_region_in_the_same_plan);
     tcase_add_test(tests, spectrum_that_would_buy_next_to_nothing_is_left);
     tcase_add_loop_test(tests, no_open_ground_goes_unasked_for_longer_than_the_watch, 0, 2);
+    tcase_add_test(tests, the_watch_asks_a_vehicle_without_tiles_even_when_nothing_else_would);
     tcase_add_loop_test(tests, a_mask_fits_a_request_at_any_radius, 0, 4);
     tcase_add_test(tests, tiles_follow_true_north_far_from_the_site);
     tcase_add_loop_test(tests, tiles_keep_every_rule_of_grants_in_a_crowd, 0, 4);

@@ -73,6 +73,11 @@ uint32_t tile_market_price(struct tile_market *market, const struct survey *surv
     return vehicle->decision.cost_hz;
 }
 
+void tile_market_exclude(struct tile_market *market, size_t station)
+{
+    market->baskets[station].open = false;
+}
+
 static struct score *score_of(const struct tile_market *market, size_t station)
 {
     return &market->plan->model->stations[station].decision.score;
@@ -165,7 +170,7 @@ VECTORISED static void serve_target(struct tile_market *market, size_t index, fl
 {
     struct outlook *outlook = &market->survey->outlook;
     struct deal deal = best_deal(market, index, threshold);
-    for (; deal.per_hz >= threshold; deal = best_deal(market, index, threshold)) {
+    for (; deal.view && deal.per_hz >= threshold; deal = best_deal(market, index, threshold)) {
         if (!buy_patch(market, deal.view->station, outlook->targets[index].patch)) {
             /* It is out of the running: it won't fit later either. */
             deal.view->chosen = true;
@@ -176,21 +181,31 @@ VECTORISED static void serve_target(struct tile_market *market, size_t index, fl
     market->hopes[index] = HOPE * deal.per_hz;
 }
 
+static uint32_t whole_cost_hz(const struct tile_market *market, size_t station)
+{
+    return market->plan->model->stations[station].decision.cost_hz;
+}
+
+/* If it fits. Either way, the station is out of the running. */
+static void buy_whole(struct tile_market *market, size_t station)
+{
+    bits_remove(market->whole, station);
+    if (whole_cost_hz(market, station) > market->left_hz)
+        return;
+    market->left_hz -= whole_cost_hz(market, station);
+    outlook_choose_offer(&market->survey->outlook, station, score_of(market, station));
+    plan_grant_whole(market->plan, station, VERDICT_PICKED);
+    survey_commit(market->survey, station, NULL);
+}
+
 static void serve_whole_regions(struct tile_market *market, float threshold)
 {
-    struct outlook *outlook = &market->survey->outlook;
+    const struct outlook *outlook = &market->survey->outlook;
     FOR_EACH_BIT (station, market->whole, market->whole_words) {
-        uint32_t cost_hz = market->plan->model->stations[station].decision.cost_hz;
         market->steps += outlook->offers[station].end_view - outlook->offers[station].first_view;
-        if (outlook_offer_gain(outlook, station) < threshold * (float)cost_hz)
-            continue;
-        bits_remove(market->whole, station);
-        if (cost_hz > market->left_hz)
-            continue;
-        market->left_hz -= cost_hz;
-        outlook_choose_offer(outlook, station, score_of(market, station));
-        plan_grant_whole(market->plan, station, VERDICT_PICKED);
-        survey_commit(market->survey, station, NULL);
+        if (outlook_offer_gain(outlook, station) >=
+            threshold * (float)whole_cost_hz(market, station))
+            buy_whole(market, station);
     }
 }
 
@@ -231,13 +246,18 @@ static void list_due_cells(struct tile_market *market)
     market->next_due = 0;
 }
 
-/* Asks for the cells that are due, until only keep_hz is left. */
+/* Asks for the cells that are due, until only keep_hz is left. A whole region waits for 0. */
 static void keep_watch(struct tile_market *market, uint32_t keep_hz)
 {
     for (; market->next_due < market->due_count && market->left_hz > keep_hz; market->next_due++) {
         const struct surveyed_cell *cell =
             &market->survey->cells[market->due[market->next_due].cell];
-        if (market->baskets[cell->watcher].open)
+        bool needs_whole = bits_has(market->whole, cell->watcher);
+        if (needs_whole && keep_hz > 0)
+            return;
+        if (needs_whole)
+            buy_whole(market, cell->watcher);
+        else if (market->baskets[cell->watcher].open)
             buy_patch(market, cell->watcher, cell->whole);
     }
 }

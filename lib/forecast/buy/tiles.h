@@ -17,6 +17,9 @@ struct tile_market *tile_market_new(struct pool *pool, const struct cmass_params
 uint32_t tile_market_price(struct tile_market *market, const struct survey *survey,
                            struct plan *plan, size_t station);
 
+/* A station that was priced and surveyed takes no part after all. */
+void tile_market_exclude(struct tile_market *market, size_t station);
+
 /* Grants among these priced and surveyed stations, of which max_grants allows all. */
 void tile_market_run(struct tile_market *market, struct survey *survey, struct plan *plan,
                      const struct bid *bids, size_t count);

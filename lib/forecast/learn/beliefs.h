@@ -25,7 +25,9 @@ enum build {
 /* A shade is (cover * SURROUNDINGS + surroundings) * 2 + whether the track's place is vague. */
 #define COVERS 4       /* From hidden to clear. */
 #define SURROUNDINGS 3 /* The same, of the ground to either side. */
-#define SHADE_CLEAR ((COVERS * SURROUNDINGS - 1) * 2)
+enum {
+    SHADE_CLEAR = (COVERS * SURROUNDINGS - 1) * 2
+};
 /* Without a map, two more pairs: behind a little unknown ground, and behind a lot. */
 #define SHADE_VEILED (SHADE_CLEAR + 2)
 #define SHADES (SHADE_VEILED + 4)

@@ -21,7 +21,7 @@ static const float first_rates[TERRAINS] = {0.002F, 0.01F, 0.02F, 0.1F};
 
 void ground_init(struct ground *ground, struct pool *pool)
 {
-    *ground = (struct ground){.survey = 1};
+    *ground = (struct ground){.map_edition = 1};
     POOL_ARRAY(pool, ground->cells, GROUND_CELLS);
     POOL_ARRAY(pool, ground->watched, GROUND_MAX_WATCHED);
 }
@@ -46,7 +46,7 @@ void ground_reset(struct ground *ground)
 
 void ground_buildings_changed(struct ground *ground)
 {
-    ground->survey++;
+    ground->map_edition++;
 }
 
 struct cell *ground_place_of(const struct ground *ground, int64_t column, int64_t row)
@@ -106,7 +106,8 @@ static void lay_grid(struct ground *ground, const struct model *model)
 }
 
 /* A cell is open if any of nine points is, and its spot is the middle of those. */
-static void survey(const struct ground *ground, const struct model *model, struct cell *cell)
+static void find_open_spot(const struct ground *ground, const struct model *model,
+                           struct cell *cell)
 {
     struct vec middle = cell_middle(&ground->grid, cell);
     struct vec sum = {0, 0};
@@ -126,7 +127,7 @@ static void survey(const struct ground *ground, const struct model *model, struc
     }
     cell->open = open > 0;
     cell->open_spot = vec_scale(sum, 1 / greater(open, 1));
-    cell->survey = ground->survey;
+    cell->map_edition = ground->map_edition;
 }
 
 static bool is_trodden(const struct ground *ground, enum build build, int64_t column, int64_t row)
@@ -213,8 +214,8 @@ void ground_advance(struct ground *ground, const struct model *model)
             if (!region_holds(&model->region, weighed_at))
                 continue;
             struct cell *cell = claim(ground, model, column, row);
-            if (cell->survey != ground->survey)
-                survey(ground, model, cell);
+            if (cell->map_edition != ground->map_edition)
+                find_open_spot(ground, model, cell);
             if (cell->open)
                 watch(ground, model, cell, weighed_at);
         }
@@ -267,8 +268,8 @@ void ground_note_newcomer(struct ground *ground, const struct model *model, enum
     struct cell *cell = cell_at(ground, model, place);
     if (!cell || model->frames.serial - cell->advanced_serial > 0)
         return;
-    if (cell->survey != ground->survey)
-        survey(ground, model, cell);
+    if (cell->map_edition != ground->map_edition)
+        find_open_spot(ground, model, cell);
     cell->traffic[build].newcomers++;
     ground->terrains[build][terrain_of(ground, model, cell, build)].newcomers++;
 }

@@ -49,7 +49,7 @@ struct cell {
     struct traffic traffic[BUILDS];
 
     /* From the buildings; found again after they change. */
-    uint32_t survey;
+    uint32_t map_edition;
     bool open;
     bool beside_wall;
     struct vec open_spot;
@@ -83,7 +83,7 @@ struct ground {
     struct grid grid;
     struct cell *cells;
     struct terrain_belief terrains[BUILDS][TERRAINS];
-    uint32_t survey;
+    uint32_t map_edition;
     struct watched *watched;
     size_t watched_count;
 };
