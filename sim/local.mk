@@ -7,9 +7,11 @@ sim_libsim_la_SOURCES = \
 	sim/capture/packets.c sim/capture/packets.h \
 	sim/capture/recording.c sim/capture/recording.h \
 	sim/cli/console.c sim/cli/console.h \
+	sim/cli/flag.c sim/cli/flag.h \
 	sim/cli/flags.c sim/cli/flags.h \
-	sim/cli/options.c sim/cli/options.h \
+	sim/cli/options.h \
 	sim/cli/page.c sim/cli/page.h \
+	sim/cli/parse.c sim/cli/parse.h \
 	sim/cli/prepare.c sim/cli/prepare.h \
 	sim/commands/commands.h \
 	sim/commands/compare.c \
@@ -50,6 +52,7 @@ sim_libsim_la_SOURCES = \
 	sim/sweep/stage.c sim/sweep/stage.h \
 	sim/sweep/sweep.c sim/sweep/sweep.h \
 	sim/sweep/traffic.c sim/sweep/traffic.h \
+	sim/world/builder.c sim/world/builder.h \
 	sim/world/chance.c sim/world/chance.h \
 	sim/world/channel.c sim/world/channel.h \
 	sim/world/lidar.c sim/world/lidar.h \

@@ -1,6 +1,7 @@
 #include "config/text/nearest.h"
 #include "lib/util.h"
 #include "sim/cli/console.h"
+#include "sim/cli/parse.h"
 #include "sim/commands/commands.h"
 #include "sim/fit/fit.h"
 #include "sim/memory.h"

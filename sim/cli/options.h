@@ -1,4 +1,4 @@
-/* The command line. One table gives each flag its name, range, help and commands. */
+/* What a command line asks for. */
 #ifndef SIM_CLI_OPTIONS_H
 #define SIM_CLI_OPTIONS_H
 
@@ -53,11 +53,5 @@ struct options {
     char **operands;
     size_t operand_count;
 };
-
-/* argv[0] is the command's name. `options` must start as all zero. */
-bool options_parse(struct options *options, enum command_bit command, int argc, char **argv,
-                   struct fault *fault);
-
-void options_print_help(enum command_bit command, FILE *out);
 
 #endif

@@ -1,5 +1,7 @@
 #include "sim/sweep/stage.h"
 
+#include "sim/world/builder.h"
+
 #include <assert.h>
 #include <stdlib.h>
 

@@ -63,13 +63,6 @@ struct world {
     const struct zones *zones;
 };
 
-/*
- * Fills a struct that is all zero or was filled before. `user_id` is the road user that carries a
- * vehicle user. Frames don't depend on one another. False past TRUTH_MAX_STATIONS.
- */
-bool truth_build(struct truth *truth, const struct world *world, const struct trace_frame *traffic,
-                 uint32_t user_id, struct lidar *lidar);
-
 void truth_release(struct truth *truth);
 
 /* The station's index, or -1. */

@@ -1,5 +1,6 @@
 #include "tests/sim/fixture.h"
 
+#include "sim/world/builder.h"
 #include "sim/world/channel.h"
 #include "sim/world/sensing.h"
 #include "sim/world/user.h"
