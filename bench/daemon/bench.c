@@ -51,14 +51,3 @@ void end_process(pid_t pid)
     kill(pid, SIGKILL);
     waitpid(pid, NULL, 0);
 }
-
-Suite *test_suite(void)
-{
-    setvbuf(stdout, NULL, _IOLBF, 0);
-    Suite *suite = suite_create("cmassd");
-    add_punctuality(suite);
-    add_intake(suite);
-    add_hardship(suite);
-    add_memory(suite);
-    return suite;
-}

@@ -1,7 +1,4 @@
-/*
- * Benchmarks of the real cmassd, driven by the tests' rig. Each prints its figure beside a baseline
- * from the same run, and fails only if it could not measure. CK_RUN_CASE picks one by name.
- */
+/* What the daemon's benchmarks share. */
 #ifndef BENCH_DAEMON_BENCH_H
 #define BENCH_DAEMON_BENCH_H
 
@@ -11,11 +8,6 @@ extern const struct traffic busy_junction;
 extern const struct traffic largest_junction;
 
 void bench_add(Suite *suite, const char *name, const TTest *test);
-
-void add_punctuality(Suite *suite);
-void add_intake(Suite *suite);
-void add_memory(Suite *suite);
-void add_hardship(Suite *suite);
 
 /* Under the system clock: beacons and a report for each Schedule. Returns the hertz granted. */
 uint64_t play_in_real_time(const struct traffic *traffic, uint64_t frames);

@@ -1,5 +1,6 @@
 /* A busy junction in real time under one hardship after another, beside the same without. */
 #include "bench/daemon/bench.h"
+#include "bench/daemon/sections.h"
 #include "daemon/control/client.h"
 #include "tests/daemon/rig/flood.h"
 

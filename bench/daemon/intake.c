@@ -3,6 +3,7 @@
  * machine is slower than either, so each is stopped while its socket fills, and then let go.
  */
 #include "bench/daemon/bench.h"
+#include "bench/daemon/sections.h"
 
 #include <poll.h>
 #include <signal.h>

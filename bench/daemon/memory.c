@@ -1,5 +1,6 @@
 /* Resident memory, and the bytes that snapshots write, each beside the idle daemon's. */
 #include "bench/daemon/bench.h"
+#include "bench/daemon/sections.h"
 
 #include <signal.h>
 #include <unistd.h>

@@ -1,5 +1,6 @@
 /* How late frames start, beside a process that only waits on a timerfd, half a period apart. */
 #include "bench/daemon/bench.h"
+#include "bench/daemon/sections.h"
 #include "lib/sort.h"
 
 #include <stdlib.h>

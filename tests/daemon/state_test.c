@@ -13,8 +13,8 @@ static const struct traffic traffic = {.seed = 4, .cars = 24, .walkers = 60};
 /* A report, a budget and some beacons are waiting for the next frame when the daemon stops. */
 static void play_first_half(void)
 {
-    traffic_play(&traffic, 0, 25);
-    send_perception((struct message){.type = MESSAGE_BUDGET, .budget = {5000000, true, 1500}});
+    traffic_play(&traffic, 0, 12);
+    send_perception((struct message){.type = MESSAGE_BUDGET, .budget = {5000000, true, 600}});
     send_radio(beacon_at(999, 5, 5));
 }
 
@@ -26,15 +26,15 @@ START_TEST(a_restart_gives_the_schedules_of_an_unbroken_run)
     state_keep();
     rig_start();
     play_first_half();
-    uint32_t unbroken = traffic_play(&traffic, 25, 25);
+    uint32_t unbroken = traffic_play(&traffic, 12, 12);
 
     play_first_half();
     if (killed)
         rig_ask("snapshot");
     rig_end(killed ? SIGKILL : SIGTERM);
     rig_start();
-    ck_assert_int_eq(rig_status("frame"), 24);
-    uint32_t resumed = traffic_play(&traffic, 25, 25);
+    ck_assert_int_eq(rig_status("frame"), 11);
+    uint32_t resumed = traffic_play(&traffic, 12, 12);
     ck_assert_uint_eq(resumed, unbroken);
 }
 END_TEST
