@@ -2,6 +2,8 @@
 
 #include "lib/sort.h"
 
+#define WATCHERS 32
+
 void forecast_init(struct forecast *forecast, struct pool *pool, const struct model *model)
 {
     knowledge_init(&forecast->knowledge, pool, &model->params);
@@ -79,6 +81,14 @@ static size_t shortlist(struct forecast *forecast, struct plan *plan, size_t cou
     return places;
 }
 
+/* In a crowd, those that send tiles take turns at the ground; all of them look at the tracks. */
+static bool is_on_watch(const struct model *model, size_t slot, size_t count)
+{
+    size_t shifts = (count + WATCHERS - 1) / WATCHERS;
+    return model->params.grants != CMASS_GRANT_TILES || !model->stations[slot].accepts_tiles ||
+           (slot + model->frames.serial) % shifts == 0;
+}
+
 void forecast_plan(struct forecast *forecast, struct plan *plan)
 {
     struct model *model = plan->model;
@@ -89,11 +99,13 @@ void forecast_plan(struct forecast *forecast, struct plan *plan)
     survey_begin(survey);
     size_t count = invite(forecast, plan);
     if (model->params.has_own_station) {
-        survey_station(survey, OWN_SLOT, count + 1);
+        survey_station(survey, OWN_SLOT, count + 1, true);
         take_whole(forecast, model, OWN_SLOT);
     }
-    for (size_t i = 0; i < count; i++)
-        survey_station(survey, forecast->bids[i].station, count + 1);
+    for (size_t i = 0; i < count; i++) {
+        size_t slot = forecast->bids[i].station;
+        survey_station(survey, slot, count + 1, is_on_watch(model, slot, count));
+    }
 
     if (model->params.grants == CMASS_GRANT_TILES)
         tile_market_run(forecast->tiles, survey, plan, forecast->bids,

@@ -249,7 +249,7 @@ static void view_cell(struct survey *survey, size_t station, struct cell_sight s
     }
 }
 
-VECTORISED void survey_station(struct survey *survey, size_t station, size_t of)
+VECTORISED void survey_station(struct survey *survey, size_t station, size_t of, bool with_ground)
 {
     const struct model *model = survey->model;
     const struct ground *ground = &survey->knowledge->ground;
@@ -273,7 +273,8 @@ VECTORISED void survey_station(struct survey *survey, size_t station, size_t of)
 
     sights->first_cell = survey->cell_sight_count;
     size_t sight_limit = survey->cell_sight_count + MAX_CELL_SIGHTS / of;
-    for (uint32_t i = 0; i < ground->watched_count && survey->cell_sight_count < sight_limit; i++) {
+    for (uint32_t i = 0;
+         with_ground && i < ground->watched_count && survey->cell_sight_count < sight_limit; i++) {
         struct cell_sight sight = {.cell = i};
         if (!vista_glimpse(survey->vista, ground->watched[i].spot, (float)ground->grid.cell_m / 3,
                            &sight.glimpse))

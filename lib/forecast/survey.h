@@ -72,7 +72,7 @@ void survey_init(struct survey *survey, struct pool *pool, const struct model *m
 void survey_begin(struct survey *survey);
 
 /* Adds the views of one of `of` stations, who share the room for views evenly. */
-void survey_station(struct survey *survey, size_t station, size_t of);
+void survey_station(struct survey *survey, size_t station, size_t of, bool with_ground);
 
 /* The station sends these tiles, or with NULL the whole region. */
 void survey_commit(struct survey *survey, size_t station, const struct basket *basket);

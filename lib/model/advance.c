@@ -161,5 +161,7 @@ void model_advance(struct model *model, uint64_t frame, int64_t time_us, uint32_
     expire(model, track_frames);
     move(model);
     screen_stations(model);
-    look(model);
+    /* The forecast finds its own views, so under it the topology stays as it was reported. */
+    if (model->params.policy == CMASS_POLICY_CMASS)
+        look(model);
 }

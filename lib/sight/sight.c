@@ -38,6 +38,8 @@ struct target {
 struct exposed {
     struct blocker blocker;
     float near_m;
+    int16_t first;
+    int16_t count;
 };
 
 struct sight {
@@ -151,7 +153,7 @@ static void cast_shadows(struct sight *sight, const struct boxes *boxes, size_t 
             sight->shadow[ring][word] |= sight->shadow[ring - 1][word];
 }
 
-/* Drops the picked boxes that lie wholly in shadow, and returns how many are left. */
+/* Drops the narrow picked boxes that lie wholly in shadow, and returns how many are left. */
 static size_t keep_lit(const struct sight *sight, struct boxes *boxes, size_t picked)
 {
     size_t kept = 0;
@@ -161,15 +163,11 @@ static size_t keep_lit(const struct sight *sight, struct boxes *boxes, size_t pi
             sight->shadow[(int)clamp_f(SPAN(boxes, index, near_m) * (1 / RING_M), 0, RINGS - 1)];
         int32_t first = SPAN(boxes, index, first);
         int32_t count = SPAN(boxes, index, count);
-        uint64_t lit = 0;
-        do {
-            uint32_t word = (uint32_t)first / 32;
-            lit |= window(first, count) & ~(shadow[word % SHADOW_WORDS] |
-                                            (uint64_t)shadow[(word + 1) % SHADOW_WORDS] << 32);
-            first += 32;
-        } while ((count -= 32) > 0);
+        uint32_t word = (uint32_t)first / 32;
+        uint64_t closed = shadow[word % SHADOW_WORDS] | (uint64_t)shadow[(word + 1) % SHADOW_WORDS]
+                                                            << 32;
         boxes->picked[kept] = index;
-        kept += lit != 0;
+        kept += ((window(first, count) & ~closed) != 0) | (count > 32);
     }
     return kept;
 }
@@ -200,7 +198,8 @@ static void survey_blockers(struct sight *sight, struct vec eye, double range_m)
         float near_m = SPAN(boxes, index, near_m);
         if (near_m <= 0 && blocker.vehicle && footprint_contains(blocker.vehicle, eye))
             continue;
-        sight->exposed[i] = (struct exposed){blocker, near_m};
+        sight->exposed[i] = (struct exposed){blocker, near_m, (int16_t)SPAN(boxes, index, first),
+                                             (int16_t)SPAN(boxes, index, count)};
         uint64_t *sectors = sight->sectors + i / 64 * SECTORS;
         uint32_t last = last_sector(boxes, index);
         for (uint32_t sector = first_sector(boxes, index); sector <= last; sector++)
@@ -221,6 +220,13 @@ static unsigned pass(struct blocker blocker, struct vec eye, const struct vec en
     return open;
 }
 
+static bool may_hide(const struct exposed *exposed, const struct boxes *targets, size_t index)
+{
+    int32_t ahead = (exposed->first - SPAN(targets, index, first)) & (BEARINGS - 1);
+    bool overlaps = (ahead < SPAN(targets, index, count)) | (ahead + exposed->count > BEARINGS);
+    return overlaps & (exposed->near_m < SPAN(targets, index, far_m));
+}
+
 static bool is_in_sight(const struct sight *sight, struct vec eye, double range_m, size_t index)
 {
     const struct boxes *boxes = &sight->target_boxes;
@@ -239,7 +245,6 @@ static bool is_in_sight(const struct sight *sight, struct vec eye, double range_
         ends[ray] = vec_add(target->centre, vec_scale(across, ray_shares[ray] * half_width_m));
 
     unsigned open = (1U << RAYS) - 1;
-    float far_m = SPAN(boxes, index, far_m);
     uint32_t last = last_sector(boxes, index);
     for (size_t word = 0; open && word < sight->sector_words; word++) {
         uint64_t between = 0;
@@ -247,7 +252,7 @@ static bool is_in_sight(const struct sight *sight, struct vec eye, double range_
             between |= sight->sectors[word * SECTORS + sector % SECTORS];
         while (open && between) {
             const struct exposed *exposed = &sight->exposed[bits_pop(&between, word)];
-            if (exposed->near_m < far_m && exposed->blocker.vehicle != target)
+            if (may_hide(exposed, boxes, index) & (exposed->blocker.vehicle != target))
                 open = pass(exposed->blocker, eye, ends, open);
         }
     }
