@@ -40,14 +40,16 @@ def change_table(pairs: dict[str, tuple[Sweep, Sweep]], before: str, after: str,
     return table(["User", before, after, "Change", "At the worst band"], rows)
 
 
+def cam_table(runner: Runner, framing: str, *flags: str) -> str:
+    pairs = {role: (sweep(runner, role, *flags), sweep(runner, role, *flags, "--cams", framing))
+             for role in PAPER_MHZ}
+    return change_table(pairs, "Beacons", "CAMs", 0.5)
+
+
 def section(runner: Runner) -> str:
     plain = {role: sweep(runner, role) for role in PAPER_MHZ}
     mute = {role: (sweep(runner, role, "--mute", "0.2", "--mute-honestly"),
                    sweep(runner, role, "--mute", "0.2")) for role in PAPER_MHZ}
-    unmeasured, steady = (
-        {role: (sweep(runner, role, channel), sweep(runner, role, channel, "--cams", framing))
-         for role in PAPER_MHZ}
-        for channel, framing in (("--no-gain", "geonetworking"), ("--steady-channel", "json")))
     return "\n".join([
         "## Real links and real cars\n",
         prose(f"""C-MASS in the paper's world, with one thing changed at a time. Recall is the mean
@@ -69,8 +71,11 @@ def section(runner: Runner) -> str:
               The aim is to stay within 0.5 points of protobuf beacons at 10 Hz, given the same
               knowledge of the channel. First, neither carries a measured gain: `--no-gain`, and
               `--cams geonetworking`."""),
-        change_table(unmeasured, "Beacons", "CAMs", 0.5),
+        cam_table(runner, "geonetworking", "--no-gain"),
         prose("""Then both carry one, on a channel without fading: `--steady-channel`,
               and `--cams json`. The knowledge is no longer the same, as a CAM's gain is up to a
-              second old. Link adaptation is off, so an upload that it priced too low is lost."""),
-        change_table(steady, "Beacons", "CAMs", 0.5)])
+              second old, and an upload that it priced too low is lost. With link adaptation, the
+              daemon's default:"""),
+        cam_table(runner, "json", "--steady-channel", "--set", "radio.link_adaptation=on"),
+        "And without:\n",
+        cam_table(runner, "json", "--steady-channel", "--set", "radio.link_adaptation=off")])
