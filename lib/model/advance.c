@@ -91,8 +91,10 @@ static double link_gain_db(const struct model *model, const struct station *stat
                          ? station->link.latest_db
                          : -radio_path_loss_db(vec_distance(place, model->antenna),
                                                walls_block(model->walls, place, model->antenna));
-    return model->params.link_adaptation ? link_cautious_db(&station->link, &model->air, gain_db)
-                                         : gain_db;
+    return model->params.link_adaptation
+               ? link_cautious_db(&station->link, &model->air, model_link_is_fresh(model, station),
+                                  gain_db)
+               : gain_db;
 }
 
 static void screen_stations(struct model *model)

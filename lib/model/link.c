@@ -58,24 +58,30 @@ void link_measure(struct link *link, struct air *air, double gain_db, int64_t no
     air->spread_db += AIR_SPREAD_RATE * (link->spread_db - air->spread_db);
 }
 
-double link_cautious_db(const struct link *link, const struct air *air, double estimate_db)
+bool link_is_fresh(const struct link *link, int64_t now_us, uint32_t period_us)
+{
+    return link->measured && now_us - link->measured_us < period_us;
+}
+
+double link_cautious_db(const struct link *link, const struct air *air, bool fresh,
+                        double estimate_db)
 {
     if (!link->measured)
         return estimate_db - air->margin_spreads * ESTIMATE_SPREAD_DB - link->penalty_db;
-    if (air->exact)
+    if (air->exact && fresh)
         return link->latest_db - (link->losses > 1 ? link->penalty_db : 0);
     return link->mean_db - air->margin_spreads * link->spread_db - link->penalty_db;
 }
 
-void air_note_upload(struct air *air, const struct link *link, bool overrated, bool came)
+void air_note_upload(struct air *air, const struct link *link, bool telling, bool came)
 {
     /* A station that may be mute, or whose gain never moves, says nothing about fading. */
     if (!link->ever_delivered || (link->measured && link->spread_db == 0))
         return;
-    if (!air->exact || !link->measured)
+    if (!air->exact || !telling)
         air->margin_spreads = clamp(air->margin_spreads + MARGIN_STEP * (!came - LOSSES_AIMED_AT),
                                     0, MAX_MARGIN_SPREADS);
-    if (!link->measured || (!air->exact && !overrated))
+    if (!telling)
         return;
     air->misfit += (air->exact ? EXACT_RATE : OVERRATED_RATE) * (!came - air->misfit);
     if (air->misfit > (air->exact ? INEXACT_MISFIT : EXACT_MISFIT)) {

@@ -11,7 +11,7 @@ struct air {
     double margin_spreads; /* How many of its spreads a link is priced below its mean. */
     /*
      * Where a beacon's gain is that of the upload, smoothing it only does harm. That shows when the
-     * uploads priced above the latest gain are all lost, and holds while those priced at it come.
+     * uploads priced above a fresh gain are all lost, and holds while those priced at it come.
      */
     bool exact;
     double misfit; /* The share lost of the first sort or, while `exact`, of the second. */
@@ -34,8 +34,12 @@ struct link {
 
 void link_measure(struct link *link, struct air *air, double gain_db, int64_t now_us);
 
+/* Whether it was measured since the last frame. Only such a gain can be exact. */
+bool link_is_fresh(const struct link *link, int64_t now_us, uint32_t period_us);
+
 /* The gain that an upload can count on. estimate_db stands in where none was measured. */
-double link_cautious_db(const struct link *link, const struct air *air, double estimate_db);
+double link_cautious_db(const struct link *link, const struct air *air, bool fresh,
+                        double estimate_db);
 
 void link_granted(struct link *link);
 void link_delivered(struct link *link);
@@ -43,8 +47,8 @@ void link_delivered(struct link *link);
 /* Returns whether the station is now backed off. */
 bool link_lost(struct link *link);
 
-/* Before the link hears of it. An overrated upload did not fit the gain that was last measured. */
-void air_note_upload(struct air *air, const struct link *link, bool overrated, bool came);
+/* Before the link hears of it. A telling upload is of the sort that `misfit` counts. */
+void air_note_upload(struct air *air, const struct link *link, bool telling, bool came);
 
 /* Whether uploads are lost to fades that no beacon foretells, so that more margin would help. */
 bool air_is_fickle(const struct air *air);

@@ -77,6 +77,11 @@ static inline const struct frame *model_frame(const struct model *model)
     return &model->frames.recent[0];
 }
 
+static inline bool model_link_is_fresh(const struct model *model, const struct station *station)
+{
+    return link_is_fresh(&station->link, model_frame(model)->time_us, model->params.period_us);
+}
+
 /* How much a road user of this kind matters at this place. */
 double model_weight(const struct model *model, enum cmass_kind kind, struct vec place);
 

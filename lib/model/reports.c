@@ -92,7 +92,7 @@ static void mark_deliveries(struct model *model, const struct cmass_report *repo
 static void note_fate(struct model *model, const struct station *station, uint32_t age, bool came)
 {
     if (station->awaited & history_at(age) && model->params.link_adaptation)
-        air_note_upload(&model->air, &station->link, station->overrated & history_at(age), came);
+        air_note_upload(&model->air, &station->link, station->telling & history_at(age), came);
 }
 
 static void note_arrival(struct model *model, uint32_t station_id, uint32_t age)

@@ -110,7 +110,7 @@ void station_advance(struct station *station, int64_t now_us, uint64_t frames_pa
 {
     station->now = station_at(station, now_us > station->held_us ? now_us : station->held_us);
     station->awaited <<= 1;
-    station->overrated <<= 1;
+    station->telling <<= 1;
     station->delivered <<= 1;
     station->paired <<= 1;
     uint32_t *wait = &station->link.wait_frames;

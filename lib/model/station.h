@@ -45,7 +45,7 @@ struct station {
     bool scheduled;           /* Ever. */
     uint64_t scheduled_frame; /* If never, the frame before it was first heard. */
     uint32_t awaited;         /* Frame histories: it was granted, and may yet be found mute... */
-    uint32_t overrated;       /* ...at a price above its latest gain... */
+    uint32_t telling;         /* ...at a price that tells whether gains are exact... */
     uint32_t delivered;       /* ...its data was fused... */
     uint32_t paired;          /* ...and replayed in pairs. */
 

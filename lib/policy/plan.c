@@ -181,7 +181,7 @@ static void widen_grants(struct plan *plan)
         params->sharing == CMASS_TIME ? (uint32_t)(schedule->granted_hz * factor) : used;
 }
 
-static void mark_overrated(const struct plan *plan, const struct plan_entry *entry)
+static void mark_telling(const struct plan *plan, const struct plan_entry *entry)
 {
     const struct cmass_params *params = &plan->model->params;
     const struct cmass_grant *grant = &entry->grant;
@@ -190,8 +190,9 @@ static void mark_overrated(const struct plan *plan, const struct plan_entry *ent
                                         grant->bandwidth_hz);
     if (grant->duration_us)
         bytes *= (double)grant->duration_us / radio_upload_us(params);
-    if (station->link.measured && bytes < 0.999 * grant->payload_bytes)
-        station->overrated |= history_at(0);
+    if (model_link_is_fresh(plan->model, station) &&
+        (plan->model->air.exact || bytes < 0.999 * grant->payload_bytes))
+        station->telling |= history_at(0);
 }
 
 void plan_finish(struct plan *plan)
@@ -213,5 +214,5 @@ void plan_finish(struct plan *plan)
     if (air_is_fickle(&model->air))
         widen_grants(plan);
     for (size_t i = 0; i < plan->schedule.grant_count; i++)
-        mark_overrated(plan, &plan->entries[i]);
+        mark_telling(plan, &plan->entries[i]);
 }
