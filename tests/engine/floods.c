@@ -229,6 +229,8 @@ START_TEST(a_forged_address_gets_three_times_its_bytes_and_an_allowance)
 {
     /* No report comes, but for those that name the own sensor, whose id the forger uses too. */
     uint32_t sources = _i % 2 ? 400 : 1;
+    /* Few enough from one source that its pulls outrun what its beacons earn. */
+    uint32_t stations = _i % 2 ? 400 : 30;
     char yaml[400];
     snprintf(yaml, sizeof yaml,
              EXTERNAL
@@ -239,7 +241,7 @@ START_TEST(a_forged_address_gets_three_times_its_bytes_and_an_allowance)
     size_t out[400] = {0};
     size_t beyond = 0;
     for (uint32_t frame = 0; frame < 40; frame++) {
-        for (uint32_t id = 0; frame % 20 == 0 && id < 400; id++) {
+        for (uint32_t id = 0; frame % 20 == 0 && id < stations; id++) {
             struct cmass_beacon beacon = car_at(id ? id : 999, id % 20 * 5, floor(id / 20.0) * 5);
             beacon.accepts_tiles = true;
             in[id % sources] += rig_beacon(rig, FLOODER + id % sources, beacon);
