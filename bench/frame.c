@@ -2,8 +2,8 @@
  * The processor time of a whole frame of the library: the last report, all beacons, and the plan.
  * Each figure stands beside the plain transcription's on the same crowd, which must agree.
  */
-#include "lib/sort.h"
-#include "lib/util.h"
+#include "lib/base/sort.h"
+#include "lib/base/util.h"
 #include "tests/lib/reference/plain_frame.h"
 
 #include <stdio.h>

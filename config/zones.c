@@ -3,7 +3,7 @@
 #include "config/map/geojson.h"
 #include "config/map/nearness.h"
 #include "config/text/number.h"
-#include "lib/util.h"
+#include "lib/base/util.h"
 
 #include <stdlib.h>
 

@@ -2,7 +2,7 @@
 #include "config/text/number.h"
 #include "daemon/control/client.h"
 #include "engine/report/writer.h"
-#include "lib/util.h"
+#include "lib/base/util.h"
 #include "proto/settings.h"
 
 #include <getopt.h>

@@ -2,7 +2,7 @@
 
 #include "daemon/commands.h"
 #include "daemon/os/log.h"
-#include "lib/util.h"
+#include "lib/base/util.h"
 
 #include <errno.h>
 #include <signal.h>

@@ -1,6 +1,6 @@
 #include "engine/core.h"
+#include "lib/base/util.h"
 #include "lib/inspect.h"
-#include "lib/util.h"
 
 #include <inttypes.h>
 #include <stdio.h>

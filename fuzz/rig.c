@@ -1,8 +1,8 @@
 #include "fuzz/rig.h"
 
 #include "engine/report/report.h"
-#include "lib/random.h"
-#include "lib/util.h"
+#include "lib/base/random.h"
+#include "lib/base/util.h"
 
 struct codec *rig_codec(void)
 {

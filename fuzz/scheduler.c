@@ -1,6 +1,6 @@
 /* The input is a script of valid messages and changes of settings. The rig checks every grant. */
 #include "fuzz/rig.h"
-#include "lib/util.h"
+#include "lib/base/util.h"
 
 #define STATIONS 16 /* More than the tables hold, like the tracks. */
 #define TRACKS 32

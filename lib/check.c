@@ -1,6 +1,6 @@
 #include "lib/check.h"
 
-#include "lib/util.h"
+#include "lib/base/util.h"
 
 static bool check_position(const struct cmass_position *position)
 {

@@ -1,38 +1,37 @@
 # The programs and tests link libcore, internals and all. The installed library exports only cmass_*.
 noinst_LTLIBRARIES += lib/libcore.la
 lib_libcore_la_SOURCES = \
-	lib/bits.h lib/check.c lib/check.h \
-	lib/forecast/approx.h \
+	lib/check.c lib/check.h lib/inspect.c lib/inspect.h lib/params.c lib/params.h \
+	lib/radio.c lib/radio.h lib/region.c lib/region.h lib/replay.c lib/scheduler.c \
+	lib/scheduler.h lib/standing.h lib/study.h \
+	lib/base/bits.h lib/base/pool.c lib/base/pool.h lib/base/random.h lib/base/sized.h \
+	lib/base/sort.c lib/base/sort.h lib/base/util.h \
+	lib/forecast/approx.h lib/forecast/forecast.c lib/forecast/forecast.h \
+	lib/forecast/outlook.c lib/forecast/outlook.h lib/forecast/survey.c \
+	lib/forecast/survey.h lib/forecast/vista.c lib/forecast/vista.h \
 	lib/forecast/buy/basket.c lib/forecast/buy/basket.h lib/forecast/buy/regions.c \
 	lib/forecast/buy/regions.h lib/forecast/buy/tiles.c lib/forecast/buy/tiles.h \
-	lib/forecast/forecast.c lib/forecast/forecast.h \
 	lib/forecast/learn/beliefs.c lib/forecast/learn/beliefs.h lib/forecast/learn/clearing.c \
 	lib/forecast/learn/clearing.h lib/forecast/learn/ground.c lib/forecast/learn/ground.h \
 	lib/forecast/learn/knowledge.c lib/forecast/learn/knowledge.h \
 	lib/forecast/learn/lessons.c lib/forecast/learn/lessons.h \
-	lib/forecast/outlook.c lib/forecast/outlook.h lib/forecast/survey.c \
-	lib/forecast/survey.h lib/forecast/vista.c lib/forecast/vista.h \
 	lib/geo/earth.c lib/geo/earth.h lib/geo/plane.c lib/geo/plane.h lib/geo/walls.c \
 	lib/geo/walls.h \
-	lib/inspect.c lib/inspect.h \
-	lib/model/advance.c lib/model/advance.h lib/model/beacons.c lib/model/beacons.h \
 	lib/model/frames.c lib/model/frames.h lib/model/link.c lib/model/link.h \
 	lib/model/model.c lib/model/model.h lib/model/motion.c lib/model/motion.h \
-	lib/model/reports.c lib/model/reports.h lib/model/slots.c lib/model/slots.h \
-	lib/model/station.c lib/model/station.h lib/model/topology.c lib/model/topology.h \
-	lib/model/track.c lib/model/track.h lib/model/twins.c lib/model/twins.h \
+	lib/model/slots.c lib/model/slots.h lib/model/station.c lib/model/station.h \
+	lib/model/topology.c lib/model/topology.h lib/model/track.c lib/model/track.h \
 	lib/model/zones.c lib/model/zones.h \
-	lib/params.c lib/params.h \
+	lib/model/update/advance.c lib/model/update/advance.h lib/model/update/beacons.c \
+	lib/model/update/beacons.h lib/model/update/reports.c lib/model/update/reports.h \
+	lib/model/update/twins.c lib/model/update/twins.h \
 	lib/policy/greedy.c lib/policy/greedy.h lib/policy/plan.c lib/policy/plan.h \
 	lib/policy/published.c lib/policy/published.h \
-	lib/pool.c lib/pool.h lib/radio.c lib/radio.h lib/random.h lib/region.c lib/region.h \
-	lib/replay.c lib/scheduler.c lib/scheduler.h \
 	lib/sight/bearings.c lib/sight/bearings.h lib/sight/boxes.c lib/sight/boxes.h \
 	lib/sight/sight.c lib/sight/sight.h \
-	lib/sized.h lib/sort.c lib/sort.h lib/standing.h lib/state.h \
 	lib/state/beliefs.c lib/state/ground.c lib/state/parts.c lib/state/road_users.c \
-	lib/state/sightings.c lib/state/site.c lib/state/tables.h lib/state/track_beliefs.c \
-	lib/study.h lib/util.h
+	lib/state/sightings.c lib/state/site.c lib/state/state.h lib/state/tables.h \
+	lib/state/track_beliefs.c
 # Without traps to preserve, the compiler may turn the branches of geometry loops into vector code.
 lib_libcore_la_CFLAGS = $(AM_CFLAGS) -fno-trapping-math
 lib_libcore_la_LIBADD = -lm

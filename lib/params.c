@@ -1,8 +1,8 @@
 #include "lib/params.h"
 
+#include "lib/base/sized.h"
+#include "lib/base/util.h"
 #include "lib/check.h"
-#include "lib/sized.h"
-#include "lib/util.h"
 
 static const struct cmass_params defaults = {
     .size = sizeof defaults,

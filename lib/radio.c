@@ -1,6 +1,6 @@
 #include "lib/radio.h"
 
-#include "lib/util.h"
+#include "lib/base/util.h"
 
 #define CARRIER_GHZ 5.9
 

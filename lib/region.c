@@ -1,6 +1,6 @@
 #include "lib/region.h"
 
-#include "lib/util.h"
+#include "lib/base/util.h"
 
 struct region region_of(const struct cmass_params *params, const struct footprint *user)
 {

@@ -1,9 +1,9 @@
 #include <cmass/replay.h>
 
-#include "lib/model/reports.h"
+#include "lib/base/sized.h"
+#include "lib/base/util.h"
+#include "lib/model/update/reports.h"
 #include "lib/params.h"
-#include "lib/sized.h"
-#include "lib/util.h"
 
 #include <stdlib.h>
 

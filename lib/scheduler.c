@@ -1,10 +1,10 @@
 #include "lib/scheduler.h"
 
-#include "lib/model/advance.h"
-#include "lib/model/beacons.h"
-#include "lib/model/reports.h"
+#include "lib/base/util.h"
+#include "lib/model/update/advance.h"
+#include "lib/model/update/beacons.h"
+#include "lib/model/update/reports.h"
 #include "lib/params.h"
-#include "lib/util.h"
 
 #include <stdlib.h>
 

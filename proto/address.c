@@ -1,6 +1,6 @@
 #include "proto/address.h"
 
-#include "lib/util.h"
+#include "lib/base/util.h"
 
 #include <arpa/inet.h>
 #include <inttypes.h>

@@ -1,5 +1,5 @@
 #include "config/text/nearest.h"
-#include "lib/util.h"
+#include "lib/base/util.h"
 #include "sim/cli/console.h"
 #include "sim/cli/parse.h"
 #include "sim/commands/commands.h"

@@ -1,7 +1,7 @@
 #include "web/live.h"
 
+#include "lib/base/util.h"
 #include "lib/inspect.h"
-#include "lib/util.h"
 #include "web/assets.h"
 #include "web/scene.h"
 

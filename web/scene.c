@@ -1,7 +1,7 @@
 #include "web/scene.h"
 
+#include "lib/base/util.h"
 #include "lib/inspect.h"
-#include "lib/util.h"
 
 #include <inttypes.h>
 

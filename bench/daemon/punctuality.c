@@ -1,7 +1,7 @@
 /* How late frames start, beside a process that only waits on a timerfd, half a period apart. */
 #include "bench/daemon/bench.h"
 #include "bench/daemon/sections.h"
-#include "lib/sort.h"
+#include "lib/base/sort.h"
 
 #include <stdlib.h>
 #include <sys/mman.h>

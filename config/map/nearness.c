@@ -1,6 +1,6 @@
 #include "config/map/nearness.h"
 
-#include "lib/util.h"
+#include "lib/base/util.h"
 
 static double side_distance_m(struct vec from, struct vec to, struct vec point)
 {

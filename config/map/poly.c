@@ -2,7 +2,7 @@
 
 #include "config/text/number.h"
 #include "config/text/xml.h"
-#include "lib/util.h"
+#include "lib/base/util.h"
 
 #include <stdlib.h>
 #include <string.h>

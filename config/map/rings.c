@@ -1,7 +1,7 @@
 #include "config/map/rings.h"
 
+#include "lib/base/util.h"
 #include "lib/geo/walls.h"
-#include "lib/util.h"
 
 #include <stdlib.h>
 

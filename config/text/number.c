@@ -1,6 +1,6 @@
 #include "config/text/number.h"
 
-#include "lib/util.h"
+#include "lib/base/util.h"
 
 #include <math.h>
 #include <stdint.h>

@@ -1,6 +1,6 @@
 #include "config/text/unpack.h"
 
-#include "lib/util.h"
+#include "lib/base/util.h"
 
 #include <errno.h>
 #include <stdlib.h>

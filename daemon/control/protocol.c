@@ -1,7 +1,7 @@
 #include "daemon/control/protocol.h"
 
 #include "config/text/nearest.h"
-#include "lib/util.h"
+#include "lib/base/util.h"
 
 #include <inttypes.h>
 #include <stdio.h>

@@ -2,7 +2,7 @@
 
 #include "daemon/os/clock.h"
 #include "daemon/os/thread.h"
-#include "lib/util.h"
+#include "lib/base/util.h"
 
 #include <errno.h>
 #include <inttypes.h>

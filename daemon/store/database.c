@@ -4,7 +4,7 @@
 #include "daemon/os/folder.h"
 #include "daemon/store/rows.h"
 #include "daemon/store/schema.h"
-#include "lib/util.h"
+#include "lib/base/util.h"
 
 #include <arpa/inet.h>
 #include <errno.h>

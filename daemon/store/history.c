@@ -2,8 +2,8 @@
 
 #include "daemon/os/clock.h"
 #include "daemon/store/rows.h"
-#include "lib/sort.h"
-#include "lib/util.h"
+#include "lib/base/sort.h"
+#include "lib/base/util.h"
 
 #include <stdio.h>
 #include <stdlib.h>

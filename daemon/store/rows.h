@@ -5,7 +5,7 @@
 #ifndef DAEMON_STORE_ROWS_H
 #define DAEMON_STORE_ROWS_H
 
-#include "lib/state.h"
+#include "lib/state/state.h"
 
 #include <sqlite3.h>
 

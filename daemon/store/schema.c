@@ -1,7 +1,7 @@
 #include "daemon/store/schema.h"
 
 #include "daemon/store/rows.h"
-#include "lib/util.h"
+#include "lib/base/util.h"
 
 #include <assert.h>
 

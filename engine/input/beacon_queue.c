@@ -1,6 +1,6 @@
 #include "engine/input/beacon_queue.h"
 
-#include "lib/sort.h"
+#include "lib/base/sort.h"
 
 #include <stdlib.h>
 #include <string.h>

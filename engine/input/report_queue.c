@@ -1,7 +1,7 @@
 #include "engine/input/report_queue.h"
 
+#include "lib/base/random.h"
 #include "lib/inspect.h"
-#include "lib/random.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -1,8 +1,8 @@
 #include "engine/peers/trust.h"
 
+#include "lib/base/util.h"
 #include "lib/inspect.h"
 #include "lib/standing.h"
-#include "lib/util.h"
 
 #define SUSPECT_FAILURES 3
 #define FIRST_RETRY_US 500000

@@ -3,7 +3,7 @@
 #define ENGINE_RECORDING_FORMAT_H
 
 #include "engine/recording/recording.h"
-#include "lib/state.h"
+#include "lib/state/state.h"
 
 #include <string.h>
 

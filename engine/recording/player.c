@@ -1,6 +1,6 @@
 #include "engine/recording/format.h"
 #include "engine/state/state.h"
-#include "lib/pool.h"
+#include "lib/base/pool.h"
 #include "proto/bytes.h"
 #include "proto/settings.h"
 

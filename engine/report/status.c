@@ -1,7 +1,7 @@
 #include "engine/core.h"
 #include "engine/report/report.h"
+#include "lib/base/sort.h"
 #include "lib/inspect.h"
-#include "lib/sort.h"
 
 #include <string.h>
 

@@ -1,8 +1,8 @@
 #include "engine/peers/admission.h"
 #include "engine/state/rows.h"
+#include "lib/base/util.h"
 #include "lib/check.h"
 #include "lib/inspect.h"
-#include "lib/util.h"
 
 #include <string.h>
 

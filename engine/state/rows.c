@@ -1,6 +1,6 @@
 #include "engine/state/rows.h"
 
-#include "lib/util.h"
+#include "lib/base/util.h"
 
 #define RUN(member) STATE_COLUMN_AS(#member, struct run_row, run.member)
 static const struct state_column run_columns[] = {

@@ -1,13 +1,13 @@
 /*
- * All that an engine and its scheduler know, as lib/state.h tables. An engine that imports them,
- * with the same settings and buildings, answers all later input as the exporting one would have.
- * Counters and health are not part of it.
+ * All that an engine and its scheduler know, as lib/state/state.h tables. An engine that imports
+ * them, with the same settings and buildings, answers all later input as the exporting one would
+ * have. Counters and health are not part of it.
  */
 #ifndef ENGINE_STATE_STATE_H
 #define ENGINE_STATE_STATE_H
 
 #include "engine/engine.h"
-#include "lib/state.h"
+#include "lib/state/state.h"
 
 /* The scheduler's tables and then the engine's, in the order of import. NULL past the last. */
 const struct state_table *engine_state_table_at(size_t index);

@@ -5,7 +5,7 @@
 #ifndef LIB_FORECAST_APPROX_H
 #define LIB_FORECAST_APPROX_H
 
-#include "lib/util.h"
+#include "lib/base/util.h"
 
 #include <stdint.h>
 #include <string.h>

@@ -1,6 +1,6 @@
 #include "lib/forecast/forecast.h"
 
-#include "lib/sort.h"
+#include "lib/base/sort.h"
 
 #define WATCHERS 32
 

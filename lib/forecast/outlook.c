@@ -1,6 +1,6 @@
 #include "lib/forecast/outlook.h"
 
-#include "lib/random.h"
+#include "lib/base/random.h"
 
 #define DOUBT 0.03F
 #define LEAST_STRENGTH 0.02F

@@ -1,6 +1,6 @@
 #include "lib/forecast/survey.h"
 
-#include "lib/util.h"
+#include "lib/base/util.h"
 
 #define MAX_TRACK_SIGHTS 262144
 #define MAX_CELL_SIGHTS 524288

@@ -95,10 +95,12 @@ static inline bool footprint_blocks(const struct footprint *footprint, struct ve
     struct vec offset = vec_sub(vec_add(from, half), footprint->centre);
     double along = fabs(vec_dot(footprint->ahead, half));
     double across = fabs(vec_cross(footprint->ahead, half));
-    return (fabs(vec_cross(half, offset)) <=
-            footprint->half_length_m * across + footprint->half_width_m * along) &
-           (fabs(vec_dot(footprint->ahead, offset)) <= footprint->half_length_m + along) &
-           (fabs(vec_cross(footprint->ahead, offset)) <= footprint->half_width_m + across);
+    bool meets_line = fabs(vec_cross(half, offset)) <=
+                      footprint->half_length_m * across + footprint->half_width_m * along;
+    bool meets_along = fabs(vec_dot(footprint->ahead, offset)) <= footprint->half_length_m + along;
+    bool meets_across =
+        fabs(vec_cross(footprint->ahead, offset)) <= footprint->half_width_m + across;
+    return meets_line & meets_along & meets_across;
 }
 
 /* How far the footprint reaches from its centre along a unit vector. */

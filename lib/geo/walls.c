@@ -1,6 +1,6 @@
 #include "lib/geo/walls.h"
 
-#include "lib/util.h"
+#include "lib/base/util.h"
 
 #include <stdlib.h>
 

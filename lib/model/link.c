@@ -1,6 +1,6 @@
 #include "lib/model/link.h"
 
-#include "lib/util.h"
+#include "lib/base/util.h"
 
 #define MEAN_TIME_S 0.3
 #define SPREAD_RATE 0.05

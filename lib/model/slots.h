@@ -2,8 +2,8 @@
 #ifndef LIB_MODEL_SLOTS_H
 #define LIB_MODEL_SLOTS_H
 
-#include "lib/bits.h"
-#include "lib/pool.h"
+#include "lib/base/bits.h"
+#include "lib/base/pool.h"
 
 #define NO_SLOT SIZE_MAX
 

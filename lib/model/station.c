@@ -1,6 +1,6 @@
 #include "lib/model/station.h"
 
-#include "lib/util.h"
+#include "lib/base/util.h"
 
 #include <stdlib.h>
 

@@ -1,6 +1,6 @@
 #include "lib/model/track.h"
 
-#include "lib/util.h"
+#include "lib/base/util.h"
 
 /* Two detections farther apart than this explains are a tracker's mistake, not motion. */
 #define FASTEST_MPS 70.0

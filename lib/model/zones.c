@@ -1,7 +1,7 @@
 #include "lib/model/zones.h"
 
-#include "lib/sized.h"
-#include "lib/util.h"
+#include "lib/base/sized.h"
+#include "lib/base/util.h"
 
 #include <stdlib.h>
 

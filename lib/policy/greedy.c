@@ -4,7 +4,7 @@
  */
 #include "lib/policy/greedy.h"
 
-#include "lib/util.h"
+#include "lib/base/util.h"
 
 #include <string.h>
 

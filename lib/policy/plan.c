@@ -1,7 +1,7 @@
 #include "lib/policy/plan.h"
 
+#include "lib/base/util.h"
 #include "lib/radio.h"
-#include "lib/util.h"
 
 #include <assert.h>
 

@@ -1,6 +1,6 @@
 #include "lib/sight/bearings.h"
 
-#include "lib/util.h"
+#include "lib/base/util.h"
 
 /* These cover rounding, which is below a millionth of the coordinates. */
 #define SLACK_BINS 0.25F

@@ -1,6 +1,6 @@
 #include "lib/sight/boxes.h"
 
-#include "lib/util.h"
+#include "lib/base/util.h"
 
 #define STRIP_M 32.0F
 #define STRIPS 16

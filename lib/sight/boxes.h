@@ -2,7 +2,7 @@
 #ifndef LIB_SIGHT_BOXES_H
 #define LIB_SIGHT_BOXES_H
 
-#include "lib/pool.h"
+#include "lib/base/pool.h"
 #include "lib/sight/bearings.h"
 
 struct boxes {

@@ -5,10 +5,10 @@
  */
 #include "lib/sight/sight.h"
 
-#include "lib/bits.h"
-#include "lib/pool.h"
+#include "lib/base/bits.h"
+#include "lib/base/pool.h"
+#include "lib/base/util.h"
 #include "lib/sight/boxes.h"
-#include "lib/util.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -2,9 +2,9 @@
 #ifndef LIB_STATE_TABLES_H
 #define LIB_STATE_TABLES_H
 
+#include "lib/base/util.h"
 #include "lib/scheduler.h"
-#include "lib/state.h"
-#include "lib/util.h"
+#include "lib/state/state.h"
 
 struct saving {
     const struct state_table *table;

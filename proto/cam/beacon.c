@@ -1,6 +1,6 @@
 /* Between a CAM's units and the scheduler's. */
+#include "lib/base/util.h"
 #include "lib/geo/earth.h"
-#include "lib/util.h"
 #include "proto/cam/cam.h"
 
 #define ITS_EPOCH_UNIX_MS 1072915200000

@@ -2,7 +2,7 @@
  * A CAM as Vanetza-NAP writes it. The JSON libraries build a tree on the heap, which a datagram
  * from the radio must not make us do, so this checks the syntax and picks its numbers in one pass.
  */
-#include "lib/util.h"
+#include "lib/base/util.h"
 #include "proto/cam/layers.h"
 
 #include <stdlib.h>

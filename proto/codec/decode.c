@@ -1,5 +1,5 @@
+#include "lib/base/util.h"
 #include "lib/check.h"
-#include "lib/util.h"
 #include "proto/cmass.pb-c.h"
 #include "proto/codec/arena.h"
 

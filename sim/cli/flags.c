@@ -1,6 +1,6 @@
 #include "sim/cli/flags.h"
 
-#include "lib/util.h"
+#include "lib/base/util.h"
 #include "sim/memory.h"
 #include "sim/sweep/parallel.h"
 

@@ -2,7 +2,7 @@
 #include "sim/commands/commands.h"
 
 #include "engine/report/report.h"
-#include "lib/util.h"
+#include "lib/base/util.h"
 #include "sim/capture/export.h"
 #include "sim/capture/recording.h"
 #include "sim/cli/console.h"

@@ -5,7 +5,7 @@
  */
 #include "sim/commands/commands.h"
 
-#include "lib/util.h"
+#include "lib/base/util.h"
 #include "sim/cli/console.h"
 #include "sim/cli/prepare.h"
 #include "sim/memory.h"

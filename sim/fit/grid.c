@@ -1,7 +1,7 @@
 #include "sim/fit/grid.h"
 
-#include "lib/random.h"
-#include "lib/util.h"
+#include "lib/base/random.h"
+#include "lib/base/util.h"
 #include "sim/trace/csv/table.h"
 
 #include <math.h>

@@ -1,6 +1,6 @@
 #include "sim/fit/search.h"
 
-#include "lib/util.h"
+#include "lib/base/util.h"
 
 #include <math.h>
 

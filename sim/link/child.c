@@ -1,6 +1,6 @@
 #include "sim/link/child.h"
 
-#include "lib/util.h"
+#include "lib/base/util.h"
 #include "sim/process.h"
 
 #include <dirent.h>

@@ -8,8 +8,8 @@
  */
 #include "sim/policy/policy.h"
 
+#include "lib/base/util.h"
 #include "lib/radio.h"
-#include "lib/util.h"
 #include "sim/memory.h"
 
 #include <stdlib.h>

@@ -46,7 +46,7 @@ struct turn {
     const void *survey;        /* What the policy's `survey` made of the view. */
     const struct truth *truth; /* NULL, but for an oracle. */
     void *memory;              /* Lasts from frame to frame. */
-    uint64_t luck;             /* A state for lib/random.h. */
+    uint64_t luck;             /* A state for lib/base/random.h. */
     uint32_t left_hz;
     size_t grants_left;
     uint32_t *granted_hz; /* By offer; 0 for none. */

@@ -1,7 +1,7 @@
 /* Tries the CoVs in a random order, and grants each one that still fits. */
 #include "sim/policy/policy.h"
 
-#include "lib/random.h"
+#include "lib/base/random.h"
 
 void random_pick(struct turn *turn)
 {

@@ -1,6 +1,6 @@
 #include "sim/policy/policy.h"
 
-#include "lib/util.h"
+#include "lib/base/util.h"
 
 #include <strings.h>
 

@@ -1,6 +1,6 @@
 #include "sim/replay/replay.h"
 
-#include "lib/util.h"
+#include "lib/base/util.h"
 #include "web/assets.h"
 
 #include <errno.h>

@@ -1,6 +1,6 @@
 #include "sim/results/write.h"
 
-#include "lib/util.h"
+#include "lib/base/util.h"
 #include "sim/process.h"
 
 #include <errno.h>

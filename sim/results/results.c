@@ -1,6 +1,6 @@
 #include "sim/results/results.h"
 
-#include "lib/util.h"
+#include "lib/base/util.h"
 #include "sim/memory.h"
 
 #include <ctype.h>

@@ -1,7 +1,7 @@
 #include "sim/sweep/experiment.h"
 
 #include "config/text/nearest.h"
-#include "lib/util.h"
+#include "lib/base/util.h"
 
 #include <string.h>
 #include <strings.h>

@@ -1,6 +1,6 @@
 #include "sim/trace/degrees.h"
 
-#include "lib/util.h"
+#include "lib/base/util.h"
 
 #define WATCH_US 3000000
 #define MAX_SPAN 1.0

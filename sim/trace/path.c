@@ -1,6 +1,6 @@
 #include "sim/trace/path.h"
 
-#include "lib/util.h"
+#include "lib/base/util.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -1,6 +1,6 @@
 #include "sim/trace/step.h"
 
-#include "lib/random.h"
+#include "lib/base/random.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -1,5 +1,5 @@
 /* A first look at a trace: where its traffic is, and where a roadside unit would stand. */
-#include "lib/util.h"
+#include "lib/base/util.h"
 #include "sim/trace/trace.h"
 
 #include <stdlib.h>

@@ -1,6 +1,6 @@
 #include "sim/trace/trace.h"
 
-#include "lib/util.h"
+#include "lib/base/util.h"
 #include "sim/trace/crowd.h"
 #include "sim/trace/degrees.h"
 #include "sim/trace/read/feed.h"

@@ -1,8 +1,8 @@
 #include "sim/world/builder.h"
 
+#include "lib/base/sort.h"
+#include "lib/base/util.h"
 #include "lib/check.h"
-#include "lib/sort.h"
-#include "lib/util.h"
 #include "sim/memory.h"
 #include "sim/world/channel.h"
 #include "sim/world/sensing.h"

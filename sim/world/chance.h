@@ -5,7 +5,7 @@
 #ifndef SIM_WORLD_CHANCE_H
 #define SIM_WORLD_CHANCE_H
 
-#include "lib/random.h"
+#include "lib/base/random.h"
 
 #include <stddef.h>
 
@@ -29,7 +29,7 @@ enum chance {
     CHANCE_POLICY,
 };
 
-/* A state for lib/random.h, or the key of a wander. */
+/* A state for lib/base/random.h, or the key of a wander. */
 static inline uint64_t chance_of(uint64_t seed, enum chance chance, uint64_t subject)
 {
     return random_fork(random_fork(seed, chance), subject);

@@ -1,7 +1,7 @@
 #include "sim/world/channel.h"
 
+#include "lib/base/util.h"
 #include "lib/radio.h"
-#include "lib/util.h"
 
 #define SLOW_MEMORY_S 1.0
 #define SHADOWING_DB 3.0

@@ -5,7 +5,7 @@
  */
 #include "sim/world/lidar.h"
 
-#include "lib/util.h"
+#include "lib/base/util.h"
 #include "sim/memory.h"
 
 #include <stdlib.h>

@@ -1,6 +1,6 @@
 #include "sim/world/model.h"
 
-#include "lib/util.h"
+#include "lib/base/util.h"
 
 const struct detector DETECTOR_V2V4REAL = {.p = 2.3, .rate = 2.1, .shift = 3.9};
 const struct detector DETECTOR_OPV2V = {.p = 1.4, .rate = 1.6, .shift = 0.9};

@@ -1,6 +1,6 @@
 #include "sim/world/sensing.h"
 
-#include "lib/util.h"
+#include "lib/base/util.h"
 #include "sim/memory.h"
 #include "sim/world/chance.h"
 

@@ -1,6 +1,6 @@
 #include "sim/world/truth.h"
 
-#include "lib/util.h"
+#include "lib/base/util.h"
 
 #include <stdlib.h>
 

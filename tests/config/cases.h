@@ -3,7 +3,7 @@
 #define TESTS_CONFIG_CASES_H
 
 #include "config/config.h"
-#include "lib/util.h"
+#include "lib/base/util.h"
 #include "tests/support/suite.h"
 
 #include <stdlib.h>

@@ -1,7 +1,7 @@
 #include "config/text/nearest.h"
 #include "config/text/number.h"
 #include "config/text/xml.h"
-#include "lib/random.h"
+#include "lib/base/random.h"
 #include "tests/config/cases.h"
 
 #include <zlib.h>

@@ -1,5 +1,5 @@
 #include "daemon/loop/cadence.h"
-#include "lib/random.h"
+#include "lib/base/random.h"
 #include "tests/support/suite.h"
 
 #include <stdlib.h>

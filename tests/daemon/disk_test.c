@@ -1,7 +1,7 @@
 /* The state database when the disk, the file or the power fails. */
 #include "daemon/control/client.h"
-#include "lib/random.h"
-#include "lib/util.h"
+#include "lib/base/random.h"
+#include "lib/base/util.h"
 #include "tests/daemon/rig/sql.h"
 #include "tests/daemon/rig/traffic.h"
 

@@ -1,7 +1,7 @@
 /* Seeded faults against the real daemon, each with a bound. docs/faults.md lists them. */
 #include "daemon/control/client.h"
-#include "lib/random.h"
-#include "lib/util.h"
+#include "lib/base/random.h"
+#include "lib/base/util.h"
 #include "tests/daemon/rig/flood.h"
 
 #include <signal.h>

@@ -1,5 +1,5 @@
 /* cmassd and cmassctl as a user runs them: arguments, output, signals and exit statuses. */
-#include "lib/util.h"
+#include "lib/base/util.h"
 #include "tests/daemon/rig/traffic.h"
 
 #include <signal.h>

@@ -1,6 +1,6 @@
 /* Invented stations and forged sources. With FIGURES set, the tests print what they measure. */
 #include "engine/peers/credit.h"
-#include "lib/random.h"
+#include "lib/base/random.h"
 #include "tests/engine/rig.h"
 
 #define HONEST 12

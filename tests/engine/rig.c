@@ -1,7 +1,7 @@
 #include "tests/engine/rig.h"
 
 #include "config/config.h"
-#include "lib/random.h"
+#include "lib/base/random.h"
 
 /* Check writes to a file for each assertion that passes, which is too slow for every datagram. */
 #define REQUIRE(condition) ((condition) ? (void)0 : ck_abort_msg("not so: %s", #condition))

@@ -3,7 +3,7 @@
 #define TESTS_ENGINE_RIG_H
 
 #include "engine/report/report.h"
-#include "lib/util.h"
+#include "lib/base/util.h"
 #include "proto/cam/cam.h"
 #include "proto/codec.h"
 #include "proto/settings.h"

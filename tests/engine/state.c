@@ -1,5 +1,5 @@
 #include "engine/state/state.h"
-#include "lib/random.h"
+#include "lib/base/random.h"
 #include "tests/engine/traffic.h"
 
 struct transfer {

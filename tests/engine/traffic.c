@@ -1,6 +1,6 @@
 #include "tests/engine/traffic.h"
 
-#include "lib/random.h"
+#include "lib/base/random.h"
 
 #define CARS 14
 #define FIRST_MUTE_CAR 11

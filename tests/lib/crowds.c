@@ -1,5 +1,5 @@
 /* Long seeded runs: against the plain transcription, across a restart, and without allocating. */
-#include "lib/state.h"
+#include "lib/state/state.h"
 #include "tests/lib/cases.h"
 #include "tests/lib/reference/plain_frame.h"
 #include "tests/support/allocations.h"

@@ -1,6 +1,6 @@
-#include "lib/bits.h"
+#include "lib/base/bits.h"
+#include "lib/base/random.h"
 #include "lib/geo/earth.h"
-#include "lib/random.h"
 #include "lib/sight/sight.h"
 #include "tests/lib/cases.h"
 #include "tests/lib/reference/plain_sight.h"

@@ -1,7 +1,7 @@
 /* The hybrid greedy alone: instances are taught to a real scheduler, which then picks once. */
-#include "lib/bits.h"
+#include "lib/base/bits.h"
+#include "lib/base/random.h"
 #include "lib/radio.h"
-#include "lib/random.h"
 #include "lib/study.h"
 #include "tests/lib/cases.h"
 #include "tests/lib/reference/plain_greedy.h"

@@ -1,6 +1,6 @@
 /* Links that fade, and uploads that never come. */
+#include "lib/base/random.h"
 #include "lib/radio.h"
-#include "lib/random.h"
 #include "tests/lib/cases.h"
 
 #define WIDE_HZ 20000000

@@ -3,8 +3,8 @@
 #ifndef TESTS_LIB_UNIT_H
 #define TESTS_LIB_UNIT_H
 
+#include "lib/base/util.h"
 #include "lib/inspect.h"
-#include "lib/util.h"
 #include "tests/lib/reference/crowd.h"
 #include "tests/support/suite.h"
 

@@ -1,6 +1,6 @@
 #include "tests/proto/cam_variants.h"
 
-#include "lib/random.h"
+#include "lib/base/random.h"
 #include "proto/cam/bit_writer.h"
 
 #include <string.h>

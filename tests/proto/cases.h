@@ -1,7 +1,7 @@
 #ifndef TESTS_PROTO_CASES_H
 #define TESTS_PROTO_CASES_H
 
-#include "lib/util.h"
+#include "lib/base/util.h"
 #include "tests/support/suite.h"
 
 TCase *address_cases(void);

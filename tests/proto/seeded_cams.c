@@ -3,7 +3,7 @@
  * Prints a line for each CAM: its Ethernet frame in hex, the fields that went in, and the fields
  * that we read back, with a tab between the three.
  */
-#include "lib/random.h"
+#include "lib/base/random.h"
 #include "tests/proto/cam_variants.h"
 
 #include <inttypes.h>

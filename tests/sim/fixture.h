@@ -2,7 +2,7 @@
 #ifndef TESTS_SIM_FIXTURE_H
 #define TESTS_SIM_FIXTURE_H
 
-#include "lib/util.h"
+#include "lib/base/util.h"
 #include "sim/policy/policy.h"
 #include "tests/support/suite.h"
 

@@ -1,6 +1,6 @@
 #include "tests/sim/fixture.h"
 
-#include "lib/random.h"
+#include "lib/base/random.h"
 
 #define BODIES 24
 

@@ -1,6 +1,6 @@
 #include "tests/sim/fixture.h"
 
-#include "lib/random.h"
+#include "lib/base/random.h"
 #include "sim/play/run.h"
 
 static struct bench bench;

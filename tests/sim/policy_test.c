@@ -1,7 +1,7 @@
 #include "tests/sim/fixture.h"
 
+#include "lib/base/random.h"
 #include "lib/radio.h"
-#include "lib/random.h"
 
 #include <stdlib.h>
 

@@ -1,4 +1,4 @@
-#include "lib/random.h"
+#include "lib/base/random.h"
 #include "sim/fit/search.h"
 #include "tests/trace/fixture.h"
 

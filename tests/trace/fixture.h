@@ -2,7 +2,7 @@
 #ifndef TESTS_TRACE_FIXTURE_H
 #define TESTS_TRACE_FIXTURE_H
 
-#include "lib/util.h"
+#include "lib/base/util.h"
 #include "sim/trace/trace.h"
 #include "tests/support/suite.h"
 

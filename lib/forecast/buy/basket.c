@@ -1,6 +1,6 @@
 #include "lib/forecast/buy/basket.h"
 
-#include "lib/util.h"
+#include "lib/base/util.h"
 
 #define OVERHANG_M 6.0 /* How far a box whose centre is in the region may reach out of it. */
 #define PRICE_TILES 8  /* The price of a tile is the mean of so many more. */

@@ -1,6 +1,6 @@
 #include "lib/forecast/buy/regions.h"
 
-#include "lib/sort.h"
+#include "lib/base/sort.h"
 
 #define MAX_DEPTH 32
 #define MAX_STEPS 100000 /* Views weighed, after the first descent. */

@@ -1,7 +1,7 @@
 #include "lib/forecast/buy/tiles.h"
 
-#include "lib/sort.h"
-#include "lib/util.h"
+#include "lib/base/sort.h"
+#include "lib/base/util.h"
 
 #define FALL 0.6F /* Of the threshold, from pass to pass. */
 /* In weight of objects a tile: what counts as next to nothing, and what the watch is worth. */

@@ -1,6 +1,6 @@
 #include "lib/forecast/learn/clearing.h"
 
-#include "lib/util.h"
+#include "lib/base/util.h"
 
 #include <string.h>
 

@@ -1,6 +1,6 @@
 #include "lib/forecast/learn/ground.h"
 
-#include "lib/util.h"
+#include "lib/base/util.h"
 
 #define CELL_M 4.0
 #define MAX_CELLS_ACROSS 60

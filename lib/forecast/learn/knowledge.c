@@ -1,9 +1,9 @@
 #include "lib/forecast/learn/knowledge.h"
 
+#include "lib/base/util.h"
 #include "lib/forecast/learn/lessons.h"
 #include "lib/forecast/vista.h"
-#include "lib/model/reports.h"
-#include "lib/util.h"
+#include "lib/model/update/reports.h"
 
 #define DELIVERY_RATE 0.005F
 #define ABANDONED_PRESENCE 0.02F

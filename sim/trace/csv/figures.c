@@ -1,7 +1,7 @@
 #include "sim/trace/csv/figures.h"
 
 #include "config/text/number.h"
-#include "lib/util.h"
+#include "lib/base/util.h"
 
 #include <stdio.h>
 #include <string.h>

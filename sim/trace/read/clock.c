@@ -1,7 +1,7 @@
 #include "sim/trace/read/clock.h"
 
 #include "config/text/number.h"
-#include "lib/util.h"
+#include "lib/base/util.h"
 
 #include <math.h>
 #include <string.h>

@@ -1,6 +1,6 @@
 #include "sim/trace/read/columns.h"
 
-#include "lib/util.h"
+#include "lib/base/util.h"
 #include "sim/trace/read/clock.h"
 
 #include <string.h>

@@ -1,6 +1,6 @@
 #include "tests/daemon/rig/flood.h"
 
-#include "lib/random.h"
+#include "lib/base/random.h"
 
 struct flood flood_open(uint64_t seed)
 {

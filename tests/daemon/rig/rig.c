@@ -2,7 +2,7 @@
 
 #include "config/config.h"
 #include "daemon/control/client.h"
-#include "lib/util.h"
+#include "lib/base/util.h"
 #include "tests/daemon/rig/wire.h"
 
 #include <fcntl.h>

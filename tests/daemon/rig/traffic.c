@@ -1,6 +1,6 @@
 #include "tests/daemon/rig/traffic.h"
 
-#include "lib/random.h"
+#include "lib/base/random.h"
 
 #define ALONE_WITHIN_M 30
 #define JOINTLY_WITHIN_M 45

@@ -1,7 +1,7 @@
 #include "tests/daemon/rig/wire.h"
 
 #include "daemon/os/udp.h"
-#include "lib/util.h"
+#include "lib/base/util.h"
 #include "proto/cam/cam.h"
 
 #include <poll.h>

@@ -1,7 +1,7 @@
 #include "tests/lib/reference/crowd.h"
 
+#include "lib/base/random.h"
 #include "lib/geo/walls.h"
-#include "lib/random.h"
 
 #include <stdlib.h>
 

@@ -6,7 +6,7 @@
 #ifndef TESTS_LIB_REFERENCE_CROWD_H
 #define TESTS_LIB_REFERENCE_CROWD_H
 
-#include "lib/pool.h"
+#include "lib/base/pool.h"
 
 #include <cmass/cmass.h>
 

@@ -2,7 +2,7 @@
 #ifndef TESTS_LIB_REFERENCE_PLAIN_GREEDY_H
 #define TESTS_LIB_REFERENCE_PLAIN_GREEDY_H
 
-#include "lib/pool.h"
+#include "lib/base/pool.h"
 
 #include <stdint.h>
 

@@ -1,6 +1,6 @@
 #include "tests/lib/reference/plain_sight.h"
 
-#include "lib/util.h"
+#include "lib/base/util.h"
 
 static struct vec in_axes_of(const struct footprint *box, struct vec point)
 {

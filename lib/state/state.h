@@ -2,8 +2,8 @@
  * All that a scheduler knows, as rows of plain tables. A row is a struct without pointers, and its
  * table describes the members, so that a store can keep any table without knowing what it means.
  */
-#ifndef LIB_STATE_H
-#define LIB_STATE_H
+#ifndef LIB_STATE_STATE_H
+#define LIB_STATE_STATE_H
 
 #include <cmass/cmass.h>
 

@@ -1,7 +1,7 @@
-#include "lib/model/twins.h"
+#include "lib/model/update/twins.h"
 
-#include "lib/sort.h"
-#include "lib/util.h"
+#include "lib/base/sort.h"
+#include "lib/base/util.h"
 
 /* Room for errors of position, short of the next lane and of the next car in a queue. */
 #define SLACK_M 0.7

@@ -2,8 +2,8 @@
  * One vehicle under two names: a station that takes a new id without notice, and a station that
  * the detector finds like any other road user.
  */
-#ifndef LIB_MODEL_TWINS_H
-#define LIB_MODEL_TWINS_H
+#ifndef LIB_MODEL_UPDATE_TWINS_H
+#define LIB_MODEL_UPDATE_TWINS_H
 
 #include "lib/model/model.h"
 

@@ -1,6 +1,6 @@
 /* Takes a replay report into the model: its tracks, and the topology of those who delivered. */
-#ifndef LIB_MODEL_REPORTS_H
-#define LIB_MODEL_REPORTS_H
+#ifndef LIB_MODEL_UPDATE_REPORTS_H
+#define LIB_MODEL_UPDATE_REPORTS_H
 
 #include "lib/model/model.h"
 

@@ -1,6 +1,6 @@
 /* Sets of small numbers, as arrays of 64-bit words. */
-#ifndef LIB_BITS_H
-#define LIB_BITS_H
+#ifndef LIB_BASE_BITS_H
+#define LIB_BASE_BITS_H
 
 #include <stdbool.h>
 #include <stddef.h>

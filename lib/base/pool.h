@@ -1,6 +1,6 @@
 /* Arrays that are allocated together, checked once, and freed together. */
-#ifndef LIB_POOL_H
-#define LIB_POOL_H
+#ifndef LIB_BASE_POOL_H
+#define LIB_BASE_POOL_H
 
 #include <stdbool.h>
 #include <stddef.h>

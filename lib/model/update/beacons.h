@@ -1,6 +1,6 @@
 /* Takes a beacon into the model. */
-#ifndef LIB_MODEL_BEACONS_H
-#define LIB_MODEL_BEACONS_H
+#ifndef LIB_MODEL_UPDATE_BEACONS_H
+#define LIB_MODEL_UPDATE_BEACONS_H
 
 #include "lib/model/model.h"
 

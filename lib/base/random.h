@@ -1,6 +1,6 @@
 /* Seeded random numbers (SplitMix64) for the simulator and the tests. No scheduler draws any. */
-#ifndef LIB_RANDOM_H
-#define LIB_RANDOM_H
+#ifndef LIB_BASE_RANDOM_H
+#define LIB_BASE_RANDOM_H
 
 #include <math.h>
 #include <stdint.h>

@@ -1,6 +1,6 @@
 /* Reads the public structs that begin with their size, from callers built against any release. */
-#ifndef LIB_SIZED_H
-#define LIB_SIZED_H
+#ifndef LIB_BASE_SIZED_H
+#define LIB_BASE_SIZED_H
 
 #include <stdbool.h>
 #include <stddef.h>

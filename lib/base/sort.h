@@ -1,5 +1,5 @@
-#ifndef LIB_SORT_H
-#define LIB_SORT_H
+#ifndef LIB_BASE_SORT_H
+#define LIB_BASE_SORT_H
 
 #include <stddef.h>
 

@@ -1,6 +1,6 @@
 /* Small things that every folder needs. */
-#ifndef LIB_UTIL_H
-#define LIB_UTIL_H
+#ifndef LIB_BASE_UTIL_H
+#define LIB_BASE_UTIL_H
 
 #include <math.h>
 #include <stdbool.h>

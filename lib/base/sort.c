@@ -1,4 +1,4 @@
-#include "lib/sort.h"
+#include "lib/base/sort.h"
 
 struct heap {
     unsigned char *base;

@@ -1,6 +1,6 @@
 /* Carries the model to a new frame: what has expired, where all things are, and who sees what. */
-#ifndef LIB_MODEL_ADVANCE_H
-#define LIB_MODEL_ADVANCE_H
+#ifndef LIB_MODEL_UPDATE_ADVANCE_H
+#define LIB_MODEL_UPDATE_ADVANCE_H
 
 #include "lib/model/model.h"
 

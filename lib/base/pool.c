@@ -1,4 +1,4 @@
-#include "lib/pool.h"
+#include "lib/base/pool.h"
 
 #include <stdlib.h>
 

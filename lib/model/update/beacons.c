@@ -1,7 +1,7 @@
-#include "lib/model/beacons.h"
+#include "lib/model/update/beacons.h"
 
-#include "lib/model/twins.h"
-#include "lib/sized.h"
+#include "lib/base/sized.h"
+#include "lib/model/update/twins.h"
 
 static double distance_m(const struct model *model, const struct footprint *footprint)
 {

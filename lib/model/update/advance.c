@@ -1,8 +1,8 @@
-#include "lib/model/advance.h"
+#include "lib/model/update/advance.h"
 
-#include "lib/model/twins.h"
+#include "lib/base/util.h"
+#include "lib/model/update/twins.h"
 #include "lib/radio.h"
-#include "lib/util.h"
 
 #include <string.h>
 

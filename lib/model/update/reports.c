@@ -1,7 +1,7 @@
-#include "lib/model/reports.h"
+#include "lib/model/update/reports.h"
 
-#include "lib/model/twins.h"
-#include "lib/sized.h"
+#include "lib/base/sized.h"
+#include "lib/model/update/twins.h"
 
 static bool read_detection(const struct cmass_report *report, size_t index,
                            struct cmass_detection *detection)
