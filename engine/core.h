@@ -122,11 +122,21 @@ static inline uint32_t engine_frame_slot(const struct engine *engine)
     return (uint32_t)((engine->run.frames - 1) % CMASS_REPORT_FRAMES);
 }
 
+/* Where to start among so many. It changes with each frame, so that all get turns. */
+static inline uint32_t engine_first_turn(const struct engine *engine, uint32_t count)
+{
+    return (uint32_t)((uint64_t)(uint32_t)(engine->run.frames * 0x9e3779b9U) * count >> 32);
+}
+
 static inline bool engine_is_own(const struct engine *engine, uint32_t station_id)
 {
     const struct cmass_params *params = &engine->settings.params;
     return params->has_own_station && station_id == params->own_station_id;
 }
+
+/* Puts a decoded position on the local plane, or says why it has no place there. */
+enum drop engine_locate(const struct engine *engine, const struct cmass_position *position,
+                        struct vec *place);
 
 /* Queues a checked part of a report. */
 enum drop engine_enqueue_report(struct engine *engine, const struct report_part *part);

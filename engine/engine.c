@@ -109,6 +109,19 @@ struct recent_frame *engine_recent_frame(struct engine *engine, uint64_t frame)
     return NULL;
 }
 
+enum drop engine_locate(const struct engine *engine, const struct cmass_position *position,
+                        struct vec *place)
+{
+    *place = (struct vec){position->east_m, position->north_m};
+    if (position->form != CMASS_WGS84)
+        return DROP_NONE;
+    if (!engine->has_origin)
+        return DROP_NO_ORIGIN;
+    return earth_to_local(&engine->earth, position->latitude_deg, position->longitude_deg, place)
+               ? DROP_NONE
+               : DROP_BAD_POSITION;
+}
+
 struct cmass *engine_scheduler(const struct engine *engine)
 {
     return engine->scheduler;

@@ -1,6 +1,7 @@
 /* One frame, by either clock: reports and the budget, then beacons, the plan, and its datagrams. */
 #include "engine/core.h"
 #include "engine/peers/admission.h"
+#include "engine/peers/doubt.h"
 #include "engine/peers/trust.h"
 #include "lib/inspect.h"
 
@@ -64,6 +65,7 @@ static void apply_reports(struct engine *engine)
         recent->reported = true;
         engine->counters.reports++;
         trust_note_report(engine, &report, recent);
+        doubt_note_report(engine, &report);
         health_note_report(engine, &report, recent->had_grants);
     }
 }
@@ -104,6 +106,7 @@ static bool run_frame(struct engine *engine, uint64_t frame, uint64_t time_us,
     uint64_t elapsed_us = advance(engine, frame, time_us);
     uint32_t budget_hz = apply_budget(engine);
     admission_run(engine);
+    doubt_judge(engine);
     struct pull_sizes longest = {outbox_longest_pull(engine, false),
                                  outbox_longest_pull(engine, true)};
     trust_set_standings(engine, credit_open_frame(engine, elapsed_us, longest));

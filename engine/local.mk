@@ -10,6 +10,7 @@ engine_libengine_la_SOURCES = \
 	engine/outbox.c engine/outbox.h \
 	engine/peers/admission.c engine/peers/admission.h \
 	engine/peers/credit.c engine/peers/credit.h \
+	engine/peers/doubt.c engine/peers/doubt.h \
 	engine/peers/roster.c engine/peers/roster.h \
 	engine/peers/trust.c engine/peers/trust.h \
 	engine/recording/format.h \

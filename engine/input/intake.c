@@ -11,22 +11,11 @@ struct datagram {
     uint64_t arrival_us;
 };
 
-static enum drop check_place(const struct engine *engine, const struct cmass_position *position)
-{
-    if (position->form != CMASS_WGS84)
-        return DROP_NONE;
-    if (!engine->has_origin)
-        return DROP_NO_ORIGIN;
-    struct vec local;
-    return earth_to_local(&engine->earth, position->latitude_deg, position->longitude_deg, &local)
-               ? DROP_NONE
-               : DROP_BAD_POSITION;
-}
-
 static enum drop take_beacon(struct engine *engine, const struct datagram *datagram,
                              struct queued_beacon *entry)
 {
-    enum drop drop = check_place(engine, &entry->beacon.box.centre);
+    struct vec place;
+    enum drop drop = engine_locate(engine, &entry->beacon.box.centre, &place);
     if (drop == DROP_BAD_POSITION)
         health_note(engine, EVENT_OFF_THE_MAP);
     if (drop)
@@ -71,7 +60,8 @@ enum drop engine_enqueue_report(struct engine *engine, const struct report_part 
 {
     const struct cmass_report *report = &part->report;
     for (size_t i = 0; i < report->detection_count; i++) {
-        enum drop drop = check_place(engine, &report->detections[i].box.centre);
+        struct vec place;
+        enum drop drop = engine_locate(engine, &report->detections[i].box.centre, &place);
         if (drop)
             return drop;
     }

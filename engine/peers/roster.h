@@ -10,10 +10,11 @@
 
 /* What a source has earned. Here and below, times are on the engine's steady clock. */
 struct merit {
-    bool delivered;    /* A station that is asked here has delivered. */
-    bool vouched;      /* It sends the CAMs of such a station. */
-    uint32_t failures; /* Reported frames in which its stations were granted and none delivered. */
-    uint32_t granted;  /* Bit n: it had a grant in the frame in slot n of the recent ones. */
+    bool delivered; /* A station that is asked here has delivered. */
+    bool vouched;   /* It sends the CAMs of such a station. */
+    uint32_t
+        failures;     /* Frames that granted it in vain, and its vehicles that were seen through. */
+    uint32_t granted; /* Bit n: it had a grant in the frame in slot n of the recent ones. */
     uint64_t retry_us; /* When a suspect source may try one station again. */
     uint32_t credit_bytes;
     uint32_t allowance_spent_bytes;
@@ -23,7 +24,6 @@ struct merit {
 struct turn {
     uint32_t stations;
     uint32_t reserved_bytes;
-    bool beside_proven; /* Another port of its host has delivered. */
 };
 
 /* A source: an address and port. */
@@ -48,8 +48,11 @@ struct member {
     uint32_t station_id;
     struct link beacon;
     struct link cam;
-    bool offers; /* A sensor, in the frame that is being planned. */
+
+    /* In the frame that is being planned. */
+    bool offers; /* A sensor. */
     bool accepts_tiles;
+    bool doubted;
 };
 
 struct roster {

@@ -17,10 +17,6 @@
 #define FEW_CANDIDATES 16
 #define TRIAL_WAIT_FRAMES 12
 
-/* So many vehicles that nobody vouches for can hide little, and are believed. */
-#define FEW_FROM_ONE_SOURCE 8
-#define FEW_SUSPECTS 32
-
 enum rank trust_rank(const struct peer *source)
 {
     if (source && source->merit.delivered)
@@ -39,6 +35,12 @@ bool trust_note_growth(struct peer *source)
         return false;
     source->merit.failures = SUSPECT_FAILURES;
     return true;
+}
+
+void trust_note_failure(struct peer *source)
+{
+    if (trust_rank(source) == RANK_NEW)
+        source->merit.failures++;
 }
 
 /* Learning from reports and grants */
@@ -73,8 +75,7 @@ void trust_note_report(struct engine *engine, const struct cmass_report *report,
         if (!(source->merit.granted & bit) || source->merit.delivered)
             continue;
         wasted = true;
-        if (trust_rank(source) == RANK_NEW)
-            source->merit.failures++;
+        trust_note_failure(source);
     }
     if (wasted)
         engine->run.trial_debt =
@@ -116,8 +117,6 @@ void trust_note_schedule(struct engine *engine, const struct cmass_schedule *sch
 struct census {
     enum rank best;    /* Among the sources that offer a sensor. */
     size_t candidates; /* Sensors from new sources. */
-    size_t unproven;   /* Vehicles of any kind that nobody vouches for... */
-    size_t suspects;   /* ...and those of them from suspect sources. */
 };
 
 static struct census take_census(struct engine *engine)
@@ -128,15 +127,12 @@ static struct census take_census(struct engine *engine)
         struct station_view view;
         if (!member->known || !inspect_station(engine->scheduler, slot, &view))
             continue;
-        const struct peer *source = member_home(member)->source;
-        enum rank rank = trust_rank(source);
+        enum rank rank = trust_rank(member_home(member)->source);
         member->offers = view.shares_sensor && !engine_is_own(engine, member->station_id);
         member->accepts_tiles = view.accepts_tiles;
         if (member->offers && rank > census.best)
             census.best = rank;
         census.candidates += member->offers && rank == RANK_NEW;
-        census.unproven += trust_rank_as_witness(source) != RANK_PROVEN;
-        census.suspects += trust_rank_as_witness(source) == RANK_SUSPECT;
     }
     return census;
 }
@@ -159,15 +155,6 @@ static bool trials_are_open(const struct engine *engine, const struct census *ce
            !(awaiting_report && census->candidates > FEW_CANDIDATES);
 }
 
-static bool shares_a_proven_host(const struct roster *roster, const struct peer *source)
-{
-    for (uint32_t slot = 0; slot < roster->source_end; slot++)
-        if (roster->sources[slot].merit.delivered &&
-            address_same_host(&roster->sources[slot].address, &source->address))
-            return true;
-    return false;
-}
-
 static void open_frame(struct engine *engine, struct peer *source, const struct census *census,
                        bool trials_open)
 {
@@ -178,23 +165,6 @@ static void open_frame(struct engine *engine, struct peer *source, const struct 
         source->turn.stations = UINT32_MAX;
     else if (trials_open && engine->run.steady_us >= source->merit.retry_us)
         source->turn.stations = 1;
-    if (rank == RANK_NEW && source->links > FEW_FROM_ONE_SOURCE)
-        source->turn.beside_proven = shares_a_proven_host(&engine->roster, source);
-}
-
-static bool is_doubted(const struct member *member, const struct census *census)
-{
-    const struct peer *source = member_home(member)->source;
-    enum rank rank = trust_rank_as_witness(source);
-    if (rank == RANK_PROVEN || census->best != RANK_PROVEN)
-        return false;
-    if (census->unproven > TRUST_MAX_UNPROVEN_STATIONS || census->suspects > FEW_SUSPECTS)
-        return true;
-    if (rank == RANK_SUSPECT)
-        return source->links > 1;
-    /* A radio stack forwards its CAMs from another port than its Beacons. */
-    return source->links > FEW_FROM_ONE_SOURCE &&
-           !(member_home(member) == &member->cam && source->turn.beside_proven);
 }
 
 static bool take_turn(struct engine *engine, const struct member *member, struct purse *purse)
@@ -215,9 +185,8 @@ void trust_set_standings(struct engine *engine, struct purse purse)
     for (uint32_t slot = 0; slot < roster->source_end; slot++)
         open_frame(engine, &roster->sources[slot], &census, trials_open);
 
-    /* Each frame starts at another slot, so that where not all can be asked, all get turns. */
     uint32_t end = roster->member_end;
-    uint32_t start = (uint32_t)((uint64_t)(uint32_t)(engine->run.frames * 0x9e3779b9U) * end >> 32);
+    uint32_t start = engine_first_turn(engine, end);
     engine->held = 0;
     engine->doubted = 0;
     for (uint32_t i = 0; i < end; i++) {
@@ -225,8 +194,9 @@ void trust_set_standings(struct engine *engine, struct purse purse)
         const struct member *member = &roster->members[slot];
         if (!member->known)
             continue;
+        /* Without a proven sensor there is nobody to protect, and nobody to believe instead. */
         struct standing standing = {.held = member->offers && !take_turn(engine, member, &purse),
-                                    .doubted = is_doubted(member, &census)};
+                                    .doubted = member->doubted && census.best == RANK_PROVEN};
         standing_set(engine->scheduler, slot, standing);
         engine->held += standing.held;
         engine->doubted += standing.doubted;

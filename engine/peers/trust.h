@@ -12,7 +12,7 @@
 #define TRUST_MAX_UNPROVEN_STATIONS 256
 
 enum rank {
-    RANK_SUSPECT, /* Its stations failed to deliver, or are too many. */
+    RANK_SUSPECT, /* Its stations failed to deliver, were seen through, or are too many. */
     RANK_NEW,
     RANK_PROVEN,
 };
@@ -26,11 +26,14 @@ enum rank trust_rank_as_witness(const struct peer *source);
 /* After the source has gained a station. True if that has made it suspect. */
 bool trust_note_growth(struct peer *source);
 
+/* A report has gone against the source. A few of these make a new one suspect. */
+void trust_note_failure(struct peer *source);
+
 /* The report has been applied, and is on that frame. */
 void trust_note_report(struct engine *engine, const struct cmass_report *report,
                        const struct recent_frame *recent);
 
-/* Before the plan: tells the scheduler which stations to hold back, and which to doubt. */
+/* After doubt_judge(): tells the scheduler which stations to hold back, and which to doubt. */
 void trust_set_standings(struct engine *engine, struct purse purse);
 
 void trust_note_schedule(struct engine *engine, const struct cmass_schedule *schedule);

@@ -112,9 +112,6 @@ static void send_flood(struct rig *rig, const struct flood *flood)
         beacon.box.length_m = beacon.box.width_m = 12;
         beacon.channel_gain_db = -50;
         beacon.shares_sensor = flood->sharing;
-        /* The one that trickles in stays out of the way, since a few vehicles are believed. */
-        if (flood->per_frame == 1)
-            beacon.box.centre.east_m = 100;
         rig_beacon(rig, FLOODER + serial % flood->sources, beacon);
         struct address source = source_at(FLOODER);
         engine_receive(rig->engine, PORT_RADIO, &source, (const uint8_t *)&state, sizeof state, 0);

@@ -261,5 +261,6 @@ Suite *test_suite(void)
     suite_add_tcase(suite, recording_cases());
     suite_add_tcase(suite, memory_cases());
     suite_add_tcase(suite, flood_cases());
+    suite_add_tcase(suite, doubt_cases());
     return suite;
 }

@@ -23,6 +23,7 @@ TCase *state_cases(void);
 TCase *recording_cases(void);
 TCase *memory_cases(void);
 TCase *flood_cases(void);
+TCase *doubt_cases(void);
 
 #define START_US ((uint64_t)1700000000000000)
 #define PERIOD_US ((uint64_t)100000)
