@@ -19,6 +19,8 @@ sim_libsim_la_SOURCES = \
 	sim/commands/replay.c \
 	sim/commands/size.c \
 	sim/commands/tune.c \
+	sim/lidar/lidar.c sim/lidar/lidar.h \
+	sim/lidar/panorama.c sim/lidar/panorama.h \
 	sim/link/child.c sim/link/child.h \
 	sim/link/in_process.c \
 	sim/link/link.h \
@@ -39,6 +41,7 @@ sim_libsim_la_SOURCES = \
 	sim/policy/random.c \
 	sim/policy/table.c \
 	sim/policy/turn.c \
+	sim/policy/view.c sim/policy/view.h \
 	sim/results/curve.c sim/results/curve.h \
 	sim/results/json.c \
 	sim/results/plot.c \
@@ -55,10 +58,9 @@ sim_libsim_la_SOURCES = \
 	sim/world/builder.c sim/world/builder.h \
 	sim/world/chance.c sim/world/chance.h \
 	sim/world/channel.c sim/world/channel.h \
-	sim/world/lidar.c sim/world/lidar.h \
 	sim/world/model.c sim/world/model.h \
-	sim/world/panorama.c sim/world/panorama.h \
 	sim/world/sensing.c sim/world/sensing.h \
+	sim/world/stations.c sim/world/stations.h \
 	sim/world/truth.c sim/world/truth.h \
 	sim/world/user.c sim/world/user.h
 # The LiDAR's loops are written for the vectoriser, which GCC all but switches off at -O2.

@@ -91,7 +91,7 @@ static void grant_here(struct run *run, const struct view *view, size_t offer, u
 static void pick_here(struct run *run, const struct view *view, const void *survey)
 {
     const struct truth *truth = run->uploads.truth;
-    uint32_t granted_hz[TRUTH_MAX_STATIONS];
+    uint32_t granted_hz[VIEW_MAX_OFFERS];
     memset(granted_hz, 0, view->offer_count * sizeof *granted_hz);
     struct turn turn = {
         .view = view,
@@ -112,7 +112,7 @@ static void pick_here(struct run *run, const struct view *view, const void *surv
 
 static void pick_slots_here(struct run *run, const struct view *view, const void *survey)
 {
-    struct offer offers[TRUTH_MAX_STATIONS];
+    struct offer offers[VIEW_MAX_OFFERS];
     struct view priced = *view;
     priced.offers = memcpy(offers, view->offers, view->offer_count * sizeof *offers);
     view_price(&priced, run->budget_hz);

@@ -5,6 +5,7 @@
  */
 #include "sim/policy/policy.h"
 
+#include "lib/base/bits.h"
 #include "lib/radio.h"
 #include "sim/memory.h"
 
@@ -44,9 +45,9 @@ void *area_survey(const struct view *view, struct survey_tools *tools)
         if (coverage->weights[count] > 0)
             spots[count++] = tools->ground.open[i];
     }
-    coverage->words = (count + 63) / 64;
+    coverage->words = bits_words(count);
 
-    struct footprint bodies[TRUTH_MAX_STATIONS];
+    struct footprint bodies[VIEW_MAX_OFFERS];
     for (size_t i = 0; i < view->offer_count; i++)
         bodies[i] = footprint_of(&view->offers[i].beacon->box, view->offers[i].position,
                                  CMASS_KIND_VEHICLE);
@@ -65,9 +66,8 @@ static double new_weight(const struct coverage *coverage, size_t offer, const ui
 {
     float weight = 0;
     for (size_t word = 0; word < coverage->words; word++)
-        for (uint64_t bits = coverage->visible[offer][word] & ~covered[word]; bits;
-             bits &= bits - 1)
-            weight += coverage->weights[word * 64 + (size_t)__builtin_ctzll(bits)];
+        for (uint64_t rest = coverage->visible[offer][word] & ~covered[word]; rest;)
+            weight += coverage->weights[bits_pop(&rest, word)];
     return weight;
 }
 
@@ -82,7 +82,7 @@ void area_pick(struct turn *turn)
     const struct view *view = turn->view;
     const struct coverage *coverage = turn->survey;
     uint64_t covered[WORDS] = {0};
-    double last_ratio[TRUTH_MAX_STATIONS];
+    double last_ratio[VIEW_MAX_OFFERS];
     for (size_t i = 0; i < view->offer_count; i++) {
         last_ratio[i] = INFINITY;
         if (view->offers[i].own)

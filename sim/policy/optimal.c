@@ -11,6 +11,7 @@
 #include "lib/base/util.h"
 #include "lib/radio.h"
 #include "sim/memory.h"
+#include "sim/world/truth.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -191,13 +192,12 @@ static uint32_t true_cost_hz(const struct turn *turn, size_t offer)
     const struct station *station = &turn->truth->stations[offer];
     if (station->own || station->mute || station->unlucky)
         return RADIO_UNAFFORDABLE;
-    uint32_t cost_hz = turn->view->offers[offer].cost_hz;
-    if (station->upload_gain_db != station->beacon.channel_gain_db) {
-        struct cmass_params exact = *turn->view->params;
-        exact.link_margin_db = 0;
-        cost_hz = view_cost_hz(turn->view, &exact, station->upload_gain_db);
-    }
-    return cost_hz > 0 ? cost_hz : 1;
+    const struct view *view = turn->view;
+    if (station->upload_gain_db == station->beacon.channel_gain_db)
+        return view->offers[offer].cost_hz;
+    struct cmass_params exact = *view->params;
+    exact.link_margin_db = 0;
+    return radio_price_hz(&exact, station->upload_gain_db, view->payload_bytes, view->band_hz);
 }
 
 /* What the own sensor leaves to be found, and who can be afforded. */

@@ -6,39 +6,9 @@
 #define SIM_POLICY_POLICY_H
 
 #include "lib/study.h"
+#include "sim/lidar/panorama.h"
 #include "sim/policy/ground.h"
-#include "sim/world/truth.h"
-
-/* A station as the user hears of it. */
-struct offer {
-    const struct cmass_beacon *beacon;
-    struct vec position; /* As in the beacon, so with its drift. */
-    uint32_t cost_hz;    /* Of the whole region. RADIO_UNAFFORDABLE where it can't be granted. */
-    bool own;            /* The user's own sensor: always fused, and never granted. */
-};
-
-/* One frame as the wire and the map show it, with nothing of the truth. */
-struct view {
-    const struct cmass_params *params;
-    const struct walls *map;
-    uint64_t frame;
-    struct region region;
-    struct vec antenna;
-    uint32_t payload_bytes;
-    uint32_t band_hz;     /* Of which a time slot costs its share. 0: priced as a part of a band. */
-    struct offer *offers; /* In the order of the truth's stations. */
-    size_t offer_count;
-};
-
-/* Fills a view that is all zero or was filled before. free() its `offers` in the end. */
-void view_fill(struct view *view, const struct truth *truth, const struct cmass_params *params,
-               const struct walls *map);
-
-/* Sets the costs again. With time slots, they depend on the budget. */
-void view_price(struct view *view, uint32_t band_hz);
-
-/* Of the whole region over a link with this gain. */
-uint32_t view_cost_hz(const struct view *view, const struct cmass_params *params, double gain_db);
+#include "sim/policy/view.h"
 
 /* One policy's decision on one frame. */
 struct turn {

@@ -5,7 +5,7 @@
 
 void random_pick(struct turn *turn)
 {
-    uint32_t untried[TRUTH_MAX_STATIONS];
+    uint32_t untried[VIEW_MAX_OFFERS];
     uint32_t count = (uint32_t)turn->view->offer_count;
     for (uint32_t i = 0; i < count; i++)
         untried[i] = i;

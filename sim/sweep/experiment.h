@@ -6,6 +6,7 @@
 #include "config/zones.h"
 #include "sim/policy/policy.h"
 #include "sim/results/shard.h"
+#include "sim/world/model.h"
 #include "sim/world/user.h"
 
 /* An unlimited band: the widest that the daemon takes. */

@@ -3,6 +3,7 @@
 #define SIM_SWEEP_STAGE_H
 
 #include "sim/sweep/traffic.h"
+#include "sim/world/truth.h"
 
 #define STAGE_MAX_SURVEYS 16
 

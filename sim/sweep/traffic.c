@@ -1,6 +1,7 @@
 #include "sim/sweep/traffic.h"
 
 #include "sim/memory.h"
+#include "sim/world/truth.h"
 
 #include <inttypes.h>
 #include <string.h>

@@ -1,4 +1,4 @@
-/* From a frame of traffic to its truth: the CoVs, their beacons and links, and what they see. */
+/* From a frame of traffic to its truth: the region, the objects, and the CoVs that see them. */
 #ifndef SIM_WORLD_BUILDER_H
 #define SIM_WORLD_BUILDER_H
 

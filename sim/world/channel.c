@@ -26,7 +26,7 @@ static double fading_db(uint64_t state, double factor)
     return 10 * log10(greater(power, 1e-6));
 }
 
-static double blockage_db(const struct channel *channel, const struct path *path)
+static double blockage_db(const struct channel *channel, const struct radio_path *path)
 {
     double loss_db = 0;
     for (size_t i = 0; i < path->blocker_count; i++) {
@@ -37,7 +37,7 @@ static double blockage_db(const struct channel *channel, const struct path *path
     return loss_db;
 }
 
-double channel_gain_db(const struct channel *channel, const struct path *path)
+double channel_gain_db(const struct channel *channel, const struct radio_path *path)
 {
     uint64_t shadow = chance_of(channel->seed, CHANCE_SHADOWING, path->vehicle_id);
     uint64_t fade = chance_of(channel->seed, CHANCE_FADING, path->vehicle_id);
@@ -52,7 +52,7 @@ double channel_gain_db(const struct channel *channel, const struct path *path)
     return (float)clamp(gain_db, -200, 0);
 }
 
-double channel_steady_gain_db(const struct path *path)
+double channel_steady_gain_db(const struct radio_path *path)
 {
     return (float)-radio_path_loss_db(path->distance_m, path->behind_building);
 }

@@ -9,7 +9,7 @@
 #define CHANNEL_MAX_BLOCKERS 64
 
 /* What lies between the two antennas. */
-struct path {
+struct radio_path {
     uint32_t vehicle_id;
     double distance_m;
     bool behind_building;
@@ -27,9 +27,9 @@ struct channel {
 struct channel channel_at(uint64_t seed, uint64_t frame, double period_s);
 
 /* Received minus sent power, rounded as a beacon carries it. */
-double channel_gain_db(const struct channel *channel, const struct path *path);
+double channel_gain_db(const struct channel *channel, const struct radio_path *path);
 
 /* The same without shadowing, blockage and fading. */
-double channel_steady_gain_db(const struct path *path);
+double channel_steady_gain_db(const struct radio_path *path);
 
 #endif

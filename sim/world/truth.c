@@ -17,6 +17,18 @@ double truth_reach_m(const struct cmass_params *params)
            LONGEST_REACH_M;
 }
 
+struct cmass_box road_user_box(const struct road_user *user, double height_m, struct vec error)
+{
+    struct vec centre = vec_add(user->centre, error);
+    return (struct cmass_box){
+        .centre = {.form = CMASS_LOCAL, .east_m = centre.x, .north_m = centre.y},
+        .heading_deg = user->heading_deg,
+        .length_m = user->length_m,
+        .width_m = user->width_m,
+        .height_m = height_m,
+    };
+}
+
 void truth_release(struct truth *truth)
 {
     free(truth->stations);

@@ -4,8 +4,8 @@
 
 #include "lib/model/zones.h"
 #include "lib/region.h"
+#include "sim/lidar/lidar.h"
 #include "sim/trace/trace.h"
-#include "sim/world/lidar.h"
 #include "sim/world/model.h"
 
 /*
@@ -62,6 +62,9 @@ struct world {
     const struct walls *walls;
     const struct zones *zones;
 };
+
+/* As a beacon or a detection gives it, off by `error`. */
+struct cmass_box road_user_box(const struct road_user *user, double height_m, struct vec error);
 
 void truth_release(struct truth *truth);
 

@@ -4,6 +4,7 @@
 
 #include "lib/base/util.h"
 #include "sim/policy/policy.h"
+#include "sim/world/truth.h"
 #include "tests/support/suite.h"
 
 #define BENCH_STATIONS 40

@@ -46,7 +46,7 @@ START_TEST(noise_forgets_exponentially)
 }
 END_TEST
 
-static struct moments gains_over(struct path path)
+static struct moments gains_over(struct radio_path path)
 {
     struct moments gains = {0};
     for (uint32_t i = 0; i < DRAWS; i++) {
@@ -65,10 +65,11 @@ static struct moments gains_over(struct path path)
  */
 START_TEST(the_channel_has_the_moments_of_its_model)
 {
-    struct moments hidden = gains_over((struct path){.distance_m = 100, .behind_building = true});
+    struct moments hidden =
+        gains_over((struct radio_path){.distance_m = 100, .behind_building = true});
     ck_assert_double_eq_tol(mean_of(hidden), -111.42 - 2.51, 0.2);
     ck_assert_double_eq_tol(deviation_of(hidden), hypot(4, 5.57), 0.2);
-    struct path path = {.distance_m = 100, .blocker_ids = {7, 8}};
+    struct radio_path path = {.distance_m = 100, .blocker_ids = {7, 8}};
     ck_assert_double_eq_tol(mean_of(gains_over(path)), -86.20 - 1.19, 0.2);
     path.blocker_count = 2;
     ck_assert_double_eq_tol(mean_of(gains_over(path)), -86.20 - 1.19 - 2 * 5.20, 0.2);

@@ -1,4 +1,4 @@
-#include "sim/world/panorama.h"
+#include "sim/lidar/panorama.h"
 
 #define COLUMN_RAD (2 * M_PI / PANORAMA_COLUMNS)
 

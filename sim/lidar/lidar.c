@@ -3,7 +3,7 @@
  * those below some slope. Taken from near to far, the boxes raise a skyline of such slopes, and a
  * box gets the beams between the skyline before it and its own top.
  */
-#include "sim/world/lidar.h"
+#include "sim/lidar/lidar.h"
 
 #include "lib/base/util.h"
 #include "sim/memory.h"
@@ -68,16 +68,6 @@ void lidar_free(struct lidar *lidar)
     free(lidar);
 }
 
-static inline float least(float a, float b)
-{
-    return a < b ? a : b;
-}
-
-static inline float most(float a, float b)
-{
-    return a > b ? a : b;
-}
-
 static inline float form_at(struct form form, const struct panorama *panorama, int column)
 {
     return form.east * panorama->east[column] + form.north * panorama->north[column];
@@ -86,16 +76,16 @@ static inline float form_at(struct form form, const struct panorama *panorama, i
 static inline float nearness_at(const struct outline *outline, const struct panorama *panorama,
                                 int column)
 {
-    return least(form_at(outline->nearness[0], panorama, column),
-                 form_at(outline->nearness[1], panorama, column));
+    return lesser_f(form_at(outline->nearness[0], panorama, column),
+                    form_at(outline->nearness[1], panorama, column));
 }
 
 static inline float top_at(const struct outline *outline, const struct panorama *panorama,
                            int column)
 {
-    return least(least(form_at(outline->top[0], panorama, column),
-                       form_at(outline->top[1], panorama, column)),
-                 form_at(outline->top[2], panorama, column));
+    return lesser_f(lesser_f(form_at(outline->top[0], panorama, column),
+                             form_at(outline->top[1], panorama, column)),
+                    form_at(outline->top[2], panorama, column));
 }
 
 static struct form form_of(struct vec normal, double factor)
@@ -217,10 +207,10 @@ static uint32_t count_points(struct lidar *restrict lidar, const struct outline 
     int any = 0;
     for (int column = first; column < end; column++) {
         float nearness = nearness_at(outline, panorama, column);
-        float low = most(lidar->skyline[column], LEVEL_STEP + ground * nearness);
+        float low = greater_f(lidar->skyline[column], LEVEL_STEP + ground * nearness);
         float high = LEVEL_STEP + top_at(outline, panorama, column);
-        int32_t low_step = (int32_t)least(low, SLOPE_STEPS - 1);
-        int32_t high_step = (int32_t)most(least(high, SLOPE_STEPS - 1), 0);
+        int32_t low_step = (int32_t)lesser_f(low, SLOPE_STEPS - 1);
+        int32_t high_step = (int32_t)greater_f(lesser_f(high, SLOPE_STEPS - 1), 0);
         int32_t open = -((nearness > panorama->nearness[column]) & (high_step > low_step));
         lidar->low[column] = low_step & open;
         lidar->high[column] = high_step & open;
@@ -237,7 +227,7 @@ static void raise_skyline(struct lidar *restrict lidar, const struct outline *re
 {
     for (int column = first; column < end; column++) {
         float top = LEVEL_STEP + top_at(outline, &lidar->panorama, column);
-        lidar->skyline[column] = most(lidar->skyline[column], top);
+        lidar->skyline[column] = greater_f(lidar->skyline[column], top);
     }
 }
 

@@ -1,8 +1,8 @@
 /* A Velodyne VLP-32C over flat ground: how many of a sweep's 115,200 rays end on each road user. */
-#ifndef SIM_WORLD_LIDAR_H
-#define SIM_WORLD_LIDAR_H
+#ifndef SIM_LIDAR_LIDAR_H
+#define SIM_LIDAR_LIDAR_H
 
-#include "sim/world/panorama.h"
+#include "sim/lidar/panorama.h"
 
 #define LIDAR_BEAMS 32
 #define LIDAR_RANGE_M 100.0

@@ -2,8 +2,8 @@
  * The walls around one place, in the LiDAR's columns of 0.1 degrees. A column keeps nearness, which
  * is 1 / distance: along a straight wall that is linear in the column's direction.
  */
-#ifndef SIM_WORLD_PANORAMA_H
-#define SIM_WORLD_PANORAMA_H
+#ifndef SIM_LIDAR_PANORAMA_H
+#define SIM_LIDAR_PANORAMA_H
 
 #include "lib/geo/walls.h"
 
