@@ -18,5 +18,5 @@ fuzz_envelope_LDADD = $(FUZZ_LIBS)
 fuzz_recording_LDADD = $(FUZZ_LIBS)
 fuzz_scheduler_LDADD = $(FUZZ_LIBS)
 fuzz_snapshot_LDADD = daemon/libdaemon.la daemon/libcontrol.la $(FUZZ_LIBS)
-fuzz_trace_LDADD = sim/trace/libtrace.la web/libweb.la $(FUZZ_LIBS)
+fuzz_trace_LDADD = sim/trace/libtrace.la $(FUZZ_LIBS)
 endif

@@ -13,8 +13,11 @@ sim_libsim_la_SOURCES = \
 	sim/cli/page.c sim/cli/page.h \
 	sim/cli/parse.c sim/cli/parse.h \
 	sim/cli/prepare.c sim/cli/prepare.h \
+	sim/cli/take.c sim/cli/take.h \
 	sim/commands/commands.h \
 	sim/commands/compare.c \
+	sim/commands/fit.c \
+	sim/commands/lists.c \
 	sim/commands/play.c \
 	sim/commands/replay.c \
 	sim/commands/size.c \

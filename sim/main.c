@@ -3,7 +3,6 @@
 #include "sim/cli/console.h"
 #include "sim/cli/parse.h"
 #include "sim/commands/commands.h"
-#include "sim/fit/fit.h"
 #include "sim/memory.h"
 
 #include <errno.h>
@@ -12,50 +11,29 @@
 
 #define EXIT_FAULT 2
 
-static int list_policies(int argc, char **argv)
-{
-    (void)argc;
-    (void)argv;
-    for (size_t i = 0; policy_at(i); i++)
-        printf("%-17s %s\n", policy_at(i)->name, policy_at(i)->summary);
-    puts("\nThe groups main, baselines, ablations and all stand for several.\n"
-         "A policy of the daemon may have settings of its own: cmass:scheduler.alpha=0.01");
-    return EXIT_SUCCESS;
-}
-
-static int list_measures(int argc, char **argv)
-{
-    (void)argc;
-    (void)argv;
-    for (size_t i = 0; measure_at(i); i++)
-        printf("%-19s %s\n", measure_at(i)->name, measure_at(i)->title);
-    return EXIT_SUCCESS;
-}
-
 static const struct command {
     const char *name;
     const char *usage;
     const char *summary;
     command_fn *run;
     enum command_bit flags;
-    int (*own_main)(int argc, char **argv); /* Instead of the two above. */
 } COMMANDS[] = {
     {"compare", "--trace FILE", "Policies across bandwidths or shares of CoVs", command_compare,
-     FOR_COMPARE, NULL},
+     FOR_COMPARE},
     {"run", "--trace FILE", "Play the vehicles and the perception against a real cmassd",
-     command_run, FOR_RUN, NULL},
+     command_run, FOR_RUN},
     {"size", "--trace FILE", "The least bandwidth that comes near an unlimited band's recall",
-     command_size, FOR_SIZE, NULL},
+     command_size, FOR_SIZE},
     {"tune", "--trace FILE", "Search alpha, beta and lambda, and print them as YAML", command_tune,
-     FOR_TUNE, NULL},
-    {"fit", "", "Fit the detector's p, rate and shift to a table of detections",
-     .own_main = fit_main},
-    {"replay", "RECORDING...", "Run a flight recording again", command_replay, FOR_REPLAY, NULL},
-    {"play", "CAPTURE -c FILE", "Send a capture's CAMs to a running cmassd", command_play, FOR_PLAY,
-     NULL},
-    {"merge", "SHARD...", "Join the shards of a comparison", command_merge, FOR_MERGE, NULL},
-    {"policies", "", "List the policies", .own_main = list_policies},
-    {"measures", "", "List the measures", .own_main = list_measures},
+     FOR_TUNE},
+    {"fit", "FILE", "Fit the detector's p, rate and shift to a CSV of points and detections",
+     command_fit, FOR_FIT},
+    {"replay", "RECORDING...", "Run a flight recording again", command_replay, FOR_REPLAY},
+    {"play", "CAPTURE -c FILE", "Send a capture's CAMs to a running cmassd", command_play,
+     FOR_PLAY},
+    {"merge", "SHARD...", "Join the shards of a comparison", command_merge, FOR_MERGE},
+    {"policies", "", "List the policies", command_policies, FOR_LISTS},
+    {"measures", "", "List the measures", command_measures, FOR_LISTS},
 };
 
 static void print_usage(FILE *out)
@@ -72,8 +50,8 @@ static int run_command(const struct command *command, int argc, char **argv)
     struct fault fault;
     bool done = options_parse(options, command->flags, argc, argv, &fault);
     if (done && options->help) {
-        printf("usage: cmass-sim %s %s [FLAG]...\n%s.\n\n", command->name, command->usage,
-               command->summary);
+        printf("usage: cmass-sim %s %s%s[FLAG]...\n%s.\n\n", command->name, command->usage,
+               command->usage[0] ? " " : "", command->summary);
         options_print_help(command->flags, stdout);
     } else if (done) {
         done = command->run(options, &fault);
@@ -105,8 +83,7 @@ static int dispatch(int argc, char **argv)
     for (const struct command *command = COMMANDS; command < COMMANDS + COUNT_OF(COMMANDS);
          command++) {
         if (strcmp(name, command->name) == 0)
-            return command->own_main ? command->own_main(argc - 1, argv + 1)
-                                     : run_command(command, argc - 1, argv + 1);
+            return run_command(command, argc - 1, argv + 1);
         nearest_offer(&nearest, command->name);
     }
     console_note("no command '%.60s'; did you mean %s?", name, nearest.best);

@@ -1,7 +1,8 @@
 WEB_ASSETS = web/page.html web/map.css web/draw.js web/panel.js web/live.js web/player.js
 
 noinst_LTLIBRARIES += web/libweb.la
-web_libweb_la_SOURCES = web/assets.h web/live.c web/live.h web/scene.c web/scene.h
+web_libweb_la_SOURCES = web/assets.h web/live.c web/live.h web/replay.c web/replay.h \
+	web/scene.c web/scene.h
 nodist_web_libweb_la_SOURCES = web/assets.c
 web_libweb_la_LIBADD = -lm
 

@@ -95,8 +95,7 @@ static void write_grant(FILE *out, const struct scene_grant *grant)
     fputc('}', out);
 }
 
-/* The cells that stand out: the centre, and the rate in eighths of its range on a scale of roots.
- */
+/* The cells that stand out: each centre, and the rate in eighths of its range, by square roots. */
 static void write_newcomers(FILE *out, const struct cmass *scheduler)
 {
     size_t count = inspect_newcomer_count(scheduler);

@@ -14,6 +14,8 @@ enum command_bit {
     FOR_MERGE = 16,
     FOR_REPLAY = 32,
     FOR_PLAY = 64,
+    FOR_FIT = 128,
+    FOR_LISTS = 256,
 };
 
 struct optional {

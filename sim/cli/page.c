@@ -1,13 +1,15 @@
 #include "sim/cli/page.h"
 
 #include "sim/memory.h"
-#include "sim/replay/replay.h"
+#include "web/replay.h"
 
+#include <errno.h>
 #include <stdlib.h>
 #include <string.h>
 
 struct page {
-    struct replay *replay;
+    const char *path;
+    struct replay_page replay;
     char title[2 * LABEL_SIZE];
     struct scene_actor *actors;
     struct scene_grant *grants;
@@ -33,7 +35,13 @@ struct page *page_open(const char *path, const struct experiment *experiment, si
     size_t policy = shown_policy(experiment);
     *run = grid_index(grid, (struct cell){.policy = policy});
 
+    FILE *file = fopen(path, "we");
+    if (!file) {
+        fault_at(fault, path, 0, "%s", strerror(errno));
+        return NULL;
+    }
     struct page *page = NEW(struct page, 1);
+    page->path = path;
     char band[32] = "an unlimited band";
     if (isfinite(grid->mhz.values[0]))
         snprintf(band, sizeof band, "%g MHz", grid->mhz.values[0]);
@@ -45,11 +53,8 @@ struct page *page_open(const char *path, const struct experiment *experiment, si
         .buildings = experiment->buildings.outlines,
         .building_count = experiment->buildings.count,
     };
-    page->replay = replay_open(path, &site, fault);
-    if (page->replay)
-        return page;
-    free(page);
-    return NULL;
+    page->replay = replay_page_begin(file, &site);
+    return page;
 }
 
 static struct scene_actor actor_of(const struct run *run, size_t body)
@@ -94,12 +99,16 @@ void page_add(struct page *page, const struct run *run, const struct trace_frame
             page->grants[scene.grant_count++] = (struct scene_grant){
                 truth->stations[i].beacon.station_id, upload->spectrum_hz, &upload->region};
     }
-    replay_add(page->replay, &scene);
+    replay_page_add(&page->replay, &scene);
 }
 
 bool page_close(struct page *page, struct fault *fault)
 {
-    bool written = replay_close(page->replay, fault);
+    replay_page_end(&page->replay);
+    bool written = !ferror(page->replay.out);
+    written = fclose(page->replay.out) == 0 && written;
+    if (!written)
+        fault_at(fault, page->path, 0, "can't write the page: %s", strerror(errno));
     free(page->actors);
     free(page->grants);
     free(page);

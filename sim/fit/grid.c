@@ -11,9 +11,9 @@
 #define MAX_POINTS 1e6
 
 struct reading {
-    struct grid *grid;
+    struct fit_grid *grid;
     size_t detected_column;
-    size_t points_columns[GRID_MAX_COVS];
+    size_t points_columns[FIT_MAX_COVS];
     size_t covs;
 };
 
@@ -42,9 +42,9 @@ static bool on_header(void *context, const struct table_row *row, struct fault *
             reading->detected_column = i;
             found++;
         } else if (names_points(row->cells[i])) {
-            if (reading->covs == GRID_MAX_COVS)
+            if (reading->covs == FIT_MAX_COVS)
                 return fault_at(fault, row->path, row->line, "more than %d columns of points",
-                                GRID_MAX_COVS);
+                                FIT_MAX_COVS);
             reading->points_columns[reading->covs++] = i;
         }
     }
@@ -90,19 +90,19 @@ static bool read_views(const struct reading *reading, const struct table_row *ro
 static bool on_row(void *context, const struct table_row *row, struct fault *fault)
 {
     struct reading *reading = context;
-    float views[GRID_MAX_COVS] = {0};
+    float views[FIT_MAX_COVS] = {0};
     bool detected;
     if (!read_views(reading, row, views, fault) ||
         !read_detected(row, reading->detected_column, &detected, fault))
         return false;
 
-    struct grid *grid = reading->grid;
-    struct grid_cell *cell =
-        &grid->cells[(size_t)(views[0] / GRID_STEP) * GRID_SIDE + (size_t)(views[1] / GRID_STEP)];
+    struct fit_grid *grid = reading->grid;
+    struct fit_cell *cell = &grid->cells[(size_t)(views[0] / FIT_CELL_STEP) * FIT_SIDE +
+                                         (size_t)(views[1] / FIT_CELL_STEP)];
     /* Reservoir sampling. */
     uint64_t slot =
-        cell->rows < GRID_EXAMPLES ? cell->rows : random_fork(0, grid->rows) % (cell->rows + 1);
-    if (slot < GRID_EXAMPLES)
+        cell->rows < FIT_EXAMPLES ? cell->rows : random_fork(0, grid->rows) % (cell->rows + 1);
+    if (slot < FIT_EXAMPLES)
         memcpy(cell->examples[slot], views, sizeof views);
     cell->rows++;
     cell->misses += !detected;
@@ -112,11 +112,10 @@ static bool on_row(void *context, const struct table_row *row, struct fault *fau
     return true;
 }
 
-bool grid_read(struct grid *grid, const char *path, struct fault *fault)
+bool fit_grid_read(struct fit_grid *grid, const char *path, struct fault *fault)
 {
     struct reading reading = {.grid = grid};
-    struct table_reader reader = {known_names, on_header, on_row, "points_1,points_2,detected",
-                                  &reading};
+    struct table_reader reader = {known_names, on_header, on_row, FIT_HEADER, &reading};
     struct source *source = source_open(path, fault);
     if (!source)
         return false;

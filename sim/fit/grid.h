@@ -7,26 +7,27 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#define GRID_MAX_COVS 16
-#define GRID_STEP 0.5
-#define GRID_SIDE 28 /* Up to a million points. */
-#define GRID_EXAMPLES 48
+#define FIT_HEADER "points_1,points_2,detected"
+#define FIT_MAX_COVS 16
+#define FIT_CELL_STEP 0.5
+#define FIT_SIDE 28 /* Up to a million points. */
+#define FIT_EXAMPLES 48
 
-struct grid_cell {
+struct fit_cell {
     uint64_t rows;
     uint64_t misses;
     /* A random sample of the rows' ln(points), largest first, on which the model is averaged. */
-    float examples[GRID_EXAMPLES][GRID_MAX_COVS];
+    float examples[FIT_EXAMPLES][FIT_MAX_COVS];
 };
 
-struct grid {
+struct fit_grid {
     uint64_t rows;
     uint64_t misses;
     uint64_t joint_rows; /* With points from two CoVs or more. */
-    struct grid_cell cells[GRID_SIDE * GRID_SIDE];
+    struct fit_cell cells[FIT_SIDE * FIT_SIDE];
 };
 
-/* Adds the rows of a CSV such as "points_1,points_2,detected" to a grid that starts from zero. */
-bool grid_read(struct grid *grid, const char *path, struct fault *fault);
+/* Adds the rows of a CSV with a header like FIT_HEADER to a grid that starts from zero. */
+bool fit_grid_read(struct fit_grid *grid, const char *path, struct fault *fault);
 
 #endif

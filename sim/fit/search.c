@@ -6,7 +6,7 @@
 
 #define FINE_STEP 0.05
 #define COARSE_STEPS 5
-#define MAX_CELLS (GRID_SIDE * (GRID_SIDE + 1) / 2)
+#define MAX_CELLS (FIT_SIDE * (FIT_SIDE + 1) / 2)
 
 /* In fine steps. */
 struct span {
@@ -23,18 +23,18 @@ enum {
 static const struct span RANGES[AXES] = {{20, 120}, {2, 122}, {0, 160}};
 
 struct search {
-    const struct grid_cell *cells[MAX_CELLS];
+    const struct fit_cell *cells[MAX_CELLS];
     double weights[MAX_CELLS]; /* They sum to 1. */
     size_t count;
-    float norms[MAX_CELLS][GRID_EXAMPLES];
-    double decays[MAX_CELLS][GRID_EXAMPLES]; /* exp(-rate x norm) */
+    float norms[MAX_CELLS][FIT_EXAMPLES];
+    double decays[MAX_CELLS][FIT_EXAMPLES]; /* exp(-rate x norm) */
     int best[AXES];
     double best_loss;
 };
 
-static size_t examples_in(const struct grid_cell *cell)
+static size_t examples_in(const struct fit_cell *cell)
 {
-    return cell->rows < GRID_EXAMPLES ? (size_t)cell->rows : GRID_EXAMPLES;
+    return cell->rows < FIT_EXAMPLES ? (size_t)cell->rows : FIT_EXAMPLES;
 }
 
 static void set_p(struct search *search, double p)
@@ -43,7 +43,7 @@ static void set_p(struct search *search, double p)
         for (size_t e = 0; e < examples_in(search->cells[c]); e++) {
             const float *views = search->cells[c]->examples[e];
             double sum = 0;
-            for (size_t i = 0; i < GRID_MAX_COVS && views[i] > 0; i++)
+            for (size_t i = 0; i < FIT_MAX_COVS && views[i] > 0; i++)
                 sum += pow(views[i], p);
             search->norms[c][e] = (float)pow(sum, 1 / p);
         }
@@ -63,7 +63,7 @@ static double loss_at(const struct search *search, double rate, double shift)
     double factor = exp(rate * shift);
     double loss = 0;
     for (size_t c = 0; c < search->count && loss < search->best_loss; c++) {
-        const struct grid_cell *cell = search->cells[c];
+        const struct fit_cell *cell = search->cells[c];
         size_t examples = examples_in(cell);
         double chance = 0;
         for (size_t e = 0; e < examples; e++)
@@ -119,7 +119,7 @@ static void weigh_cells(struct search *search)
         search->weights[c] /= sum;
 }
 
-bool search_fit(const struct grid *grid, struct fitted *fitted)
+bool search_fit(const struct fit_grid *grid, struct fitted *fitted)
 {
     struct search search = {.best_loss = INFINITY};
     for (size_t i = 0; i < COUNT_OF(grid->cells); i++)

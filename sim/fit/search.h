@@ -17,6 +17,6 @@ struct fitted {
 };
 
 /* To the nearest 0.05. False if fewer than SEARCH_MIN_CELLS cells have enough rows. */
-bool search_fit(const struct grid *grid, struct fitted *fitted);
+bool search_fit(const struct fit_grid *grid, struct fitted *fitted);
 
 #endif

@@ -1,3 +1,4 @@
+# The readers of traces and of the fit's table. Their tests and their fuzzer link no more of sim/.
 noinst_LTLIBRARIES += sim/trace/libtrace.la
 sim_trace_libtrace_la_SOURCES = \
 	sim/trace/crowd.c sim/trace/crowd.h \
@@ -15,8 +16,6 @@ sim_trace_libtrace_la_SOURCES = \
 	sim/trace/read/spool.c sim/trace/read/spool.h \
 	sim/trace/read/track_csv.c \
 	sim/trace/read/types.c sim/trace/read/types.h \
-	sim/fit/fit.c sim/fit/fit.h \
 	sim/fit/grid.c sim/fit/grid.h \
-	sim/fit/search.c sim/fit/search.h \
-	sim/replay/replay.c sim/replay/replay.h
+	sim/fit/search.c sim/fit/search.h
 sim_trace_libtrace_la_LIBADD = $(CSV_LIBS) $(SQLITE_LIBS) -lm

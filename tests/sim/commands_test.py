@@ -4,6 +4,8 @@
 import csv
 import gzip
 import io
+import json
+import math
 import shutil
 import sys
 import unittest
@@ -180,6 +182,20 @@ class Answers(SimTest):
         self.assertIn("beta: 0.1\n", self.call("daemon/cmassd", "-c", "c.yaml", "--check").stdout)
         self.assertIn(self.json(*tune)["outcome"], ["noise", "unchanged"])
         self.refuses("at least 200 frames", *tune, "--frames", "100")
+
+    def test_fit_reads_a_table_and_says_what_it_lacks(self):
+        """Half of the objects with 100 points are missed, and none with more."""
+        rows = [f"{points},{int(points > 100 or points == 100 and i % 2)}"
+                for points in (5, 20, 100, 2000) for i in range(50)]
+        (self.folder / "d.csv").write_text("\n".join(["points,detected", *rows]))
+        result = self.call("sim/cmass-sim", "fit", "--json", "d.csv")
+        fit = json.loads(result.stdout)
+        self.assertEqual((fit["p"], fit["rows"], fit["cells"]), (None, 200, 4))
+        self.assertAlmostEqual(math.exp(-fit["rate"] * (math.log(100) - fit["shift"])), 0.5,
+                               delta=0.05)
+        self.assertIn("two CoVs or more", result.stderr)
+        self.refuses("fit takes one CSV", "fit")
+        self.refuses("did you mean --json?", "fit", "--jsn", "d.csv")
 
     def test_a_trace_may_come_through_a_pipe(self):
         text = gzip.decompress(TRACE[1].read_bytes()).decode()

@@ -5,7 +5,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-static struct grid grid;
+static struct fit_grid grid;
 
 static const struct truth {
     double p, rate, shift;
@@ -40,7 +40,7 @@ START_TEST(the_fit_finds_the_model_that_drew_the_rows)
     char *text = draw_rows(truth, (uint64_t)_i);
     struct fault fault;
     struct fitted fitted;
-    ck_assert_msg(grid_read(&grid, file_of(text), &fault), "%s", fault.text);
+    ck_assert_msg(fit_grid_read(&grid, file_of(text), &fault), "%s", fault.text);
     free(text);
     ck_assert(search_fit(&grid, &fitted));
     ck_assert_msg(fabs(fitted.p - truth->p) < 0.16 && fabs(fitted.rate - truth->rate) < 0.21 &&
@@ -54,10 +54,10 @@ START_TEST(rows_fall_into_the_cell_of_their_two_best_views)
     struct fault fault;
     struct fitted fitted;
     const char *text = "Frame;N1;Detected;N2;N3\n1;8;no;;100\n2;100;TRUE;8;2\n3;0;0;0;0\n";
-    ck_assert_msg(grid_read(&grid, file_of(text), &fault), "%s", fault.text);
+    ck_assert_msg(fit_grid_read(&grid, file_of(text), &fault), "%s", fault.text);
     /* ln 100 is 4.6, and ln 8 is 2.08. */
-    ck_assert_uint_eq(grid.cells[9 * GRID_SIDE + 4].rows, 2);
-    ck_assert_uint_eq(grid.cells[9 * GRID_SIDE + 4].misses, 1);
+    ck_assert_uint_eq(grid.cells[9 * FIT_SIDE + 4].rows, 2);
+    ck_assert_uint_eq(grid.cells[9 * FIT_SIDE + 4].misses, 1);
     ck_assert_uint_eq(grid.cells[0].misses, 1);
     ck_assert(!search_fit(&grid, &fitted));
 }
@@ -73,7 +73,7 @@ static const struct example REFUSALS[] = {
 START_TEST(a_bad_table_is_refused_with_its_cause)
 {
     struct fault fault;
-    ck_assert(!grid_read(&grid, file_of(REFUSALS[_i].text), &fault));
+    ck_assert(!fit_grid_read(&grid, file_of(REFUSALS[_i].text), &fault));
     assert_has(fault.text, REFUSALS[_i].expected);
 }
 END_TEST

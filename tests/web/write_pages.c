@@ -1,6 +1,6 @@
 /* Writes the pages that pages_test.py opens into the current folder: a replay, and the live map. */
-#include "sim/replay/replay.h"
 #include "web/live.h"
+#include "web/replay.h"
 
 #include <stdlib.h>
 
@@ -35,9 +35,9 @@ static void write_replay(void)
                               .period_s = 0.1,
                               .buildings = &BLOCK,
                               .building_count = 1};
-    struct fault fault;
-    struct replay *replay = replay_open("replay.html", &site, &fault);
-    require(replay, "replay_open");
+    FILE *out = fopen("replay.html", "w");
+    require(out, "replay.html");
+    struct replay_page page = replay_page_begin(out, &site);
     for (uint64_t frame = 0; frame < 20; frame++) {
         struct scene_actor actors[] = {
             actor(1, "<!--<script>", SCENE_COV, -30, 0),
@@ -45,15 +45,16 @@ static void write_replay(void)
             actor(1, NULL, SCENE_SEEN, 20 + (double)frame, 0),
             actor(UINT64_MAX, NULL, frame < 10 ? SCENE_MISSED : SCENE_SEEN, 0, -30),
         };
-        replay_add(replay, &(struct scene){.frame = frame,
-                                           .region = &(struct region){.radius_m = 70},
-                                           .budget_hz = 2000000,
-                                           .actors = actors,
-                                           .actor_count = 4,
-                                           .grants = &(struct scene_grant){1, 500000, &tiles},
-                                           .grant_count = 1});
+        replay_page_add(&page, &(struct scene){.frame = frame,
+                                               .region = &(struct region){.radius_m = 70},
+                                               .budget_hz = 2000000,
+                                               .actors = actors,
+                                               .actor_count = 4,
+                                               .grants = &(struct scene_grant){1, 500000, &tiles},
+                                               .grant_count = 1});
     }
-    require(replay_close(replay, &fault), "replay_close");
+    replay_page_end(&page);
+    require(fclose(out) == 0, "replay.html");
 }
 
 static void save(const struct live_source *source, const char *path, const char *file)

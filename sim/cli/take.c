@@ -1,0 +1,214 @@
+#include "sim/cli/take.h"
+
+#include "lib/base/util.h"
+#include "sim/memory.h"
+
+#include <limits.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+#include <unistd.h>
+
+#define TAKES(name)                                                                                \
+    bool name(const struct flag *flag __attribute__((unused)), const char *text,                   \
+              struct options *options, struct fault *fault)
+
+TAKES(take_config)
+{
+    struct settings *settings = &options->experiment.settings;
+    options->config_path = text;
+    if (!config_load(settings, text, fault))
+        return false;
+    /* A site's configuration must not make a simulation write over that site's recording. */
+    if (!options->attach) {
+        settings->recorder.path[0] = '\0';
+        settings->http.listen = (struct address){0};
+    }
+    return true;
+}
+
+TAKES(take_world)
+{
+    struct cmass_params *params = &options->experiment.settings.params;
+    if (strcasecmp(text, "rough") != 0)
+        return strcasecmp(text, "paper") == 0 ||
+               fault_at(fault, NULL, 0, "--world is paper or rough, not '%.60s'", text);
+    model_roughen(&options->experiment.model);
+    if (options->attach)
+        return true;
+    if (params->max_bits_per_hz == 0)
+        params->max_bits_per_hz = MODEL_ROUGH_BITS_PER_HZ;
+    if (params->overhead_bytes == 0)
+        params->overhead_bytes = MODEL_ROUGH_OVERHEAD_BYTES;
+    return true;
+}
+
+/* A file's name is no YAML, so it does not go through the configuration's reader. */
+TAKES(take_buildings)
+{
+    char *path = options->experiment.settings.site.buildings;
+    char folder[PATH_MAX] = "";
+    if (text[0] != '/' && !getcwd(folder, sizeof folder))
+        return fault_at(fault, text, 0, "the working directory is gone");
+    int length = snprintf(path, SETTINGS_PATH_SIZE, "%s%s%s", folder, folder[0] ? "/" : "", text);
+    return length < SETTINGS_PATH_SIZE || fault_at(fault, NULL, 0, "--buildings: too long a path");
+}
+
+TAKES(take_at)
+{
+    double place[2];
+    if (!flag_tuple(flag, text, 2, place, fault))
+        return false;
+    options->placed = true;
+    options->experiment.user.has_place = true;
+    options->experiment.user.place = (struct vec){place[0], place[1]};
+    return true;
+}
+
+TAKES(take_set)
+{
+    options->placed |=
+        strncasecmp(text, "site.east_m=", 12) == 0 || strncasecmp(text, "site.north_m=", 13) == 0;
+    options->adaptation_is_set |= strncasecmp(text, "radio.link_adaptation=", 22) == 0;
+    return settings_assign(&options->experiment.settings, text, fault);
+}
+
+TAKES(take_policies)
+{
+    char *list = memory_checked(strdup(text));
+    bool taken = true;
+    for (char *rest = list; taken && rest;)
+        taken = experiment_add_policy(&options->experiment, strsep(&rest, ","), fault);
+    free(list);
+    return taken;
+}
+
+TAKES(take_mhz)
+{
+    struct axis *mhz = &options->experiment.grid.mhz;
+    if (!flag_numbers(flag, text, mhz, fault))
+        return false;
+    for (size_t i = 0; i < mhz->count; i++)
+        if (isfinite(mhz->values[i]) && mhz->values[i] > UNLIMITED_MHZ)
+            return fault_at(fault, NULL, 0,
+                            "--mhz: %g is above %d; it takes megahertz, or unlimited",
+                            mhz->values[i], UNLIMITED_MHZ);
+    return true;
+}
+
+/* One number is a count, so that a lone seed is written as a range: 7-7. */
+TAKES(take_seeds)
+{
+    struct axis *seeds = &options->experiment.grid.seeds;
+    const char *dash = strchr(text, '-');
+    const char *last_text = dash ? dash + 1 : text;
+    double first = 1;
+    double last = 0;
+    if ((dash && !flag_number(flag, text, (size_t)(dash - text), &first, fault)) ||
+        !flag_number(flag, last_text, strlen(last_text), &last, fault))
+        return false;
+    if (first != floor(first) || last != floor(last) ||
+        !within(last - first + 1, 1, AXIS_MAX_VALUES))
+        return fault_at(fault, NULL, 0, "--seeds takes a count or FIRST-LAST, of 1 to %d seeds",
+                        AXIS_MAX_VALUES);
+    seeds->count = (size_t)(last - first + 1);
+    for (size_t i = 0; i < seeds->count; i++)
+        seeds->values[i] = first + (double)i;
+    return true;
+}
+
+TAKES(take_detector)
+{
+    struct detector *detector = &options->experiment.model.detector;
+    double values[3];
+    if (strcasecmp(text, "v2v4real") == 0)
+        *detector = DETECTOR_V2V4REAL;
+    else if (strcasecmp(text, "opv2v") == 0)
+        *detector = DETECTOR_OPV2V;
+    else if (flag_tuple(flag, text, 3, values, fault) && values[0] > 0 && values[1] > 0)
+        *detector = (struct detector){values[0], values[1], values[2]};
+    else
+        return fault_at(fault, NULL, 0,
+                        "--detector is v2v4real, opv2v, or P,RATE,SHIFT up to %g with P and RATE "
+                        "above 0; not '%.60s'",
+                        flag->high, text);
+    return true;
+}
+
+TAKES(take_heights)
+{
+    double heights_m[2];
+    if (!flag_tuple(flag, text, 2, heights_m, fault))
+        return false;
+    options->experiment.model.lowest_m = lesser(heights_m[0], heights_m[1]);
+    options->experiment.model.tallest_m = greater(heights_m[0], heights_m[1]);
+    return true;
+}
+
+TAKES(take_cams)
+{
+    static const char *const NAMES[] = {[CAM_BARE] = "bare",
+                                        [CAM_BTP] = "btp",
+                                        [CAM_GEONETWORKING] = "geonetworking",
+                                        [CAM_ETHERNET] = "ethernet",
+                                        [CAM_JSON] = "json"};
+    for (size_t framing = CAM_BARE; framing < COUNT_OF(NAMES); framing++) {
+        if (strcasecmp(text, NAMES[framing]) == 0) {
+            options->experiment.model.cams = (enum cam_framing)framing;
+            return true;
+        }
+    }
+    return fault_at(fault, NULL, 0,
+                    "--cams is bare, btp, geonetworking, ethernet or json, not '%.60s'", text);
+}
+
+TAKES(take_shard)
+{
+    size_t slash = strcspn(text, "/");
+    double index = 0;
+    double count = 0;
+    if (!text[slash] || !flag_number(flag, text, slash, &index, fault) ||
+        !flag_number(flag, text + slash + 1, strlen(text + slash + 1), &count, fault) ||
+        index != floor(index) || count != floor(count) || index > count)
+        return fault_at(fault, NULL, 0, "--shard takes K/N, with K from 1 to N; not '%.60s'", text);
+    options->experiment.shard = (struct shard){(size_t)index, (size_t)count};
+    options->sharded = true;
+    return true;
+}
+
+TAKES(take_measures)
+{
+    for (;; text++) {
+        size_t length = strcspn(text, ",");
+        measure_set named = 0;
+        for (size_t i = 0; measure_at(i); i++)
+            if (flag_is_word(text, length, "all") ||
+                flag_is_word(text, length, measure_at(i)->name))
+                named |= 1U << i;
+        if (!named)
+            return fault_at(fault, NULL, 0, "no measure '%.60s'; cmass-sim measures lists them",
+                            text);
+        options->measures |= named;
+        text += length;
+        if (!*text)
+            return true;
+    }
+}
+
+TAKES(take_plot)
+{
+    options->plot_path = text;
+    return plot_knows_type(text) ||
+           fault_at(fault, text, 0, "a plot's name ends in .png, .svg, .pdf or .gp");
+}
+
+/* A file is written over only if its name has the flag's ending, so a slip destroys no input. */
+TAKES(take_output)
+{
+    const char *ending = strrchr(flag->argument, '.');
+    const char *given = strrchr(text, '.');
+    if (!given || strcasecmp(given, ending) != 0)
+        return fault_at(fault, text, 0, "--%s writes a file whose name ends in %s", flag->name,
+                        ending);
+    return flag_text(flag, text, options, fault);
+}

@@ -1,0 +1,11 @@
+/* The readers of the flags whose value has a form of its own. flag.h has the common ones. */
+#ifndef SIM_CLI_TAKE_H
+#define SIM_CLI_TAKE_H
+
+#include "sim/cli/flag.h"
+
+flag_fn take_config, take_world, take_buildings, take_at, take_set, take_policies, take_mhz,
+    take_seeds, take_detector, take_heights, take_cams, take_shard, take_measures, take_plot,
+    take_output;
+
+#endif
