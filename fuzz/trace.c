@@ -12,7 +12,7 @@ static void require_sound(const struct trace_frame *frame)
         REQUIRE(user->kind != CMASS_KIND_UNKNOWN && strlen(user->name) < TRACE_NAME_SIZE);
         REQUIRE(isfinite(user->centre.x) && isfinite(user->centre.y) && isfinite(user->speed_mps));
         REQUIRE(user->heading_deg >= 0 && user->heading_deg < 360);
-        REQUIRE(user->length_m > 0 && user->width_m > 0 && user->height_m > 0);
+        REQUIRE(user->length_m > 0 && user->width_m > 0);
     }
 }
 

@@ -9,7 +9,6 @@
 #define JUMP_SLACK_M 5.0
 #define MAX_ACCELERATION_MPS2 4.0
 #define FAST_MPS 70.0
-#define MIN_HEADING_SPEED_MPS 0.2
 
 static double seconds_between(const struct sample *from, const struct sample *to)
 {
@@ -67,7 +66,7 @@ static void place(struct path *path, size_t index, double share, struct road_use
     double heading_deg = from->heading_deg + share * turn_deg;
     if (isnan(speed_mps) || isnan(heading_deg)) {
         struct vec velocity = velocity_at(path, index);
-        bool moves = vec_length(velocity) > MIN_HEADING_SPEED_MPS;
+        bool moves = vec_length(velocity) > SAMPLE_STANDING_MPS;
         if (isnan(speed_mps))
             speed_mps = lesser(vec_length(velocity), FAST_MPS);
         if (isnan(heading_deg))
@@ -83,7 +82,6 @@ static void place(struct path *path, size_t index, double share, struct road_use
         .speed_mps = speed_mps,
         .length_m = from->body.length_m,
         .width_m = from->body.width_m,
-        .height_m = from->body.height_m,
     };
     memcpy(user->name, from->name, sizeof user->name);
     if (from->at_front)

@@ -1,5 +1,6 @@
 #include "sim/trace/step.h"
 
+#include "lib/base/bits.h"
 #include "lib/base/random.h"
 
 #include <stdlib.h>
@@ -81,19 +82,15 @@ void step_drop_passengers(struct step *step)
 {
     /* A bit for each vehicle's place spares nearly every walker the search. */
     uint64_t taken[FILTER_BITS / 64] = {0};
-    for (size_t i = 0; i < step->count; i++) {
-        if (step->samples[i].at_front) {
-            size_t bit = place_bit(step->samples[i].point);
-            taken[bit / 64] |= UINT64_C(1) << bit % 64;
-        }
-    }
+    for (size_t i = 0; i < step->count; i++)
+        if (step->samples[i].at_front)
+            bits_add(taken, place_bit(step->samples[i].point));
     for (size_t i = step->count; i-- > 0;) {
         const struct sample *person = &step->samples[i];
         if (!person->may_ride)
             continue;
-        size_t bit = place_bit(person->point);
         if (person->speed_mps > MAX_WALKING_MPS ||
-            ((taken[bit / 64] >> bit % 64 & 1) && vehicle_is_at(step, person->point)))
+            (bits_has(taken, place_bit(person->point)) && vehicle_is_at(step, person->point)))
             step->samples[i] = step->samples[--step->count];
     }
 }

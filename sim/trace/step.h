@@ -7,6 +7,7 @@
 
 #define SAMPLE_MAX_COORDINATE_M 1e8
 #define SAMPLE_MAX_SPEED_MPS 100.0
+#define SAMPLE_STANDING_MPS 0.2 /* Up to this speed, the motion gives no heading. */
 
 struct sample {
     uint64_t key; /* Tells road users apart. */

@@ -1,9 +1,9 @@
 /* A first look at a trace: where its traffic is, and where a roadside unit would stand. */
+#include "lib/base/sort.h"
 #include "lib/base/util.h"
 #include "sim/trace/trace.h"
 
 #include <stdlib.h>
-#include <sys/stat.h>
 
 #define PERIOD_S 0.5
 #define FRAMES_WITH_TRAFFIC 120
@@ -61,7 +61,7 @@ static int by_distance(const void *a, const void *b)
 {
     double first = ((const struct sighting *)a)->from_middle_m;
     double second = ((const struct sighting *)b)->from_middle_m;
-    return (first > second) - (first < second);
+    return ORDER_OF(first, second);
 }
 
 /* Where the way of `one` crosses that of a vehicle near it at about a right angle, if any does. */
@@ -131,10 +131,6 @@ static bool read_enough(struct look *look, const char *path, const struct vec *a
 bool trace_survey(const char *path, const struct vec *at, double near_m,
                   struct trace_survey *survey, struct fault *fault)
 {
-    struct stat file;
-    if (stat(path, &file) == 0 && S_ISFIFO(file.st_mode))
-        return fault_at(fault, path, 0,
-                        "a trace is read more than once, so give a file, not a pipe");
     struct look *look = calloc(1, sizeof *look);
     if (!look)
         return fault_at(fault, path, 0, "out of memory");

@@ -63,14 +63,9 @@ struct trace *trace_open(const char *path, const struct trace_options *options, 
     trace->crowd = (struct crowd){.file = trace->path,
                                   .period_us = llround(options->period_s * 1e6),
                                   .bridge_us = trace->feed->bridge_us};
-    trace_focus(trace, options->focus, options->focus_m);
+    trace->focus = options->focus;
+    trace->focus_m = options->focus_m > 0 ? options->focus_m : INFINITY;
     return trace;
-}
-
-void trace_focus(struct trace *trace, struct vec focus, double focus_m)
-{
-    trace->focus = focus;
-    trace->focus_m = focus_m > 0 ? focus_m : INFINITY;
 }
 
 static void aim_step(struct trace *trace)

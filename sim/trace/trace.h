@@ -24,7 +24,6 @@ struct road_user {
     double speed_mps;
     double length_m; /* The file's, or else a usual one for the type. */
     double width_m;
-    double height_m; /* Likewise. The simulated worlds set their own. */
 };
 
 struct trace_frame {
@@ -54,13 +53,6 @@ enum trace_result {
 };
 
 enum trace_result trace_next(struct trace *trace, struct trace_frame *frame, struct fault *fault);
-
-/*
- * Moves the focus, to follow a vehicle. The reader is ahead of the frames, by a step in FCD and by
- * a second or more in a CSV, so after a leap of the focus the frames may lack road users for so
- * long.
- */
-void trace_focus(struct trace *trace, struct vec focus, double focus_m);
 
 /* The share of the file that has been read, from 0 to 1. */
 double trace_progress(const struct trace *trace);

@@ -3,7 +3,6 @@
 
 #include <stdio.h>
 #include <stdlib.h>
-#include <unistd.h>
 
 static const char *town(void)
 {
@@ -48,19 +47,19 @@ static void assert_same_within(const struct trace_frame *all, const struct trace
     ck_assert_uint_eq(found, some->count);
 }
 
-START_TEST(a_moving_focus_only_leaves_out)
+START_TEST(a_focus_only_leaves_out)
 {
     struct fault fault;
-    struct vec focus = {200, 400};
+    struct vec focus = {400, 400};
     struct trace_options options = {.period_s = 0.07};
     struct trace *whole = trace_open(town(), &options, &fault);
+    options.focus = focus;
+    options.focus_m = 60;
     struct trace *focused = trace_open(town(), &options, &fault);
     ck_assert_msg(whole && focused, "%s", fault.text);
     struct trace_frame all;
     struct trace_frame some;
     while (trace_next(whole, &all, &fault) == TRACE_FRAME) {
-        focus.x += 0.5;
-        trace_focus(focused, focus, 60);
         ck_assert_int_eq(trace_next(focused, &some, &fault), TRACE_FRAME);
         assert_same_within(&all, &some, focus, 60);
     }
@@ -96,27 +95,14 @@ START_TEST(the_survey_reads_on_until_traffic_comes_near)
 }
 END_TEST
 
-START_TEST(the_survey_refuses_a_pipe)
-{
-    int ends[2];
-    ck_assert_int_eq(pipe(ends), 0);
-    char path[32];
-    snprintf(path, sizeof path, "/proc/self/fd/%d", ends[0]);
-    struct fault fault;
-    ck_assert(!trace_survey(path, NULL, 0, &(struct trace_survey){0}, &fault));
-    assert_has(fault.text, "not a pipe");
-}
-END_TEST
-
 TCase *frames_case(void)
 {
     TCase *tests = tcase_create("frames");
     tcase_add_test(tests, a_heading_turns_the_short_way);
     tcase_add_test(tests, a_standing_car_keeps_its_heading);
     tcase_add_test(tests, a_speed_from_a_jump_is_ignored);
-    tcase_add_test(tests, a_moving_focus_only_leaves_out);
+    tcase_add_test(tests, a_focus_only_leaves_out);
     tcase_add_test(tests, the_survey_finds_the_central_junction);
     tcase_add_test(tests, the_survey_reads_on_until_traffic_comes_near);
-    tcase_add_test(tests, the_survey_refuses_a_pipe);
     return tests;
 }

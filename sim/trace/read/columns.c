@@ -6,7 +6,6 @@
 #include <string.h>
 
 #define DEG_PER_RAD (180 / M_PI)
-#define MIN_HEADING_SPEED_MPS 0.2
 
 /* The field's value is offset + scale x the cell. */
 struct spelling {
@@ -38,7 +37,6 @@ static const struct spelling SPELLINGS[] = {
     {FIELD_VY, " vy vymps yvelocity velocityy ", 1, 0},
     {FIELD_LENGTH, " length lengthm ", 1, 0},
     {FIELD_WIDTH, " width widthm ", 1, 0},
-    {FIELD_HEIGHT, " height heightm ", 1, 0},
 };
 
 /* Elsewhere an "angle" may have any unit and any zero. */
@@ -178,13 +176,12 @@ static void set_motion_and_size(struct sample *sample, const double values[FIELD
     sample->point = (struct vec){values[FIELD_X], values[FIELD_Y]};
     sample->speed_mps = isnan(values[FIELD_SPEED]) ? vec_length(velocity) : values[FIELD_SPEED];
     sample->heading_deg = values[FIELD_HEADING];
-    if (isnan(sample->heading_deg) && vec_length(velocity) > MIN_HEADING_SPEED_MPS)
+    if (isnan(sample->heading_deg) && vec_length(velocity) > SAMPLE_STANDING_MPS)
         sample->heading_deg = vec_heading_deg(velocity);
 
     struct body *body = &sample->body;
     body->length_m = values[FIELD_LENGTH] > 0 ? values[FIELD_LENGTH] : body->length_m;
     body->width_m = values[FIELD_WIDTH] > 0 ? values[FIELD_WIDTH] : body->width_m;
-    body->height_m = values[FIELD_HEIGHT] > 0 ? values[FIELD_HEIGHT] : body->height_m;
 }
 
 /* A column of whole numbers with a gap in it comes back from pandas as "12.0". */

@@ -19,7 +19,6 @@ enum field {
     FIELD_VY,
     FIELD_LENGTH,
     FIELD_WIDTH,
-    FIELD_HEIGHT,
     FIELD_COUNT,
 };
 

@@ -26,17 +26,17 @@ static const struct {
     const char *words;
     struct body body;
 } CLASSES[] = {
-    {" car passenger taxi evehicle private ", {CMASS_KIND_VEHICLE, 5, 1.8, 1.5}},
-    {" pedestrian ped person people walker human ", {CMASS_KIND_PEDESTRIAN, 0.5, 0.5, 1.7}},
-    {" bicycle bike cyclist bicyclist cycle ebike scooter ", {CMASS_KIND_CYCLIST, 1.6, 0.65, 1.7}},
-    {" motorcycle motorbike motorcyclist moto ", {CMASS_KIND_VEHICLE, 2.2, 0.9, 1.5}},
-    {" moped ", {CMASS_KIND_VEHICLE, 2.1, 0.8, 1.7}},
-    {" delivery van emergency ambulance ", {CMASS_KIND_VEHICLE, 6.5, 2.16, 2.86}},
-    {" truck lorry hgv ", {CMASS_KIND_VEHICLE, 7.1, 2.4, 2.4}},
-    {" trailer semitrailer ", {CMASS_KIND_VEHICLE, 16.5, 2.55, 4}},
-    {" bus ", {CMASS_KIND_VEHICLE, 12, 2.5, 3.4}},
-    {" coach ", {CMASS_KIND_VEHICLE, 14, 2.6, 4}},
-    {" tram ", {CMASS_KIND_VEHICLE, 22, 2.4, 3.2}},
+    {" car passenger taxi evehicle private ", {CMASS_KIND_VEHICLE, 5, 1.8}},
+    {" pedestrian ped person people walker human ", {CMASS_KIND_PEDESTRIAN, 0.5, 0.5}},
+    {" bicycle bike cyclist bicyclist cycle ebike scooter ", {CMASS_KIND_CYCLIST, 1.6, 0.65}},
+    {" motorcycle motorbike motorcyclist moto ", {CMASS_KIND_VEHICLE, 2.2, 0.9}},
+    {" moped ", {CMASS_KIND_VEHICLE, 2.1, 0.8}},
+    {" delivery van emergency ambulance ", {CMASS_KIND_VEHICLE, 6.5, 2.16}},
+    {" truck lorry hgv ", {CMASS_KIND_VEHICLE, 7.1, 2.4}},
+    {" trailer semitrailer ", {CMASS_KIND_VEHICLE, 16.5, 2.55}},
+    {" bus ", {CMASS_KIND_VEHICLE, 12, 2.5}},
+    {" coach ", {CMASS_KIND_VEHICLE, 14, 2.6}},
+    {" tram ", {CMASS_KIND_VEHICLE, 22, 2.4}},
 };
 
 struct body types_usual(enum cmass_kind kind)
@@ -152,7 +152,6 @@ static bool on_tag(void *context, const struct xml_tag *tag, struct fault *fault
         body = types_usual(CMASS_KIND_VEHICLE);
     return read_size(types, tag, "length", &body.length_m, fault) &&
            read_size(types, tag, "width", &body.width_m, fault) &&
-           read_size(types, tag, "height", &body.height_m, fault) &&
            (declare(types, name, body) || fault_at(fault, types->path, 0, "out of memory"));
 }
 

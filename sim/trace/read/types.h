@@ -13,7 +13,6 @@ struct body {
     enum cmass_kind kind;
     double length_m;
     double width_m;
-    double height_m;
 };
 
 struct types;
