@@ -74,8 +74,7 @@ static bool settle_settings(struct options *options, struct fault *fault)
     return config_check(settings, fault);
 }
 
-/* A pipe can be read only once, so it is not surveyed first. */
-static bool is_pipe(const char *path)
+bool path_is_pipe(const char *path)
 {
     struct stat status;
     return stat(path, &status) == 0 && (S_ISFIFO(status.st_mode) || S_ISSOCK(status.st_mode));
@@ -84,7 +83,7 @@ static bool is_pipe(const char *path)
 static bool is_near_traffic(const char *path, struct vec place, double near_m, struct fault *fault)
 {
     struct trace_survey survey;
-    if (is_pipe(path))
+    if (path_is_pipe(path))
         return true;
     if (!trace_survey(path, &place, near_m, &survey, fault))
         return false;
@@ -120,7 +119,7 @@ static bool place_unit(struct options *options, struct fault *fault)
                                params->radius_m, fault);
 
     struct trace_survey survey;
-    if (is_pipe(experiment->trace_path))
+    if (path_is_pipe(experiment->trace_path))
         return fault_at(fault, experiment->trace_path, 0, "a trace from a pipe needs --at X,Y");
     if (!trace_survey(experiment->trace_path, NULL, 0, &survey, fault))
         return false;

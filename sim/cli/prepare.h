@@ -13,6 +13,9 @@ bool prepare_policy(struct experiment *experiment, struct fault *fault);
  */
 bool prepare_experiment(struct options *options, struct fault *fault);
 
+/* A trace from a pipe can be read only once, so it is not surveyed first. */
+bool path_is_pipe(const char *path);
+
 /* Stands for the trace, the buildings and every flag that changes a result. */
 uint64_t prepare_fingerprint(const struct experiment *experiment);
 

@@ -176,6 +176,9 @@ bool command_size(struct options *options, struct fault *fault)
     if (grid->shares.count > 1)
         return fault_at(fault, NULL, 0, "size takes one share of CoVs");
     bool refines = grid->mhz.count == 0;
+    if (refines && experiment->trace_path && path_is_pipe(experiment->trace_path))
+        return fault_at(fault, experiment->trace_path, 0,
+                        "a pipe allows one pass, so name the bandwidths to try with --mhz");
     if (refines)
         grid->mhz = LADDER;
     if (!add_unlimited(&grid->mhz, fault) || !prepare_policy(experiment, fault))

@@ -100,6 +100,7 @@ static bool read_grid(const json_t *sweep, struct grid *grid)
     }
     return read_axis(sweep, "cov_share", &grid->shares) && read_axis(sweep, "mhz", &grid->mhz) &&
            read_axis(sweep, "seeds", &grid->seeds) &&
+           all_finite(grid->shares.values, grid->shares.count) &&
            all_finite(grid->seeds.values, grid->seeds.count) &&
            (double)grid->seeds.count * (double)grid->policy_count * (double)grid_columns(grid) <=
                SHARD_MAX_RUNS;

@@ -70,6 +70,8 @@ class Compare(SimTest):
         self.refuses("2: of another sweep", "merge", 1, 2, 3, 4, 5)
         (self.folder / "2").write_text((self.folder / "1").read_text()[:300])
         self.refuses("2:1: not a whole shard", "merge", 1, 2)
+        (self.folder / "2").write_text((self.folder / "1").read_text().replace("[0.5]", "[null]"))
+        self.refuses("2: a damaged shard", "merge", 2)
 
     def test_the_rough_world_is_its_flags(self):
         flags = ["--heights", "1.4,2.8", "--sensor-spread", "8", "--points-noise", "1.1",
@@ -203,6 +205,7 @@ class Answers(SimTest):
         self.assertIn("needs --at", self.call("sim/cmass-sim", *piped, stdin=text).stderr)
         self.assertEqual(self.call("sim/cmass-sim", *piped, "--at=400,400", stdin=text).stdout,
                          self.sim("compare", *SHORT))
+        self.refuses("a pipe allows one pass", "size", *piped[1:], "--at=400,400")
 
     def test_the_unit_finds_the_traffic_by_itself(self):
         result = self.call("sim/cmass-sim", "compare", *TRACE, *BUILDINGS, "--frames", "10")

@@ -23,6 +23,10 @@ static const char *const SAME_TRAFFIC[] = {
     "id\ttime\tx\ty\tlength\twidth\n7\t2022-03-16 23:59:59.950\t10.5\t20\t4.7\t2.1\n"
     "7\t2022-03-17T00:00:00.05Z\t10.5\t20.5\t4.7\t2.1\n8\t2022-03-16 23:59:59.950\t0\t0\t0.5\t0.5\n"
     "8\t2022-03-17 00:00:00.050\t-0.1\t0\t0.5\t0.5\n",
+    /* Summer time ends between the two steps. */
+    "id,time,x,y,length,width\n7,2024-10-27 02:59:59.95+02:00,10.5,20,4.7,2.1\n"
+    "7,2024-10-27 02:00:00.05+01:00,10.5,20.5,4.7,2.1\n8,2024-10-27T00:59:59.95Z,0,0,0.5,0.5\n"
+    "8,2024-10-26T20:30:00.05-0430,-0.1,0,0.5,0.5\n",
     "id  time_s x    y    length width\n7   1.7e9  10.5 20   4.7 2.1\n"
     "7 1700000000.1 10.5 20.5 4.7 2.1\n8 1.7e9 0 0 .5 .5\n8 1700000000.1 -.1 0 .5 .5\n",
 };
@@ -90,6 +94,7 @@ static const struct example REFUSALS[] = {
     {SHORT "1,0,,5\n", ":2: x is '', not a number"},
     {SHORT ",0,1,5\n", ":2: track_id is '', not a name"},
     {SHORT "1,,1,5\n", ":2: timestamp_ms is '', not a time"},
+    {"id,time,x,y\n1,1/2/2024 10:00:00,1,5\n", "not hh:mm:ss or yyyy-mm-dd hh:mm:ss"},
     {SHORT "1,0,\"1,2\n", ":2: a quote is left open"},
     {SHORT "1,0,0,0\n1,0,30,0\n", ":3: '1' is in two places at one time, here and on line 2"},
     {SHORT "1,0,0,0\n2,1700000000000,30,0\n", ":3: time leaps by more than a day"},

@@ -26,6 +26,13 @@ static double take_date_s(const char **text)
     return (double)timegm(&date);
 }
 
+/* How far a zone such as "+02:00" is ahead of UTC. */
+static double zone_s(const char *text)
+{
+    struct tm zone = {0};
+    return strptime(text, "%z", &zone) ? (double)zone.tm_gmtoff : 0;
+}
+
 bool clock_parse(const char *text, int64_t *time_us)
 {
     static const double UNITS_S[] = {86400, 3600, 60, 1};
@@ -45,5 +52,5 @@ bool clock_parse(const char *text, int64_t *time_us)
         return false;
     for (size_t i = 0; i < count; i++)
         seconds += parts[i] * UNITS_S[COUNT_OF(UNITS_S) - count + i];
-    return clock_from_seconds(seconds, time_us);
+    return clock_from_seconds(seconds - zone_s(text), time_us);
 }

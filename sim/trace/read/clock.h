@@ -9,8 +9,8 @@
 bool clock_from_seconds(double seconds, int64_t *time_us);
 
 /*
- * Reads SUMO's "hh:mm:ss.f" and "d:hh:mm:ss.f", and ISO 8601's "yyyy-mm-dd hh:mm:ss.f". A zone is
- * ignored, as only the differences between times count.
+ * Reads SUMO's "hh:mm:ss.f" and "d:hh:mm:ss.f", and ISO 8601's "yyyy-mm-dd hh:mm:ss.f". A time
+ * without a zone is taken as UTC.
  */
 bool clock_parse(const char *text, int64_t *time_us);
 

@@ -152,8 +152,9 @@ static bool read_time(const struct column *column, const struct table_row *row, 
 {
     const char *text = row->cells[column->index];
     double value = NAN;
-    if (strchr(text, ':') && clock_parse(text, time_us))
-        return true;
+    if (strchr(text, ':'))
+        return clock_parse(text, time_us) ||
+               table_refuse(row, column->index, "hh:mm:ss or yyyy-mm-dd hh:mm:ss", fault);
     if (!table_number(row, column->index, &value, fault))
         return false;
     return clock_from_seconds(value * column->spelling->scale, time_us) ||
