@@ -16,7 +16,6 @@ POLICIES = {
     "first-order": ("C-MASS, first order", "#7cb3f0", 1, 6),
     "area": ("Greedy Area", "#00a073", 1, 9),
     "closest": ("Closest First", "#f0611a", 1, 4),
-    "random": ("Random", "#8d6e63", 1, 2),
     "cpm": ("CPM", "#8a94a0", 3, 0),
 }
 

@@ -20,7 +20,6 @@ class Sample:
     """One stretch of traffic. A vehicle user ignores the junction."""
     seed: int
     junction: str = "400,400"
-    skip: int = 0
 
 
 @dataclass
@@ -101,6 +100,5 @@ class Runner:
         outputs = []
         for sample in samples:
             place = ["--at", sample.junction] if role == "roadside" else []
-            outputs.append(self.cached([*self.town_flags(sample.seed), *place,
-                                        "--skip", str(sample.skip), *common]))
+            outputs.append(self.cached([*self.town_flags(sample.seed), *place, *common]))
         return Sweep(outputs)
