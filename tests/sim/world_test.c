@@ -104,8 +104,8 @@ static struct road_user car(uint32_t id, double east_m, double north_m)
 
 static struct road_user walker(uint32_t id, double east_m, double north_m)
 {
-    return (struct road_user){id,  "walker", CMASS_KIND_PEDESTRIAN, {east_m, north_m}, 0, 1, 0.5,
-                              0.5};
+    return (struct road_user){id,  "walker", CMASS_KIND_PEDESTRIAN, {east_m, north_m}, 0, 1,
+                              0.5, 0.5};
 }
 
 static struct cmass_params params;
