@@ -28,6 +28,7 @@ lib_libcore_la_SOURCES = \
 	lib/policy/greedy.c lib/policy/greedy.h lib/policy/plan.c lib/policy/plan.h \
 	lib/policy/published.c lib/policy/published.h \
 	lib/sight/bearings.c lib/sight/bearings.h lib/sight/boxes.c lib/sight/boxes.h \
+	lib/sight/lineup.c lib/sight/lineup.h lib/sight/shadows.c lib/sight/shadows.h \
 	lib/sight/sight.c lib/sight/sight.h \
 	lib/state/beliefs.c lib/state/ground.c lib/state/parts.c lib/state/road_users.c \
 	lib/state/sightings.c lib/state/site.c lib/state/state.h lib/state/tables.h \

@@ -1,5 +1,8 @@
 #include "lib/base/sort.h"
 
+#include <stdint.h>
+#include <string.h>
+
 struct heap {
     unsigned char *base;
     size_t size;
@@ -10,7 +13,13 @@ static void swap(const struct heap *heap, size_t i, size_t j)
 {
     unsigned char *a = heap->base + i * heap->size;
     unsigned char *b = heap->base + j * heap->size;
-    for (size_t k = 0; k < heap->size; k++) {
+    size_t k = 0;
+    for (uint64_t word; k + sizeof word <= heap->size; k += sizeof word) {
+        memcpy(&word, a + k, sizeof word);
+        memcpy(a + k, b + k, sizeof word);
+        memcpy(b + k, &word, sizeof word);
+    }
+    for (; k < heap->size; k++) {
         unsigned char byte = a[k];
         a[k] = b[k];
         b[k] = byte;

@@ -37,6 +37,8 @@ struct vista {
     float eye_y;
     float eye_height_m;
     float range_m;
+    struct span_block *spans; /* Of the bodies. */
+    uint32_t *picked;
     uint32_t *order;
     float wall_nearness[BEARINGS]; /* One over the distance. */
     float body_nearness[BEARINGS];
@@ -53,6 +55,8 @@ struct vista *vista_new(struct pool *pool, size_t max_bodies)
     boxes_init(&vista->wall_boxes, pool, MAX_WALLS);
     boxes_init(&vista->body_boxes, pool, max_bodies);
     POOL_ARRAY(pool, vista->bodies, max_bodies);
+    POOL_ARRAY(pool, vista->spans, blocks_of(max_bodies));
+    POOL_ARRAY(pool, vista->picked, max_bodies + 1);
     POOL_ARRAY(pool, vista->order, max_bodies);
     POOL_ARRAY(pool, vista->sightings, max_bodies);
     for (int bin = 0; bin < BEARINGS; bin++) {
@@ -115,17 +119,17 @@ float vista_clear_points(const struct footprint *carrier, const struct footprint
 }
 
 /* The bins whose middles lie in the span. */
-static int first_bin(const struct boxes *boxes, size_t index)
+static int first_bin(const struct span_block *spans, size_t index)
 {
-    return (int)(LANE(boxes->spans, index, from) + 0.5F);
+    return (int)(LANE(spans, index, from) + 0.5F);
 }
 
-static int end_bin(const struct boxes *boxes, size_t index)
+static int end_bin(const struct span_block *spans, size_t index)
 {
-    return (int)(LANE(boxes->spans, index, to) + 0.5F);
+    return (int)(LANE(spans, index, to) + 0.5F);
 }
 
-static void raise_wall(struct vista *vista, size_t wall)
+static void raise_wall(struct vista *vista, const struct span_block *spans, size_t wall)
 {
     float normal_x = -LANE(vista->wall_boxes.blocks, wall, ahead_y);
     float normal_y = LANE(vista->wall_boxes.blocks, wall, ahead_x);
@@ -135,12 +139,44 @@ static void raise_wall(struct vista *vista, size_t wall)
         return;
     normal_x /= distance_m;
     normal_y /= distance_m;
-    for (int step = first_bin(&vista->wall_boxes, wall), end = end_bin(&vista->wall_boxes, wall);
-         step < end; step++) {
+    for (int step = first_bin(spans, wall % BLOCK), end = end_bin(spans, wall % BLOCK); step < end;
+         step++) {
         int bin = step & (BEARINGS - 1);
         float nearness = vista->bin_x[bin] * normal_x + vista->bin_y[bin] * normal_y;
         vista->wall_nearness[bin] = greater_f(vista->wall_nearness[bin], nearness);
     }
+}
+
+static void raise_walls(struct vista *vista, struct vec eye)
+{
+    struct boxes *boxes = &vista->wall_boxes;
+    boxes_look_from(boxes, eye);
+    size_t count = boxes_pick_blocks(boxes, -INFINITY, vista->range_m);
+    for (size_t i = 0; i < count; i++) {
+        size_t block = boxes->picked_blocks[i];
+        struct span_block spans;
+        bearings_of_boxes(&boxes->blocks[block], &spans, boxes->eye_x, boxes->eye_y);
+        for (size_t lane = 0; lane < BLOCK; lane++)
+            if (spans.near_m[lane] <= vista->range_m)
+                raise_wall(vista, &spans, block * BLOCK + lane);
+    }
+}
+
+static size_t pick_bodies(struct vista *vista, struct vec eye)
+{
+    struct boxes *boxes = &vista->body_boxes;
+    boxes_look_from(boxes, eye);
+    size_t count = boxes_pick_blocks(boxes, -INFINITY, vista->range_m);
+    size_t picked = 0;
+    for (size_t i = 0; i < count; i++) {
+        size_t block = boxes->picked_blocks[i];
+        bearings_of_boxes(&boxes->blocks[block], &vista->spans[block], boxes->eye_x, boxes->eye_y);
+        for (size_t lane = 0; lane < BLOCK; lane++) {
+            vista->picked[picked] = (uint32_t)(block * BLOCK + lane);
+            picked += vista->spans[block].near_m[lane] <= vista->range_m;
+        }
+    }
+    return picked;
 }
 
 static void probe_clearing(struct vista *vista, struct vec eye)
@@ -170,7 +206,7 @@ static size_t distance_step(const struct vista *vista, size_t body)
 /* A counting sort of the picked bodies. */
 static void order_bodies(struct vista *vista, size_t count)
 {
-    const uint32_t *picked = vista->body_boxes.picked;
+    const uint32_t *picked = vista->picked;
     uint32_t starts[DISTANCE_STEPS + 1] = {0};
     for (size_t i = 0; i < count; i++)
         starts[distance_step(vista, picked[i]) + 1]++;
@@ -211,8 +247,8 @@ static uint32_t shade_of(float clear, float around, bool vague)
 static bool guess_points(const struct vista *vista, size_t body, const struct face *face,
                          struct guess *guess)
 {
-    float from = LANE(vista->body_boxes.spans, body, from);
-    float to = LANE(vista->body_boxes.spans, body, to);
+    float from = LANE(vista->spans, body, from);
+    float to = LANE(vista->spans, body, to);
     int middle = (int)((from + to) / 2) & (BEARINGS - 1);
     float bins_a_radian = bearing_bins_a_radian(vista->bin_x[middle], vista->bin_y[middle]);
     float stray_m = body_at(vista, body)->stray_m;
@@ -248,8 +284,8 @@ static bool guess_points(const struct vista *vista, size_t body, const struct fa
 
 static void raise_skyline(struct vista *vista, size_t body, const struct face *face)
 {
-    for (int step = first_bin(&vista->body_boxes, body), end = end_bin(&vista->body_boxes, body);
-         step < end; step++) {
+    for (int step = first_bin(vista->spans, body), end = end_bin(vista->spans, body); step < end;
+         step++) {
         int bin = step & (BEARINGS - 1);
         vista->skyline[bin] = greater_f(vista->skyline[bin], face->top);
         vista->body_nearness[bin] = greater_f(vista->body_nearness[bin], face->nearness);
@@ -258,8 +294,8 @@ static void raise_skyline(struct vista *vista, size_t body, const struct face *f
 
 static struct face face_of(const struct vista *vista, size_t body)
 {
-    float near_m = LANE(vista->body_boxes.spans, body, near_m);
-    float far_m = LANE(vista->body_boxes.spans, body, far_m);
+    float near_m = LANE(vista->spans, body, near_m);
+    float far_m = LANE(vista->spans, body, far_m);
     float front_m = greater_f(near_m + 0.25F * (far_m - near_m), 0.5F);
     float rise_m = (float)body_at(vista, body)->footprint->height_m - vista->eye_height_m;
     /* From above, the roof's far edge is the top. */
@@ -284,19 +320,17 @@ VECTORISED size_t vista_look(struct vista *vista, const struct footprint *carrie
         boxes_arrange(&vista->body_boxes);
         vista->arranged = true;
     }
-    size_t walls = boxes_pick(&vista->wall_boxes, carrier->centre, vista->range_m, 0);
-    for (size_t i = 0; i < walls; i++)
-        raise_wall(vista, vista->wall_boxes.picked[i]);
+    raise_walls(vista, carrier->centre);
     if (vista->wall_boxes.count == 0)
         probe_clearing(vista, carrier->centre);
 
-    size_t bodies = boxes_pick(&vista->body_boxes, carrier->centre, vista->range_m, 0);
+    size_t bodies = pick_bodies(vista, carrier->centre);
     order_bodies(vista, bodies);
     size_t count = 0;
     for (size_t i = 0; i < bodies; i++) {
         size_t body = vista->order[i];
         /* One that holds the eye is its own vehicle. */
-        if (LANE(vista->body_boxes.spans, body, near_m) <= 0)
+        if (LANE(vista->spans, body, near_m) <= 0)
             continue;
         struct face face = face_of(vista, body);
         struct sighting *sighting = &vista->sightings[count];

@@ -192,16 +192,6 @@ struct footprint wall_footprint(const struct wall *wall)
                               .half_length_m = half_length_m};
 }
 
-bool wall_crosses(const struct wall *wall, struct vec from, struct vec to)
-{
-    struct vec ray = vec_sub(to, from);
-    struct vec start = vec_sub(wall->from, from);
-    struct vec end = vec_sub(wall->to, from);
-    if ((vec_cross(ray, start) > 0) == (vec_cross(ray, end) > 0))
-        return false;
-    return vec_cross(start, end) * vec_cross(vec_sub(start, ray), vec_sub(end, ray)) < 0;
-}
-
 /* Visits each ring whose bounds meet the query's once, until a visit returns true. */
 static bool any_ring(const struct walls *walls, struct bounds query,
                      bool (*visit)(void *context, const struct ring *ring), void *context)

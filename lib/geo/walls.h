@@ -24,7 +24,15 @@ size_t walls_count(const struct walls *walls);
 /* A box without width. */
 struct footprint wall_footprint(const struct wall *wall);
 
-bool wall_crosses(const struct wall *wall, struct vec from, struct vec to);
+static inline bool wall_crosses(const struct wall *wall, struct vec from, struct vec to)
+{
+    struct vec ray = vec_sub(to, from);
+    struct vec start = vec_sub(wall->from, from);
+    struct vec end = vec_sub(wall->to, from);
+    bool straddles = (vec_cross(ray, start) > 0) != (vec_cross(ray, end) > 0);
+    bool reaches = vec_cross(start, end) * vec_cross(vec_sub(start, ray), vec_sub(end, ray)) < 0;
+    return straddles & reaches;
+}
 
 /* Whether the segment crosses any wall. */
 bool walls_block(const struct walls *walls, struct vec from, struct vec to);

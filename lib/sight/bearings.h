@@ -37,6 +37,11 @@ struct span_block {
 
 #define LANE(blocks, index, member) ((blocks)[(index) / BLOCK].member[(index) % BLOCK])
 
+static inline size_t blocks_of(size_t count)
+{
+    return (count + BLOCK - 1) / BLOCK;
+}
+
 /* Rises with the angle, like atan2, from BEARINGS to twice that. */
 static inline float bearing(float x, float y)
 {

@@ -9,13 +9,15 @@ struct boxes {
     struct vec origin;
     size_t count;
     struct box_block *added;  /* In the caller's order. */
-    struct box_block *blocks; /* By place. */
+    struct box_block *blocks; /* By place. Spare lanes hold a point beyond any range. */
     uint32_t *numbers;        /* Of each box in `blocks`: how many were added before it. */
-    struct block_bounds *bounds;
+    struct box_block *hulls;  /* A box around each block. */
 
-    /* From the last eye. `picked` holds indices into `blocks` and `spans`. */
-    struct span_block *spans;
-    uint32_t *picked;
+    /* From the last eye, which is relative to the origin. */
+    float eye_x;
+    float eye_y;
+    struct span_block *hull_spans;
+    uint32_t *picked_blocks;
 };
 
 void boxes_init(struct boxes *boxes, struct pool *pool, size_t capacity);
@@ -27,10 +29,10 @@ void boxes_add(struct boxes *boxes, const struct footprint *footprint);
 /* Between the last box and the first eye. */
 void boxes_arrange(struct boxes *boxes);
 
-/*
- * Picks the boxes that may be within range_m, finds their spans, and returns how many. With a
- * face_share above 0, the spans are those of bearings_of_faces().
- */
-size_t boxes_pick(struct boxes *boxes, struct vec eye, float range_m, float face_share);
+/* Finds the spans of the hulls. */
+void boxes_look_from(struct boxes *boxes, struct vec eye);
+
+/* Picks the blocks whose hulls begin past from_m and within to_m, and returns how many. */
+size_t boxes_pick_blocks(struct boxes *boxes, float from_m, float to_m);
 
 #endif

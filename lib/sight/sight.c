@@ -1,7 +1,7 @@
 /*
- * From each eye, blockers first cast shadows into a coarse polar map. Whatever lies wholly in
- * shadow, blocker or target, is done with. The remaining blockers are binned by bearing, and only
- * the remaining targets meet exact rays, against the few blockers of their own bins.
+ * From each eye, blockers cast shadows, the near ones first. A block of blockers or targets that
+ * lies wholly in shadow is done with, and so is such a target. Only the remaining targets meet
+ * exact rays, against the few blockers that the lineup finds before them.
  */
 #include "lib/sight/sight.h"
 
@@ -9,24 +9,30 @@
 #include "lib/base/pool.h"
 #include "lib/base/util.h"
 #include "lib/sight/boxes.h"
+#include "lib/sight/lineup.h"
+#include "lib/sight/shadows.h"
 
 #include <stdlib.h>
-#include <string.h>
 
-#define RINGS 32
-#define RING_M 3.2F
-#define SHADOW_WORDS (BEARINGS / 32)
-#define SECTORS 64
-#define SECTOR_BINS (BEARINGS / SECTORS)
-#define RAYS 5
 #define OUTER_RAY 0.9
+/* Walls are gathered this much farther than a scene needs, so that later scenes can keep them. */
+#define SPARE_WALLS_M 40.0
+#define NEAR_M 24.0F /* Blocks within this are not tried against shadows: there are too few. */
 
-static const double ray_shares[RAYS] = {0, OUTER_RAY, -OUTER_RAY, OUTER_RAY / 2, -OUTER_RAY / 2};
+static const double ray_shares[] = {0, OUTER_RAY, -OUTER_RAY, OUTER_RAY / 2, -OUTER_RAY / 2};
 
-/* One or the other. */
 struct blocker {
-    const struct wall *wall;
-    const struct footprint *vehicle;
+    const struct footprint *vehicle; /* Only its address is used. NULL for a wall. */
+    union {
+        struct wall wall;
+        struct footprint footprint;
+    };
+};
+
+struct blockers {
+    struct boxes boxes;
+    struct blocker *added;
+    struct blocker *placed; /* In the order of the boxes' blocks. */
 };
 
 struct target {
@@ -34,47 +40,55 @@ struct target {
     size_t number;
 };
 
-/* A blocker that the current eye may see. */
-struct exposed {
-    struct blocker blocker;
-    float near_m;
-    int16_t first;
-    int16_t count;
-};
-
 struct sight {
     struct pool pool;
-    const struct walls *walls;
+    const struct walls *map;
+    struct blockers walls;
+    double wall_radius_m; /* Around their origin; below 0 until they are gathered. */
 
-    struct blocker *blockers;
-    struct boxes blocker_boxes;
+    struct blockers vehicles;
     struct target *targets;
     struct boxes target_boxes;
     double widest_target_m;
     bool arranged;
 
     /* From the current eye. */
-    /* Bins that are closed before the ring begins. The spare ring takes shadows beyond the last. */
-    uint32_t shadow[RINGS + 1][SHADOW_WORDS];
-    struct exposed *exposed;
-    uint64_t *sectors; /* Bit sets of `exposed`: word w of sector s is at w * SECTORS + s. */
-    size_t sector_words;
+    struct vec eye;
+    struct shadows shadows;
+    struct lineup lineup;
+    const struct blocker **sources; /* Of each block in the lineup. */
 };
+
+static void blockers_init(struct blockers *blockers, struct pool *pool, size_t capacity)
+{
+    boxes_init(&blockers->boxes, pool, capacity);
+    POOL_ARRAY(pool, blockers->added, capacity);
+    POOL_ARRAY(pool, blockers->placed, capacity);
+}
+
+static void blockers_arrange(struct blockers *blockers)
+{
+    boxes_arrange(&blockers->boxes);
+    for (size_t i = 0; i < blockers->boxes.count; i++)
+        blockers->placed[i] = blockers->added[blockers->boxes.numbers[i]];
+}
 
 struct sight *sight_new(size_t max_bodies, const struct walls *walls)
 {
     struct sight *sight = calloc(1, sizeof *sight);
     if (!sight)
         return NULL;
-    size_t max_blockers = max_bodies + walls_count(walls);
-    sight->walls = walls;
-    POOL_ARRAY(&sight->pool, sight->blockers, max_blockers);
-    boxes_init(&sight->blocker_boxes, &sight->pool, max_blockers);
-    POOL_ARRAY(&sight->pool, sight->targets, max_bodies);
-    boxes_init(&sight->target_boxes, &sight->pool, max_bodies);
-    POOL_ARRAY(&sight->pool, sight->exposed, max_blockers);
-    POOL_ARRAY(&sight->pool, sight->sectors, bits_words(max_blockers) * SECTORS);
-    if (sight->pool.failed) {
+    struct pool *pool = &sight->pool;
+    size_t max_blocks = blocks_of(max_bodies) + blocks_of(walls_count(walls));
+    sight->map = walls;
+    sight->wall_radius_m = -1;
+    blockers_init(&sight->walls, pool, walls_count(walls));
+    blockers_init(&sight->vehicles, pool, max_bodies);
+    POOL_ARRAY(pool, sight->targets, max_bodies);
+    boxes_init(&sight->target_boxes, pool, max_bodies);
+    lineup_init(&sight->lineup, pool, max_blocks);
+    sight->sources = pool_take(pool, max_blocks, sizeof(const struct blocker *));
+    if (pool->failed) {
         sight_free(sight);
         return NULL;
     }
@@ -88,30 +102,44 @@ void sight_free(struct sight *sight)
     free(sight);
 }
 
-static void add_blocker(struct sight *sight, struct blocker blocker, const struct footprint *shape)
+static void add_blocker(struct blockers *blockers, struct blocker blocker,
+                        const struct footprint *shape)
 {
-    sight->blockers[sight->blocker_boxes.count] = blocker;
-    boxes_add(&sight->blocker_boxes, shape);
+    blockers->added[blockers->boxes.count] = blocker;
+    boxes_add(&blockers->boxes, shape);
 }
 
 static void add_wall(void *context, const struct wall *wall)
 {
     struct footprint shape = wall_footprint(wall);
-    add_blocker(context, (struct blocker){.wall = wall}, &shape);
+    add_blocker(context, (struct blocker){.wall = *wall}, &shape);
+}
+
+static void gather_walls(struct sight *sight, struct vec centre, double radius_m)
+{
+    struct boxes *boxes = &sight->walls.boxes;
+    double spare_m = sight->wall_radius_m - radius_m - vec_distance(centre, boxes->origin);
+    if (within(spare_m, 0, 4 * SPARE_WALLS_M))
+        return;
+    sight->wall_radius_m = radius_m + SPARE_WALLS_M;
+    boxes_begin(boxes, centre);
+    walls_near(sight->map, centre, sight->wall_radius_m, add_wall, &sight->walls);
+    blockers_arrange(&sight->walls);
 }
 
 void sight_begin(struct sight *sight, struct vec centre, double radius_m)
 {
-    boxes_begin(&sight->blocker_boxes, centre);
+    gather_walls(sight, centre, radius_m);
+    boxes_begin(&sight->vehicles.boxes, centre);
     boxes_begin(&sight->target_boxes, centre);
     sight->arranged = false;
     sight->widest_target_m = 0;
-    walls_near(sight->walls, centre, radius_m, add_wall, sight);
 }
 
 void sight_add_vehicle(struct sight *sight, const struct footprint *footprint)
 {
-    add_blocker(sight, (struct blocker){.vehicle = footprint}, footprint);
+    add_blocker(&sight->vehicles, (struct blocker){.vehicle = footprint, .footprint = *footprint},
+                footprint);
 }
 
 void sight_add_target(struct sight *sight, const struct footprint *footprint, size_t number)
@@ -122,116 +150,82 @@ void sight_add_target(struct sight *sight, const struct footprint *footprint, si
         greater(sight->widest_target_m, footprint->half_length_m + footprint->half_width_m);
 }
 
-#define SPAN(boxes, index, member) LANE((boxes)->spans, index, member)
-
-/* Up to 32 bins from `first`, placed for the word that holds it and the next. */
-static inline uint64_t window(int32_t first, int32_t count)
+static bool is_in_shadow(const struct sight *sight, const struct boxes *boxes, size_t block)
 {
-    return ((UINT64_C(1) << (count < 32 ? count : 32)) - 1) << (first & 31);
+    return shadows_hide(&sight->shadows, &boxes->hull_spans[block / BLOCK], block % BLOCK);
 }
 
-static void cast_shadows(struct sight *sight, const struct boxes *boxes, size_t picked)
+static const struct blocker *blocker_at(const struct sight *sight, size_t place)
 {
-    memset(sight->shadow, 0, sizeof sight->shadow);
-    for (size_t i = 0; i < picked; i++) {
-        size_t index = boxes->picked[i];
-        uint32_t *shadow =
-            sight->shadow[(int)lesser_f(SPAN(boxes, index, far_m) * (1 / RING_M) + 1, RINGS)];
-        int32_t first = SPAN(boxes, index, inner_first);
-        int32_t count = SPAN(boxes, index, inner_count);
-        count = count > 0 ? count : 0;
-        do {
-            uint64_t bins = window(first, count);
-            uint32_t word = (uint32_t)first / 32;
-            shadow[word % SHADOW_WORDS] |= (uint32_t)bins;
-            shadow[(word + 1) % SHADOW_WORDS] |= (uint32_t)(bins >> 32);
-            first += 32;
-        } while ((count -= 32) > 0);
+    return &sight->sources[place / BLOCK][place % BLOCK];
+}
+
+static void line_up(struct sight *sight, const struct blockers *blockers, size_t block)
+{
+    const struct boxes *boxes = &blockers->boxes;
+    struct span_block spans;
+    bearings_of_boxes(&boxes->blocks[block], &spans, boxes->eye_x, boxes->eye_y);
+    shadows_cast(&sight->shadows, &spans);
+
+    size_t number = sight->lineup.count;
+    sight->sources[number] = blockers->placed + block * BLOCK;
+    for (uint64_t touching = lineup_add(&sight->lineup, &spans); touching;) {
+        size_t place = number * BLOCK + bits_pop(&touching, 0);
+        const struct footprint *vehicle = blocker_at(sight, place)->vehicle;
+        if (vehicle && footprint_contains(vehicle, sight->eye))
+            lineup_strike(&sight->lineup, place);
     }
-    for (size_t ring = 1; ring < RINGS; ring++)
-        for (size_t word = 0; word < SHADOW_WORDS; word++)
-            sight->shadow[ring][word] |= sight->shadow[ring - 1][word];
 }
 
-/* Drops the narrow picked boxes that lie wholly in shadow, and returns how many are left. */
-static size_t keep_lit(const struct sight *sight, struct boxes *boxes, size_t picked)
+static void line_up_between(struct sight *sight, struct blockers *blockers, float from_m,
+                            float to_m)
 {
-    size_t kept = 0;
-    for (size_t i = 0; i < picked; i++) {
-        uint32_t index = boxes->picked[i];
-        const uint32_t *shadow =
-            sight->shadow[(int)clamp_f(SPAN(boxes, index, near_m) * (1 / RING_M), 0, RINGS - 1)];
-        int32_t first = SPAN(boxes, index, first);
-        int32_t count = SPAN(boxes, index, count);
-        uint32_t word = (uint32_t)first / 32;
-        uint64_t closed = shadow[word % SHADOW_WORDS] | (uint64_t)shadow[(word + 1) % SHADOW_WORDS]
-                                                            << 32;
-        boxes->picked[kept] = index;
-        kept += ((window(first, count) & ~closed) != 0) | (count > 32);
-    }
-    return kept;
+    struct boxes *boxes = &blockers->boxes;
+    size_t count = boxes_pick_blocks(boxes, from_m, to_m);
+    for (size_t i = 0; i < count; i++)
+        if (from_m < 0 || !is_in_shadow(sight, boxes, boxes->picked_blocks[i]))
+            line_up(sight, blockers, boxes->picked_blocks[i]);
 }
 
-static uint32_t first_sector(const struct boxes *boxes, size_t index)
+static void survey_blockers(struct sight *sight, double range_m)
 {
-    return (uint32_t)SPAN(boxes, index, first) / SECTOR_BINS;
-}
-
-static uint32_t last_sector(const struct boxes *boxes, size_t index)
-{
-    return (uint32_t)(SPAN(boxes, index, first) + SPAN(boxes, index, count) - 1) / SECTOR_BINS;
-}
-
-static void survey_blockers(struct sight *sight, struct vec eye, double range_m)
-{
-    struct boxes *boxes = &sight->blocker_boxes;
     float longest_ray_m = (float)vec_length((struct vec){range_m, sight->widest_target_m});
-    size_t count = boxes_pick(boxes, eye, longest_ray_m, 0);
-    cast_shadows(sight, boxes, count);
-    count = keep_lit(sight, boxes, count);
-
-    sight->sector_words = bits_words(count);
-    memset(sight->sectors, 0, sight->sector_words * SECTORS * sizeof *sight->sectors);
-    for (size_t i = 0; i < count; i++) {
-        size_t index = boxes->picked[i];
-        struct blocker blocker = sight->blockers[boxes->numbers[index]];
-        float near_m = SPAN(boxes, index, near_m);
-        if (near_m <= 0 && blocker.vehicle && footprint_contains(blocker.vehicle, eye))
-            continue;
-        sight->exposed[i] = (struct exposed){blocker, near_m, (int16_t)SPAN(boxes, index, first),
-                                             (int16_t)SPAN(boxes, index, count)};
-        uint64_t *sectors = sight->sectors + i / 64 * SECTORS;
-        uint32_t last = last_sector(boxes, index);
-        for (uint32_t sector = first_sector(boxes, index); sector <= last; sector++)
-            sectors[sector % SECTORS] |= UINT64_C(1) << i % 64;
+    const float stages_m[] = {-INFINITY, lesser_f(NEAR_M, longest_ray_m),
+                              lesser_f(2 * NEAR_M, longest_ray_m), longest_ray_m};
+    sight->shadows = (struct shadows){0};
+    lineup_begin(&sight->lineup, longest_ray_m);
+    boxes_look_from(&sight->vehicles.boxes, sight->eye);
+    boxes_look_from(&sight->walls.boxes, sight->eye);
+    for (size_t stage = 1; stage < COUNT_OF(stages_m); stage++) {
+        line_up_between(sight, &sight->vehicles, stages_m[stage - 1], stages_m[stage]);
+        line_up_between(sight, &sight->walls, stages_m[stage - 1], stages_m[stage]);
+        shadows_lengthen(&sight->shadows);
     }
 }
 
-/* Of the rays in the mask `open`, those that pass the blocker. */
-static unsigned pass(struct blocker blocker, struct vec eye, const struct vec ends[RAYS],
-                     unsigned open)
+/* Of the boxes that the lineup found, the one that stops a ray is tried first on the next. */
+static bool is_stopped(struct sight *sight, size_t found, const struct footprint *target,
+                       struct vec end)
 {
-    for (unsigned rest = open; rest; rest &= rest - 1) {
-        int ray = __builtin_ctz(rest);
-        bool blocked = blocker.wall ? wall_crosses(blocker.wall, eye, ends[ray])
-                                    : footprint_blocks(blocker.vehicle, eye, ends[ray]);
-        open &= ~((unsigned)blocked << ray);
+    uint32_t *places = sight->lineup.found;
+    for (size_t i = 0; i < found; i++) {
+        uint32_t place = places[i];
+        const struct blocker *blocker = blocker_at(sight, place);
+        if (blocker->vehicle ? footprint_blocks(&blocker->footprint, sight->eye, end) &
+                                   (blocker->vehicle != target)
+                             : wall_crosses(&blocker->wall, sight->eye, end)) {
+            places[i] = places[0];
+            places[0] = place;
+            return true;
+        }
     }
-    return open;
+    return false;
 }
 
-static bool may_hide(const struct exposed *exposed, const struct boxes *targets, size_t index)
+static bool is_in_sight(struct sight *sight, double range_m, const struct footprint *target,
+                        const struct span_block *spans, size_t lane)
 {
-    int32_t ahead = (exposed->first - SPAN(targets, index, first)) & (BEARINGS - 1);
-    bool overlaps = (ahead < SPAN(targets, index, count)) | (ahead + exposed->count > BEARINGS);
-    return overlaps & (exposed->near_m < SPAN(targets, index, far_m));
-}
-
-static bool is_in_sight(const struct sight *sight, struct vec eye, double range_m, size_t index)
-{
-    const struct boxes *boxes = &sight->target_boxes;
-    const struct footprint *target = sight->targets[boxes->numbers[index]].footprint;
-    struct vec offset = vec_sub(target->centre, eye);
+    struct vec offset = vec_sub(target->centre, sight->eye);
     double distance_m = vec_length(offset);
     if (distance_m > range_m)
         return false;
@@ -240,38 +234,42 @@ static bool is_in_sight(const struct sight *sight, struct vec eye, double range_
 
     struct vec across = vec_left(vec_scale(offset, 1 / distance_m));
     double half_width_m = footprint_reach_m(target, across);
-    struct vec ends[RAYS];
-    for (int ray = 0; ray < RAYS; ray++)
-        ends[ray] = vec_add(target->centre, vec_scale(across, ray_shares[ray] * half_width_m));
-
-    unsigned open = (1U << RAYS) - 1;
-    uint32_t last = last_sector(boxes, index);
-    for (size_t word = 0; open && word < sight->sector_words; word++) {
-        uint64_t between = 0;
-        for (uint32_t sector = first_sector(boxes, index); sector <= last; sector++)
-            between |= sight->sectors[word * SECTORS + sector % SECTORS];
-        while (open && between) {
-            const struct exposed *exposed = &sight->exposed[bits_pop(&between, word)];
-            if (may_hide(exposed, boxes, index) & (exposed->blocker.vehicle != target))
-                open = pass(exposed->blocker, eye, ends, open);
-        }
-    }
-    return open != 0;
+    size_t found = lineup_find(&sight->lineup, spans, lane);
+    for (size_t ray = 0; ray < COUNT_OF(ray_shares); ray++)
+        if (!is_stopped(sight, found, target,
+                        vec_add(target->centre, vec_scale(across, ray_shares[ray] * half_width_m))))
+            return true;
+    return false;
 }
 
-VECTORISED void sight_look(struct sight *sight, struct vec eye, double range_m, uint64_t *in_sight)
+static void look_at_block(struct sight *sight, size_t block, double range_m, uint64_t *in_sight)
+{
+    const struct boxes *boxes = &sight->target_boxes;
+    struct span_block spans;
+    bearings_of_faces(&boxes->blocks[block], &spans, boxes->eye_x, boxes->eye_y, (float)OUTER_RAY);
+    for (uint64_t lit = shadows_spare(&sight->shadows, &spans, (float)range_m); lit;) {
+        size_t lane = bits_pop(&lit, 0);
+        const struct target *target = &sight->targets[boxes->numbers[block * BLOCK + lane]];
+        if (is_in_sight(sight, range_m, target->footprint, &spans, lane))
+            bits_add(in_sight, target->number);
+    }
+}
+
+void sight_look(struct sight *sight, struct vec eye, double range_m, uint64_t *in_sight)
 {
     struct boxes *boxes = &sight->target_boxes;
     if (boxes->count == 0)
         return;
     if (!sight->arranged) {
-        boxes_arrange(&sight->blocker_boxes);
+        blockers_arrange(&sight->vehicles);
         boxes_arrange(boxes);
         sight->arranged = true;
     }
-    survey_blockers(sight, eye, range_m);
-    size_t count = keep_lit(sight, boxes, boxes_pick(boxes, eye, (float)range_m, (float)OUTER_RAY));
+    sight->eye = eye;
+    survey_blockers(sight, range_m);
+    boxes_look_from(boxes, eye);
+    size_t count = boxes_pick_blocks(boxes, -INFINITY, (float)range_m);
     for (size_t i = 0; i < count; i++)
-        if (is_in_sight(sight, eye, range_m, boxes->picked[i]))
-            bits_add(in_sight, sight->targets[boxes->numbers[boxes->picked[i]]].number);
+        if (!is_in_shadow(sight, boxes, boxes->picked_blocks[i]))
+            look_at_block(sight, boxes->picked_blocks[i], range_m, in_sight);
 }

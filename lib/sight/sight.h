@@ -16,7 +16,7 @@ struct sight;
 struct sight *sight_new(size_t max_bodies, const struct walls *walls);
 void sight_free(struct sight *sight);
 
-/* Starts a scene with the walls within radius_m. Footprints must stay put until the next one. */
+/* Starts a scene with at least the walls within radius_m. Footprints stay put until the next. */
 void sight_begin(struct sight *sight, struct vec centre, double radius_m);
 
 /* A vehicle hides neither itself, known by its address, nor anything from an eye that it holds. */

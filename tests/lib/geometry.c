@@ -82,8 +82,29 @@ START_TEST(a_partly_hidden_target_is_in_sight_up_to_its_outer_ray)
 }
 END_TEST
 
+START_TEST(a_scene_that_travels_meets_the_walls_ahead)
+{
+    /* A wall along the north of the road, from 1,000 m east on. */
+    const struct cmass_point corners[] = {{1000, 9}, {2000, 9}, {2000, 10}, {1000, 10}};
+    struct walls *walls = NULL;
+    ck_assert_int_eq(walls_new(&(struct cmass_outline){corners, 4, false}, 1, &walls), CMASS_OK);
+    struct sight *sight = sight_new(1, walls);
+    for (int east_m = 5; east_m < 1500; east_m += 10) {
+        struct vec eye = {east_m, 0};
+        struct footprint target = {{east_m, 20}, {1, 0}, 0.25, 0.25, 1.7};
+        uint64_t in_sight = 0;
+        sight_begin(sight, eye, 21);
+        sight_add_target(sight, &target, 0);
+        sight_look(sight, eye, 21, &in_sight);
+        ck_assert_msg(in_sight == (east_m < 1000), "at %d m", east_m);
+    }
+    sight_free(sight);
+    walls_free(walls);
+}
+END_TEST
+
 enum {
-    BODIES = 128,
+    BODIES = 640,
     HOUSES = 12
 };
 
@@ -123,7 +144,8 @@ START_TEST(sight_lines_are_those_of_every_ray_against_every_box)
     struct footprint bodies[BODIES];
     const struct footprint *vehicles[BODIES];
     struct plain_scene scene = {vehicles, 0, houses, HOUSES};
-    for (size_t i = 0; i < BODIES; i++) {
+    size_t count = _i % 8 < 2 ? BODIES - (size_t)_i : 100 + (size_t)_i;
+    for (size_t i = 0; i < count; i++) {
         bodies[i] = random_box(&random, middle, spread_m, 9);
         sight_add_target(sight, &bodies[i], i);
         if (i % 3) {
@@ -137,7 +159,7 @@ START_TEST(sight_lines_are_those_of_every_ray_against_every_box)
         double range_m = random_between(&random, 30, 200);
         uint64_t in_sight[BODIES / 64] = {0};
         sight_look(sight, eye, range_m, in_sight);
-        for (size_t i = 0; i < BODIES; i++) {
+        for (size_t i = 0; i < count; i++) {
             seen += bits_has(in_sight, i);
             if (bits_has(in_sight, i) != plain_in_sight(&scene, eye, range_m, &bodies[i]))
                 ck_abort_msg("seed %d, look %d, target %zu", _i, look, i);
@@ -156,5 +178,6 @@ void add_geometry_tests(Suite *suite)
     tcase_add_test(tests, north_turns_far_from_the_site);
     tcase_add_test(tests, concave_buildings_and_courtyards_enclose_what_they_should);
     tcase_add_test(tests, a_partly_hidden_target_is_in_sight_up_to_its_outer_ray);
+    tcase_add_test(tests, a_scene_that_travels_meets_the_walls_ahead);
     tcase_add_loop_test(tests, sight_lines_are_those_of_every_ray_against_every_box, 0, 40);
 }
