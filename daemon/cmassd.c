@@ -61,11 +61,15 @@ static int print_settings(const struct settings *settings)
     return EXIT_FAILURE;
 }
 
-/* So that what a snapshot or a long report needed goes back to the system, year after year. */
+/*
+ * A block that is mapped by itself is resident only where it is used, as a table mostly is not, and
+ * goes back to the system when it is freed. On the heap, calloc() would touch all of it.
+ */
 static void keep_memory_flat(void)
 {
 #ifdef __GLIBC__
-    mallopt(M_MMAP_THRESHOLD, 128 << 10);
+    mallopt(M_MMAP_THRESHOLD, 20 << 10);
+    mallopt(M_TOP_PAD, 16 << 10);
     mallopt(M_ARENA_MAX, 1);
 #endif
 }

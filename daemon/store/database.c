@@ -19,6 +19,7 @@
 #define LOCK_PATIENCE_MS 10000
 #define READER_PATIENCE_MS 200
 #define MAX_VALUE_BYTES (1 << 20)
+#define CACHE_KIB 128 /* A snapshot passes through once, so more would only take memory. */
 #define USER_VERSION_OFFSET 60
 
 /* SQLite's files, the database last: one that is left behind would spoil a new database. */
@@ -198,7 +199,9 @@ static int identify(struct database *database, struct identity *identity)
 /* Deleted rows are overwritten, since old snapshots would add up to the vehicles' trails. */
 static int accept_file(sqlite3 *db, int version)
 {
-    int result = version > 0 ? schema_verify(db) : SQLITE_CORRUPT;
+    int result = sql_run(db, "PRAGMA cache_size = -%d", CACHE_KIB);
+    if (result == SQLITE_OK)
+        result = version > 0 ? schema_verify(db) : SQLITE_CORRUPT;
     if (result == SQLITE_OK && !sqlite3_db_readonly(db, "main"))
         result = sql_run(db, "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL;"
                              "PRAGMA secure_delete = ON; PRAGMA wal_autocheckpoint = 0");
@@ -280,9 +283,13 @@ bool database_open(struct database *database, struct fault *fault)
            (damage && database_set_aside(database, damage, fault));
 }
 
-void database_empty_log(struct database *database)
+int database_empty_log(struct database *database)
 {
+    /* Only a checkpoint that leaves the log in place tells its length. */
+    int pages = -1;
+    sqlite3_wal_checkpoint_v2(database->db, NULL, SQLITE_CHECKPOINT_PASSIVE, &pages, NULL);
     sqlite3_busy_timeout(database->db, READER_PATIENCE_MS);
     sqlite3_wal_checkpoint_v2(database->db, NULL, SQLITE_CHECKPOINT_TRUNCATE, NULL, NULL);
     sqlite3_busy_timeout(database->db, LOCK_PATIENCE_MS);
+    return pages;
 }

@@ -38,8 +38,11 @@ bool database_is_damage(int result);
 /* Explains the result, and disconnects so that the next attempt starts afresh. Returns false. */
 bool database_fail(struct database *database, int result, struct fault *fault);
 
-/* Leaves only the latest commit on the disk, unless a reader holds on to an earlier one. */
-void database_empty_log(struct database *database);
+/*
+ * Leaves only the latest commit on the disk, unless a reader holds on to an earlier one. Returns
+ * how many pages the log held, or -1.
+ */
+int database_empty_log(struct database *database);
 
 void database_close(struct database *database);
 

@@ -36,12 +36,17 @@ static int commit(sqlite3 *db, const struct snapshot *snapshot, const struct min
     return result == SQLITE_OK ? sql_run(db, "COMMIT") : result;
 }
 
-/* Each page goes to the log, and from there to the database. */
-static uint64_t take_written_bytes(sqlite3 *db)
+/*
+ * Each page goes to the log, and from there to the database. One that leaves the cache twice takes
+ * the same place in the log, and reaches the disk once.
+ */
+static uint64_t take_written_bytes(sqlite3 *db, int logged_pages)
 {
     int pages = 0;
     int unused;
     sqlite3_db_status(db, SQLITE_DBSTATUS_CACHE_WRITE, &pages, &unused, true);
+    if (logged_pages >= 0 && logged_pages < pages)
+        pages = logged_pages;
     return (uint64_t)pages * (2 * SCHEMA_PAGE_BYTES + LOG_FRAME_HEADER_BYTES) + OVERHEAD_BYTES;
 }
 
@@ -60,9 +65,8 @@ bool store_save(struct database *database, const struct snapshot *snapshot,
             return false;
         result = commit(database->db, snapshot, minutes, history_days);
     }
-    if (result == SQLITE_OK)
-        database_empty_log(database);
-    *written_bytes += take_written_bytes(database->db);
+    int logged_pages = result == SQLITE_OK ? database_empty_log(database) : -1;
+    *written_bytes += take_written_bytes(database->db, logged_pages);
     sqlite3_db_release_memory(database->db);
     return result == SQLITE_OK || database_fail(database, result, fault);
 }
