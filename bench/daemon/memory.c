@@ -5,7 +5,7 @@
 #include <signal.h>
 #include <unistd.h>
 
-#define FRAMES_PER_HOUR 36000
+static const struct traffic usual_junction = {.seed = 1, .cars = 16, .walkers = 48};
 
 static double megabytes(const char *label)
 {
@@ -35,17 +35,15 @@ static void measure_junction(const struct traffic *traffic, const char *policy, 
     }
     long written = rig_process_figure("io", "write_bytes:") - written_before;
     long counted = rig_status("state_written_bytes") - counted_before;
-    printf("%s, %ld vehicles, %ld objects: %.1f MB resident, %.1f at the peak, %.1f when idle; a "
-           "snapshot "
-           "counts as %ld kB, and the kernel saw %ld\n",
+    printf("%s, %ld vehicles, %ld objects: %.1f MB resident, of which %.1f are code; %.1f at the "
+           "peak, %.1f when idle; a snapshot counts as %ld kB, and the kernel saw %ld\n",
            policy, rig_status("vehicles"), rig_status("objects"), megabytes("VmRSS:"),
-           megabytes("VmHWM:"), idle_mb, counted / 1000, written / 1000);
+           megabytes("RssFile:"), megabytes("VmHWM:"), idle_mb, counted / 1000, written / 1000);
     require(rig_end(SIGTERM) == 0);
 }
 
 START_TEST(memory)
 {
-    const struct traffic usual_junction = {.seed = 1, .cars = 16, .walkers = 48};
     const struct traffic *junctions[] = {&usual_junction, &busy_junction, &largest_junction};
     for (size_t i = 0; i < 3; i++) {
         measure_junction(junctions[i], "cmass", "region");
@@ -55,19 +53,32 @@ START_TEST(memory)
 END_TEST
 
 /* Each car and walker stays for 30 s, and each hour the cars come from another address. */
-START_TEST(day)
+static void measure_day(const char *policy, const char *grants, const char *period_ms)
 {
-    const struct traffic traffic = {.seed = 1, .cars = 8, .walkers = 24, .stay_frames = 300};
-    start("cmass", "region");
-    printf("MB resident, hour by hour:");
+    rig_configure("frame.period_ms", period_ms, "frame.upload_ms", "100");
+    start(policy, grants);
+    uint64_t frames_per_hour = 3600 * US_PER_S / rig.settings.params.period_us;
+    struct traffic traffic = usual_junction;
+    traffic.stay_frames = (uint32_t)(frames_per_hour / 120);
+    printf("%s, frames of %s ms, MB resident, hour by hour:", policy, period_ms);
     for (uint64_t hour = 0; hour < 24; hour++) {
         close(rig.vehicles);
         rig.vehicles = wire_socket("127.0.0.1");
-        traffic_play(&traffic, hour * FRAMES_PER_HOUR, FRAMES_PER_HOUR);
+        traffic_play(&traffic, hour * frames_per_hour, frames_per_hour);
         rig_ask("snapshot");
         printf(" %.2f", megabytes("VmRSS:"));
+        fflush(stdout);
     }
-    printf("\n");
+    printf("; %ld vehicles and %ld objects at the end\n", rig_status("vehicles"),
+           rig_status("objects"));
+    require(rig_end(SIGTERM) == 0);
+}
+
+/* In frames of 100 ms, the forecast's day would take hours. */
+START_TEST(day)
+{
+    measure_day("cmass", "region", "100");
+    measure_day("forecast", "tiles", "2000");
 }
 END_TEST
 

@@ -12,8 +12,8 @@ static struct cmass_box circling(uint64_t seed, uint64_t key, double speed_mps, 
 {
     uint64_t state = random_fork(seed, key);
     double radius_m = random_between(&state, 10, 68);
-    double bearing = random_between(&state, 0, 2 * M_PI) +
-                     (double)(frame % 1000000) * 0.1 * speed_mps / radius_m;
+    double time_s = (double)(frame % 1000000) * (rig.settings.params.period_us / 1e6);
+    double bearing = random_between(&state, 0, 2 * M_PI) + time_s * speed_mps / radius_m;
     return (struct cmass_box){
         .centre = {.east_m = radius_m * sin(bearing), .north_m = radius_m * cos(bearing)},
         .heading_deg = fmod(bearing * 180 / M_PI + 90, 360)};

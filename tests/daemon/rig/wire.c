@@ -107,7 +107,7 @@ struct message beacon_at(uint32_t station_id, double east_m, double north_m)
 struct message tick_for(uint64_t frame)
 {
     return (struct message){.type = MESSAGE_TICK,
-                            .tick = {frame, WIRE_EPOCH_US + frame * WIRE_PERIOD_US}};
+                            .tick = {frame, WIRE_EPOCH_US + frame * rig.settings.params.period_us}};
 }
 
 void send_radio(struct message message)

@@ -4,9 +4,8 @@
 
 #include "tests/daemon/rig/rig.h"
 
-/* Under the external clock, frame n starts at WIRE_EPOCH_US + n * WIRE_PERIOD_US. */
+/* Under the external clock, frame n starts n periods after this. */
 #define WIRE_EPOCH_US UINT64_C(1700000000000000)
-#define WIRE_PERIOD_US UINT64_C(100000)
 
 /* A loopback address that no other running test has. */
 const char *wire_own_host(void);
