@@ -91,9 +91,9 @@ static bool holds(const struct database *database, const char *path)
 }
 
 /* Nothing in the file gets to run, and until it is accepted, closing writes nothing to it. */
-static int connect_to(struct database *database, const char *path)
+static int connect_to(struct database *database, const char *name, int flags)
 {
-    int result = sqlite3_open_v2(path, &database->db, SQLITE_OPEN_READWRITE, NULL);
+    int result = sqlite3_open_v2(name, &database->db, flags, NULL);
     if (result != SQLITE_OK)
         return result;
     sqlite3_db_config(database->db, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 1, NULL);
@@ -102,6 +102,29 @@ static int connect_to(struct database *database, const char *path)
     sqlite3_db_config(database->db, SQLITE_DBCONFIG_DQS_DML, 0, NULL);
     sqlite3_limit(database->db, SQLITE_LIMIT_LENGTH, MAX_VALUE_BYTES);
     return sqlite3_busy_timeout(database->db, LOCK_PATIENCE_MS);
+}
+
+/* Without the log and its index, which SQLite otherwise makes even to read. */
+static int connect_to_file_alone(struct database *database)
+{
+    sqlite3_str *uri = sqlite3_str_new(NULL);
+    sqlite3_str_appendall(uri, "file:");
+    for (const char *at = database->path; *at; at++)
+        sqlite3_str_appendf(uri, "%%%02x", (unsigned char)*at);
+    sqlite3_str_appendall(uri, "?immutable=1");
+    char *name = sqlite3_str_finish(uri);
+    int result =
+        name ? connect_to(database, name, SQLITE_OPEN_READONLY | SQLITE_OPEN_URI) : SQLITE_NOMEM;
+    sqlite3_free(name);
+    return result;
+}
+
+static bool log_is_empty(const struct database *database)
+{
+    char name[NAME_SIZE];
+    snprintf(name, sizeof(name), "%s-wal", database->path);
+    struct stat file;
+    return stat(name, &file) == 0 ? file.st_size == 0 : errno == ENOENT;
 }
 
 static void remove_leftovers(const char *path)
@@ -128,7 +151,7 @@ static bool create(struct database *database, struct fault *fault)
     if (error != 0)
         return system_fault(database, error, fault);
 
-    int result = connect_to(database, draft);
+    int result = connect_to(database, draft, SQLITE_OPEN_READWRITE);
     if (result == SQLITE_OK)
         result =
             sql_run(database->db,
@@ -176,8 +199,24 @@ struct identity {
     sqlite3_int64 objects;
 };
 
+static int query_identity(sqlite3 *db, struct identity *identity)
+{
+    int result = sql_integer(db, "PRAGMA application_id", &identity->application_id);
+    if (result == SQLITE_OK)
+        result = sql_integer(db, "PRAGMA user_version", &identity->version);
+    if (result == SQLITE_OK)
+        result = sql_integer(db, "SELECT count(*) FROM sqlite_schema", &identity->objects);
+    return result;
+}
+
+static bool blames_disk(int result)
+{
+    return result == SQLITE_CANTOPEN || result == SQLITE_READONLY || result == SQLITE_IOERR ||
+           result == SQLITE_FULL;
+}
+
 /* The header is tried first, since a later format may be one that this SQLite can't open. */
-static int identify(struct database *database, struct identity *identity)
+static int identify(struct database *database, enum database_use use, struct identity *identity)
 {
     uint32_t header[3] = {0};
     if (pread(database->lock_fd, header, sizeof(header), USER_VERSION_OFFSET) < 0)
@@ -185,15 +224,15 @@ static int identify(struct database *database, struct identity *identity)
     *identity = (struct identity){ntohl(header[2]), (int32_t)ntohl(header[0]), 0};
     if (identity->application_id == SCHEMA_APPLICATION_ID && identity->version > SCHEMA_VERSION)
         return SQLITE_OK;
-    int result = connect_to(database, database->path);
+    int result = connect_to(database, database->path, SQLITE_OPEN_READWRITE);
     if (result == SQLITE_OK)
-        result = sql_integer(database->db, "PRAGMA application_id", &identity->application_id);
-    if (result == SQLITE_OK)
-        result = sql_integer(database->db, "PRAGMA user_version", &identity->version);
-    if (result == SQLITE_OK)
-        result =
-            sql_integer(database->db, "SELECT count(*) FROM sqlite_schema", &identity->objects);
-    return result;
+        result = query_identity(database->db, identity);
+    /* With an empty log the file is whole by itself, and our lock keeps it as it is. */
+    if (use == DATABASE_WRITE || !blames_disk(result) || !log_is_empty(database))
+        return result;
+    disconnect(database);
+    result = connect_to_file_alone(database);
+    return result == SQLITE_OK ? query_identity(database->db, identity) : result;
 }
 
 /* Deleted rows are overwritten, since old snapshots would add up to the vehicles' trails. */
@@ -213,17 +252,21 @@ static int accept_file(sqlite3 *db, int version)
 }
 
 /* Leaves `*damage` NULL unless the failure is the fault of the file's content. */
-static bool try_open(struct database *database, const char **damage, struct fault *fault)
+static bool try_open(struct database *database, enum database_use use, const char **damage,
+                     struct fault *fault)
 {
     *damage = NULL;
     database->taken = false;
     if (!holds(database, database->path) && !acquire(database, fault))
         return false;
+    /* The disk may have been mended since, which only a new connection would show. */
+    if (use == DATABASE_WRITE && database_is_read_only(database))
+        disconnect(database);
     if (database->db)
         return true;
 
     struct identity file;
-    int result = identify(database, &file);
+    int result = identify(database, use, &file);
     if (result == SQLITE_OK && file.version > SCHEMA_VERSION) {
         disconnect(database);
         return fault_at(
@@ -273,13 +316,13 @@ bool database_set_aside(struct database *database, const char *cause, struct fau
     fault_at(&database->damage, NULL, 0,
              "the state database is damaged (%s), and was set aside as %s", cause, aside);
     const char *again;
-    return try_open(database, &again, fault);
+    return try_open(database, DATABASE_WRITE, &again, fault);
 }
 
-bool database_open(struct database *database, struct fault *fault)
+bool database_open(struct database *database, enum database_use use, struct fault *fault)
 {
     const char *damage;
-    return try_open(database, &damage, fault) ||
+    return try_open(database, use, &damage, fault) ||
            (damage && database_set_aside(database, damage, fault));
 }
 

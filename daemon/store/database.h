@@ -18,13 +18,18 @@ struct database {
     struct fault damage; /* Tells of a file that was set aside, until the caller clears it. */
 };
 
+enum database_use {
+    DATABASE_READ, /* On a disk that is read-only or full, a read-only connection will do. */
+    DATABASE_WRITE,
+};
+
 void database_init(struct database *database, const char *path);
 
 /*
  * Makes sure that `db` is open on the file now at the path, in the current format. The file of a
  * newer version or of another program is a fault, and stays as it is.
  */
-bool database_open(struct database *database, struct fault *fault);
+bool database_open(struct database *database, enum database_use use, struct fault *fault);
 
 /* False while it is not open. */
 bool database_is_read_only(const struct database *database);

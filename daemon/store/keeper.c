@@ -276,7 +276,7 @@ static bool restore(struct keeper *keeper, const char *path)
         keeper->changed = true;
     }
     if (database_is_read_only(&keeper->desk.database))
-        show_failure(keeper, "the database is read-only");
+        show_failure(keeper, "the database is read-only, or its disk is full");
     return true;
 }
 

@@ -9,7 +9,7 @@
 
 enum restored store_restore(struct database *database, struct engine *engine, struct fault *fault)
 {
-    if (!database_open(database, fault))
+    if (!database_open(database, DATABASE_READ, fault))
         return RESTORE_FAILED;
     int result = snapshot_restore(database->db, engine);
     sqlite3_db_release_memory(database->db);
@@ -54,10 +54,7 @@ bool store_save(struct database *database, const struct snapshot *snapshot,
                 const struct minutes *minutes, uint32_t history_days, uint64_t *written_bytes,
                 struct fault *fault)
 {
-    /* The disk may have been made writable since, which only a new connection would show. */
-    if (database_is_read_only(database))
-        database_fail(database, SQLITE_READONLY, fault);
-    if (!database_open(database, fault))
+    if (!database_open(database, DATABASE_WRITE, fault))
         return false;
     int result = commit(database->db, snapshot, minutes, history_days);
     if (database_is_damage(result)) {
@@ -74,7 +71,8 @@ bool store_save(struct database *database, const struct snapshot *snapshot,
 bool store_report_history(struct database *database, const struct minutes *unsaved, uint32_t count,
                           struct writer *writer, struct fault *fault)
 {
-    sqlite3 *db = database->path[0] && database_open(database, fault) ? database->db : NULL;
+    sqlite3 *db =
+        database->path[0] && database_open(database, DATABASE_READ, fault) ? database->db : NULL;
     int result = history_report(db, unsaved, count, writer);
     return result == SQLITE_OK || database_fail(database, result, fault);
 }

@@ -114,6 +114,52 @@ START_TEST(a_full_or_read_only_disk_shows_until_it_is_mended)
 }
 END_TEST
 
+/* The name has what a URI would misread. */
+START_TEST(a_disk_that_takes_no_writes_at_the_start_is_still_read)
+{
+    rig_allow_faults();
+    rig_configure("state.path", rig_path("50%25?#/state.db"));
+    rig_start();
+    traffic_play(&traffic, 0, 10);
+    ck_assert_int_eq(rig_end(SIGTERM), 0);
+
+    rig.faults->disk_error = _i ? ENOSPC : EROFS;
+    rig_start();
+    ck_assert_int_eq(rig_status("vehicles"), 24);
+    ck_assert_ptr_nonnull(rig_warning("snapshots_failing"));
+    rig_refusal("snapshot");
+    rig.faults->disk_error = 0;
+    rig_ask("snapshot");
+    ck_assert_ptr_null(rig_warning("snapshots_failing"));
+}
+END_TEST
+
+/* The file alone would give an older snapshot than the one that was acknowledged. */
+START_TEST(a_log_that_cant_be_read_is_not_passed_over)
+{
+    rig_allow_faults();
+    leave_a_database();
+    rig_start();
+    sqlite3 *reader = state_connect();
+    ck_assert_int_eq(sqlite3_exec(reader, "BEGIN; SELECT * FROM history", NULL, NULL, NULL),
+                     SQLITE_OK);
+    traffic_play(&traffic, 10, 1);
+    rig_ask("snapshot");
+    rig_end(SIGKILL);
+    sqlite3_db_config(reader, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 1, NULL);
+    sqlite3_close(reader);
+    ck_assert_int_eq(unlink(rig_path("state.db-shm")), 0);
+
+    rig.faults->disk_error = EROFS;
+    rig_start();
+    ck_assert_int_eq(rig_status("vehicles"), 0);
+    rig_end(SIGTERM);
+    rig.faults->disk_error = 0;
+    rig_start();
+    ck_assert_int_eq(rig_status("frame"), 10);
+}
+END_TEST
+
 START_TEST(a_limit_on_file_size_is_a_full_disk_and_no_signal)
 {
     state_keep();
@@ -247,6 +293,8 @@ Suite *test_suite(void)
     tcase_add_test(tests, a_second_damaged_file_does_not_replace_the_first);
     tcase_add_loop_test(tests, a_newer_or_foreign_database_is_left_untouched, 0, 2);
     tcase_add_loop_test(tests, a_full_or_read_only_disk_shows_until_it_is_mended, 0, 2);
+    tcase_add_loop_test(tests, a_disk_that_takes_no_writes_at_the_start_is_still_read, 0, 2);
+    tcase_add_test(tests, a_log_that_cant_be_read_is_not_passed_over);
     tcase_add_test(tests, a_limit_on_file_size_is_a_full_disk_and_no_signal);
     tcase_add_test(tests, an_unusable_place_shows_until_it_is_mended);
     tcase_add_test(tests, a_database_that_was_removed_meanwhile_is_made_again);

@@ -164,20 +164,19 @@ START_TEST(a_disk_that_is_really_full_keeps_the_last_snapshot)
     assert_contains(rig_refusal("snapshot"), "full");
     ck_assert_int_eq(rig_end(SIGTERM), 0);
 
-    shell("rm disk/ballast; mount -o remount,ro disk");
-    rig_start();
-    ck_assert_ptr_nonnull(rig_warning("snapshots_failing"));
-    rig_end(SIGTERM);
-    shell("mount -o remount,rw disk");
+    shell("! cat /dev/zero >> disk/ballast");
     rig_start();
     ck_assert_int_eq(rig_status("frame"), 4);
+    assert_contains(rig_warning("snapshots_failing"), "full");
+    shell("rm disk/ballast");
+    rig_ask("snapshot");
     rig_end(SIGTERM);
     shell("umount disk");
 }
 END_TEST
 
-/* After a kill, the log and its index are still there, and SQLite can read through them. */
-START_TEST(a_disk_that_turned_read_only_shows_at_once_and_recovers)
+/* A kill leaves the log and its index, and a clean end neither. */
+START_TEST(a_disk_that_turned_read_only_is_read_and_recovers)
 {
     ck_assert_int_eq(chdir(rig.folder), 0);
     shell("mkdir disk; mount -t tmpfs none disk");
@@ -185,13 +184,19 @@ START_TEST(a_disk_that_turned_read_only_shows_at_once_and_recovers)
     rig_start();
     run_tick(4);
     rig_ask("snapshot");
-    rig_end(SIGKILL);
+    rig_end(_i ? SIGTERM : SIGKILL);
     shell("mount -o remount,ro disk");
     rig_start();
     ck_assert_int_eq(rig_status("frame"), 4);
     assert_contains(rig_warning("snapshots_failing"), "read-only");
+    rig_refusal("snapshot");
+    run_tick(5);
+    ck_assert(number(rig_ask("history"), "history.0.frames") == 2);
     shell("mount -o remount,rw disk");
     rig_ask("snapshot");
+    rig_end(SIGKILL);
+    rig_start();
+    ck_assert_int_eq(rig_status("frame"), 5);
     rig_end(SIGTERM);
     shell("umount disk");
 }
@@ -244,7 +249,7 @@ Suite *test_suite(void)
     tcase_add_test(tests, the_ipv6_wildcard_serves_ipv4_too);
     tcase_add_test(tests, an_empty_file_runs_even_where_the_default_folders_are_unusable);
     tcase_add_test(tests, a_disk_that_is_really_full_keeps_the_last_snapshot);
-    tcase_add_test(tests, a_disk_that_turned_read_only_shows_at_once_and_recovers);
+    tcase_add_loop_test(tests, a_disk_that_turned_read_only_is_read_and_recovers, 0, 2);
     tcase_add_loop_test(tests, the_group_may_read_and_only_the_owner_may_change, 0, 2);
     suite_add_tcase(suite, tests);
     return suite;
