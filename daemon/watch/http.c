@@ -19,6 +19,7 @@
  */
 #define MOST_EVENTS 512
 #define ACCEPT_PAUSE_US 100000
+#define MOST_UNPARSED_BYTES ((size_t)2 * HTTP_MAX_HEADER_BYTES)
 
 /* From a request's arrival until it is answered and its connection has closed. */
 struct exchange {
@@ -137,20 +138,30 @@ static void accept_failed(struct evconnlistener *listener, void *unused)
     pause_accepting(listener);
 }
 
+/*
+ * libevent's limits cover neither the line that gives a chunk's size, nor what a client sends while
+ * it waits. A high watermark is no cure: libevent 2.1 spins on a full buffer that it can't parse.
+ */
+static void hang_up_if_overfull(struct evbuffer *input, const struct evbuffer_cb_info *change,
+                                void *connection)
+{
+    if (change->n_added > 0 && evbuffer_get_length(input) > MOST_UNPARSED_BYTES)
+        bufferevent_trigger_event(connection, BEV_EVENT_READING | BEV_EVENT_ERROR,
+                                  BEV_TRIG_DEFER_CALLBACKS);
+}
+
 static struct bufferevent *new_connection(struct event_base *base, void *context)
 {
     struct http *http = context;
     if (is_crowded(base))
         pause_accepting(http->listener);
-    /* Otherwise all that a client sends while it waits for its answer would pile up. */
     struct bufferevent *connection = bufferevent_socket_new(base, -1, 0);
     if (connection)
-        bufferevent_setwatermark(connection, EV_READ, 0, (size_t)2 * HTTP_MAX_HEADER_BYTES);
+        evbuffer_add_cb(bufferevent_get_input(connection), hang_up_if_overfull, connection);
     return connection;
 }
 
-/* Returns a descriptor or -1, and the port in `address`. That may be of an interface yet to come.
- */
+/* Returns a descriptor or -1, and the port in `address`, whose interface may be yet to come. */
 static int listen_on(struct address *address)
 {
     if (address->interface[0])
