@@ -139,11 +139,6 @@ bool buildings_load_site(struct buildings *buildings, const struct settings *set
     return true;
 }
 
-double buildings_distance_m(const struct buildings *buildings, struct vec point)
-{
-    return nearness_m(buildings->outlines, buildings->count, point);
-}
-
 void buildings_free(struct buildings *buildings)
 {
     free(buildings->outlines);

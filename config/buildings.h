@@ -27,9 +27,6 @@ bool buildings_read(struct buildings *buildings, struct source *source,
 bool buildings_load_site(struct buildings *buildings, const struct settings *settings,
                          config_note_fn *warn, void *context, struct fault *fault);
 
-/* From the point to the nearest wall. INFINITY without buildings. */
-double buildings_distance_m(const struct buildings *buildings, struct vec point);
-
 void buildings_free(struct buildings *buildings);
 
 #endif

@@ -64,7 +64,6 @@ enum config_type {
 struct config_entry {
     char section[64];
     const char *key;
-    bool needs_restart;
     enum config_type type;
     double number;
     char text[4096];

@@ -13,6 +13,7 @@ config_libconfig_la_SOURCES = \
 	config/settings/rules.c config/settings/rules.h \
 	config/settings/syntax.c config/settings/syntax.h \
 	config/settings/value.c config/settings/value.h \
+	config/settings/warnings.c \
 	config/text/fault.c config/text/fault.h \
 	config/text/nearest.c config/text/nearest.h \
 	config/text/number.c config/text/number.h \

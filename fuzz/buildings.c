@@ -1,5 +1,6 @@
 /* A map that is accepted suits the library, and can be looked through. */
 #include "config/buildings.h"
+#include "config/map/nearness.h"
 #include "config/zones.h"
 #include "fuzz/fuzz.h"
 #include "lib/model/zones.h"
@@ -13,7 +14,7 @@ static void require_usable(const struct buildings *buildings)
     for (size_t i = 0; i < buildings->count && i < 8; i++) {
         REQUIRE(buildings->outlines[i].corner_count >= 3);
         struct vec corner = vec_of_point(buildings->outlines[i].corners[0]);
-        REQUIRE(buildings_distance_m(buildings, corner) == 0);
+        REQUIRE(nearness_m(buildings->outlines, buildings->count, corner) == 0);
         walls_block(walls, vec_add(corner, (struct vec){-70, -20}), corner);
         walls_enclose(walls, vec_add(corner, (struct vec){1, 1}));
     }

@@ -50,6 +50,8 @@ const char *syntax_slip(const char *text, unsigned long line)
     size_t indent = strspn(text, " \t");
     if (memchr(text, '\t', indent))
         return "a tab indents this line; YAML takes only spaces";
+    if (strncmp(text + indent, "```", 3) == 0)
+        return "this line is Markdown's, not YAML; remove it";
     if (has_bare_ipv6(text))
         return "an IPv6 address needs quotes, as in \"[::]:4740\"";
     size_t name_length = strspn(text + indent, NAME_LETTERS);

@@ -257,8 +257,7 @@ void value_describe(const struct key *key, const struct settings *settings,
 {
     const void *value = (const char *)settings + key->offset;
     char text[ADDRESS_TEXT_SIZE];
-    *entry = (struct config_entry){
-        .key = key_short_name(key), .needs_restart = key->flags & KEY_RESTART, .type = CONFIG_TEXT};
+    *entry = (struct config_entry){.key = key_short_name(key), .type = CONFIG_TEXT};
     key_section(key, entry->section);
     if (key->unset && is_unset(key, settings, value)) {
         entry->type = key->unset[0] ? CONFIG_TEXT : CONFIG_EMPTY;

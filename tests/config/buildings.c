@@ -1,4 +1,5 @@
 #include "config/buildings.h"
+#include "config/map/nearness.h"
 #include "config/zones.h"
 #include "tests/config/cases.h"
 
@@ -64,7 +65,7 @@ START_TEST(a_towns_polygons_give_only_its_buildings)
     ck_assert_uint_eq(town.outlines[2].corner_count, 4);
     ck_assert(town.outlines[1].corners[2].east_m == 30 &&
               town.outlines[1].corners[2].north_m == 10);
-    ck_assert_double_eq_tol(buildings_distance_m(&town, (struct vec){33, 4}), 3, 1e-9);
+    ck_assert_double_eq_tol(nearness_m(town.outlines, town.count, (struct vec){33, 4}), 3, 1e-9);
     buildings_free(&town);
 }
 END_TEST

@@ -129,6 +129,7 @@ static const struct {
     {"scheduler:\n  alpha:0.5\n", 2, "a space must follow the colon"},
     {"scheduler:\n  beta: 1\n  alpha = 0.5\n\nsite:\n", 3, "with a colon"},
     {"site:\n  buildings: 'a\n\nradio:\n", 2, "begins here"},
+    {"```yaml\nsite:\n```\n", 1, "Markdown"},
     {"scheduler: 5\n", 1, "must hold lines"},
     {"- scheduler\n", 1, "must hold lines"},
     {"scheduler:\n  alpha: &a 1\n  beta: *a\n", 3, "alias"},
