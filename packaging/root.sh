@@ -1,6 +1,6 @@
 # shellcheck shell=sh
 # Clean Debian 12 systems in folders, so that the checks change nothing on this machine.
-# Sourced by the scripts beside it. They need root, debootstrap and systemd-container.
+# Sourced by the scripts beside it. They need root and debootstrap.
 
 project=$(cd "$(dirname "$0")/.." && pwd)
 work=${CMASS_ROOTS:-/var/tmp/cmass-roots}

@@ -1,5 +1,4 @@
-/* What happened in each minute of the frames' own time: sums and means, and nothing of any vehicle.
- */
+/* What happened in each minute of the frames' time: sums and means, and nothing of any vehicle. */
 #ifndef DAEMON_STORE_HISTORY_H
 #define DAEMON_STORE_HISTORY_H
 

@@ -1,5 +1,4 @@
 /* The manual keeps up with the code. */
-#include "daemon/control/protocol.h"
 #include "engine/health.h"
 #include "engine/state/state.h"
 #include "tests/daemon/rig/rig.h"
@@ -14,12 +13,12 @@ static void assert_names(const char *page, const char *before, const char *name,
     ck_assert_msg(strstr(rig_read("out"), entry), "%s lacks %s", page, name);
 }
 
-START_TEST(every_command_and_warning_has_an_entry)
+START_TEST(every_warning_has_an_entry)
 {
-    for (const struct command_info *c = command_table; c < command_table + COMMAND_COUNT; c++)
-        assert_names("man/cmassctl.8", "\n.It Ic ", c->name, c->arguments[0] ? " " : "\n");
-    for (enum warning warning = 0; warning < WARNING_COUNT; warning++)
+    for (enum warning warning = 0; warning < WARNING_COUNT; warning++) {
         assert_names("man/cmassctl.8", "\n.It Cm ", warning_name(warning), "\n");
+        assert_names("docs/operating.md", "\n| `", warning_name(warning), "` |");
+    }
 }
 END_TEST
 
@@ -34,7 +33,7 @@ Suite *test_suite(void)
 {
     Suite *suite = suite_create("manual");
     TCase *tests = rig_case(suite, "manual");
-    tcase_add_test(tests, every_command_and_warning_has_an_entry);
+    tcase_add_test(tests, every_warning_has_an_entry);
     tcase_add_test(tests, every_state_table_has_a_row);
     return suite;
 }

@@ -1,6 +1,6 @@
 #!/bin/sh
-# Every command, flag, function and message is in its man page, and every warning in the operator's
-# guide. tests/config does the same for the keys.
+# Every command, flag, function and message is in its man page. tests/config does the same for the
+# keys, and tests/daemon/manual_test for the warnings and the state's tables.
 set -eu
 cd "$SOURCE_DIR"
 status=0
@@ -35,6 +35,4 @@ grep -Eoh 'cmass_[a-z_]+\(' lib/include/cmass/*.h | tr -d '(' | grep -v '_fn$' |
     expect man/libcmass.3 '^\.Fn WORD( |$)' || status=1
 sed -n '/^message Envelope/,/^}/s/^ *\([A-Z][A-Za-z]*\) .*/\1/p' proto/cmass.proto |
     expect man/cmass-protocol.7 WORD || status=1
-sed -n 's/.*\[WARNING_[A-Z_]*\] = "\([a-z_]*\)".*/\1/p' engine/health.c |
-    expect docs/operating.md '^\| .WORD. \|' || status=1
 exit $status
