@@ -1,5 +1,4 @@
-/* The daemon under the system clock. A loaded machine may miss frames, so no test counts on none.
- */
+/* The daemon under the system clock. On a loaded machine it may miss frames in any test. */
 #include "tests/daemon/rig/wire.h"
 
 #include <fcntl.h>

@@ -1,31 +1,13 @@
 /* Changes of the settings, and clients of the control socket that misbehave. */
-#include "daemon/control/client.h"
 #include "daemon/control/socket.h"
+#include "tests/daemon/rig/stream.h"
 #include "tests/daemon/rig/traffic.h"
 
-#include <fcntl.h>
 #include <signal.h>
 #include <string.h>
 #include <unistd.h>
 
 static const struct traffic traffic = {.seed = 2, .cars = 20, .walkers = 50};
-
-static int connect_and_send(const char *bytes, size_t size)
-{
-    int fd = control_connect(rig.settings.control.socket, 20);
-    ck_assert_int_ge(fd, 0);
-    ck_assert_int_eq(write(fd, bytes, size), (ssize_t)size);
-    return fd;
-}
-
-static const char *read_reply(int fd)
-{
-    static char reply[256];
-    ssize_t size = read(fd, reply, sizeof(reply) - 1);
-    reply[size > 0 ? size : 0] = '\0';
-    close(fd);
-    return reply;
-}
 
 START_TEST(set_lasts_until_the_next_reload)
 {
@@ -135,11 +117,11 @@ START_TEST(frames_go_on_while_a_reload_waits_for_its_file)
     rig_start();
     unlink(rig_path("cmass.yaml"));
     ck_assert_int_eq(mkfifo(rig_path("cmass.yaml"), 0600), 0);
-    int client = connect_and_send("reload\n", 7);
+    int client = stream_to_control("reload\n");
     traffic_play(&traffic, 0, 3);
     ck_assert_int_eq(rig_status("frames_run"), 3);
     rig_write("cmass.yaml", "nonsense");
-    assert_contains(read_reply(client), "error ");
+    assert_contains(stream_read(client), "error ");
 }
 END_TEST
 
@@ -148,8 +130,8 @@ START_TEST(clients_that_never_write_or_read_lock_nobody_out)
     rig_start();
     traffic_play(&traffic, 0, 5);
     for (int i = 0; i < CONTROL_MAX_CLIENTS; i++) {
-        connect_and_send("topology\n", 9);
-        connect_and_send("stat", 4);
+        stream_to_control("topology\n");
+        stream_to_control("stat");
     }
     traffic_play(&traffic, 5, 5);
     ck_assert_int_eq(rig_status("frames_run"), 10);
@@ -161,7 +143,7 @@ START_TEST(a_long_reply_waits_for_its_reader_and_frames_do_not)
     const struct traffic crowd = {.seed = 3, .cars = 64, .walkers = TRAFFIC_MAX_WALKERS};
     rig_start();
     traffic_play(&crowd, 0, 4);
-    int client = connect_and_send("--json objects\n", 15);
+    int client = stream_to_control("--json objects\n");
     char header[CONTROL_HEADER_SIZE] = "";
     for (size_t i = 0; !strchr(header, '\n'); i++)
         ck_assert_int_eq(read(client, &header[i], 1), 1);
@@ -181,17 +163,16 @@ END_TEST
 START_TEST(a_broken_request_is_refused_whole)
 {
     rig_start();
-    static char endless[CONTROL_MAX_REQUEST];
-    memset(endless, 'x', sizeof(endless));
-    assert_contains(read_reply(connect_and_send(endless, sizeof(endless))), "at most 4096 bytes");
-    assert_contains(read_reply(connect_and_send("reload\0x\n", 9)), "one line of text");
-    assert_contains(read_reply(connect_and_send("\x1b[2J\n", 5)), "unknown command '?[2J'");
+    int binary = stream_to_control("reload");
+    ck_assert_int_eq(write(binary, "\0x\n", 3), 3);
+    assert_contains(stream_read(binary), "one line of text");
+    assert_contains(stream_read(stream_to_control("\x1b[2J\n")), "unknown command '?[2J'");
 
-    int client = connect_and_send("set scheduler.alpha 0", 21);
+    int client = stream_to_control("set scheduler.alpha 0");
     shutdown(client, SHUT_WR);
-    assert_contains(read_reply(client), "error ");
+    assert_contains(stream_read(client), "error ");
     ck_assert(number(rig_ask("config"), "scheduler.alpha") == 0.1);
-    assert_contains(read_reply(connect_and_send("status\r\n", 8)), "ok ");
+    assert_contains(stream_read(stream_to_control("status\r\n")), "ok ");
 }
 END_TEST
 

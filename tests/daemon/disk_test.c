@@ -1,8 +1,8 @@
 /* The state database when the disk, the file or the power fails. */
-#include "daemon/control/client.h"
 #include "lib/base/random.h"
 #include "lib/base/util.h"
 #include "tests/daemon/rig/sql.h"
+#include "tests/daemon/rig/stream.h"
 #include "tests/daemon/rig/traffic.h"
 
 #include <errno.h>
@@ -21,13 +21,6 @@ static void leave_a_database(void)
     traffic_play(&traffic, 0, 10);
     ck_assert_int_eq(rig_end(SIGTERM), 0);
     ck_assert_uint_eq(files_like("state.db*"), 1);
-}
-
-static int ask_for_snapshot(void)
-{
-    int fd = control_connect(rig.settings.control.socket, 20);
-    ck_assert_int_eq(write(fd, "snapshot\n", 9), 9);
-    return fd;
 }
 
 static void copy_database(void)
@@ -202,15 +195,14 @@ START_TEST(frames_go_on_while_the_disk_stalls_and_the_answer_waits)
     state_keep();
     rig_start();
     rig.faults->disk_stalled = true;
-    int client = ask_for_snapshot();
+    int client = stream_to_control("snapshot\n");
     await(rig.faults->stalled_writes > 0);
     traffic_play(&traffic, 0, 10);
     ck_assert_int_eq(rig_status("snapshots"), 0);
-    char reply[4] = "";
-    ck_assert_int_eq(recv(client, reply, 3, MSG_DONTWAIT), -1);
+    char byte;
+    ck_assert_int_eq(recv(client, &byte, 1, MSG_DONTWAIT), -1);
     rig.faults->disk_stalled = false;
-    ck_assert_int_eq(recv(client, reply, 3, 0), 3);
-    ck_assert_str_eq(reply, "ok ");
+    assert_contains(stream_read(client), "ok ");
 }
 END_TEST
 
@@ -220,14 +212,12 @@ START_TEST(a_snapshot_waits_for_another_writer_and_not_for_a_reader)
     rig_start();
     sqlite3 *other = state_connect();
     ck_assert_int_eq(sqlite3_exec(other, "BEGIN IMMEDIATE", NULL, NULL, NULL), SQLITE_OK);
-    int client = ask_for_snapshot();
+    int client = stream_to_control("snapshot\n");
     traffic_play(&traffic, 0, 10);
     ck_assert_int_eq(rig_status("snapshots"), 0);
     ck_assert_int_eq(sqlite3_exec(other, "COMMIT; BEGIN; SELECT * FROM history", NULL, NULL, NULL),
                      SQLITE_OK);
-    char reply[4] = "";
-    ck_assert_int_eq(recv(client, reply, 3, 0), 3);
-    ck_assert_str_eq(reply, "ok ");
+    assert_contains(stream_read(client), "ok ");
     rig_ask("snapshot");
     sqlite3_close(other);
 }
@@ -270,7 +260,7 @@ START_TEST(a_kill_at_any_moment_leaves_a_whole_database)
             durable_frame = (long)frame - 1;
             for (int i = 0; i < 4; i++) {
                 traffic_play(&traffic, frame++, 1);
-                close(ask_for_snapshot());
+                close(stream_to_control("snapshot\n"));
             }
         }
         usleep(random_below(&state, 8000));

@@ -1,8 +1,8 @@
 /* Seeded faults against the real daemon, each with a bound. docs/faults.md lists them. */
-#include "daemon/control/client.h"
 #include "lib/base/random.h"
 #include "lib/base/util.h"
 #include "tests/daemon/rig/flood.h"
+#include "tests/daemon/rig/stream.h"
 
 #include <signal.h>
 #include <string.h>
@@ -193,8 +193,7 @@ START_TEST(without_file_descriptors_frames_go_on_and_nothing_spins)
     ck_assert_int_eq(prlimit(rig.pid, RLIMIT_NOFILE, NULL, &plenty), 0);
     ck_assert_int_eq(prlimit(rig.pid, RLIMIT_NOFILE, &(struct rlimit){3, plenty.rlim_max}, NULL),
                      0);
-    int client = control_connect(rig.settings.control.socket, 20);
-    ck_assert_int_eq(write(client, "snapshot\n", 9), 9);
+    int client = stream_to_control("snapshot\n");
     kill(rig.pid, SIGHUP);
     rig_await_log("can't accept a client: Too many open files");
     rig_await_log("the old settings stay");
@@ -205,9 +204,7 @@ START_TEST(without_file_descriptors_frames_go_on_and_nothing_spins)
     ck_assert_uint_lt(cpu_time_us(rig.pid) - before_us, 100000);
 
     ck_assert_int_eq(prlimit(rig.pid, RLIMIT_NOFILE, &plenty, NULL), 0);
-    char reply[4] = "";
-    ck_assert_int_eq(read(client, reply, 3), 3);
-    ck_assert_str_eq(reply, "ok ");
+    assert_contains(stream_read(client), "ok ");
 }
 END_TEST
 

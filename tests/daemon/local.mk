@@ -3,6 +3,7 @@ tests_daemon_librig_la_SOURCES = \
 	tests/daemon/rig/flood.c tests/daemon/rig/flood.h \
 	tests/daemon/rig/rig.c tests/daemon/rig/rig.h \
 	tests/daemon/rig/sql.c tests/daemon/rig/sql.h \
+	tests/daemon/rig/stream.c tests/daemon/rig/stream.h \
 	tests/daemon/rig/traffic.c tests/daemon/rig/traffic.h \
 	tests/daemon/rig/wire.c tests/daemon/rig/wire.h
 RIG_LIBS = tests/daemon/librig.la $(DAEMON_LIBS) $(TEST_LIBS)
@@ -24,6 +25,7 @@ DAEMON_TESTS = \
 	tests/daemon/disk_test \
 	tests/daemon/faults_test \
 	tests/daemon/format_test \
+	tests/daemon/limits_test \
 	tests/daemon/manual_test \
 	tests/daemon/programs_test \
 	tests/daemon/recorder_test \
@@ -37,6 +39,7 @@ tests_daemon_control_test_LDADD = $(RIG_LIBS)
 tests_daemon_disk_test_LDADD = $(RIG_LIBS)
 tests_daemon_faults_test_LDADD = $(RIG_LIBS)
 tests_daemon_format_test_LDADD = $(RIG_LIBS)
+tests_daemon_limits_test_LDADD = $(RIG_LIBS)
 tests_daemon_manual_test_LDADD = $(RIG_LIBS)
 tests_daemon_programs_test_LDADD = $(RIG_LIBS)
 tests_daemon_recorder_test_LDADD = $(RIG_LIBS)

@@ -2,7 +2,6 @@
 #include "tests/daemon/rig/traffic.h"
 
 #include <linux/sock_diag.h>
-#include <string.h>
 #include <unistd.h>
 
 static struct message report_on(uint64_t frame, const struct cmass_detection *detection)
@@ -179,16 +178,9 @@ START_TEST(the_longest_datagram_is_read_on_the_perception_socket)
 {
     rig_start();
     run_tick(0);
-    static uint8_t bytes[CODEC_MAX_DATAGRAM];
     struct cmass_detection detection = walker(77);
-    struct message report = report_on(0, &detection);
-    size_t size = codec_encode(rig.codec, &report, bytes, sizeof(bytes));
-    /* The rest is an unknown field 15 of bytes, with a three-byte length. */
-    size_t rest = sizeof(bytes) - size - 4;
-    uint8_t header[] = {15 << 3 | 2, (uint8_t)(rest | 128), (uint8_t)(rest >> 7 | 128),
-                        (uint8_t)(rest >> 14)};
-    memcpy(bytes + size, header, sizeof(header));
-    wire_send_bytes(rig.perception, &rig.settings.perception.listen, bytes, sizeof(bytes));
+    wire_send_padded(rig.perception, &rig.settings.perception.listen, report_on(0, &detection),
+                     CODEC_MAX_DATAGRAM);
     run_tick(1);
     ck_assert_int_eq(rig_status("objects"), 1);
 }

@@ -1,6 +1,7 @@
 /* How the daemon shows itself: status, the log, systemd and HTTP. */
 #include "daemon/os/log.h"
 #include "daemon/os/unix_socket.h"
+#include "tests/daemon/rig/stream.h"
 #include "tests/daemon/rig/traffic.h"
 
 #include <poll.h>
@@ -107,74 +108,44 @@ START_TEST(systemd_hears_of_the_start_the_heartbeat_and_the_end)
 }
 END_TEST
 
-static struct address start_with_http(void)
+static const char *fetch(const char *request)
 {
-    rig_configure("http.listen", "127.0.0.1:0");
-    rig_start();
-    rig_await_log("the live map is at");
-    char text[ADDRESS_TEXT_SIZE];
-    ck_assert_int_eq(sscanf(strstr(rig_read("log"), "http://"), "http://%40[^/]", text), 1);
-    struct address address;
-    ck_assert_ptr_null(address_parse(text, &address));
-    return address;
-}
-
-static int send_request(const struct address *server, const char *request)
-{
-    struct sockaddr_storage peer;
-    socklen_t length = address_to_socket(server, AF_INET, &peer);
-    int fd = socket(AF_INET, SOCK_STREAM | SOCK_CLOEXEC, 0);
-    ck_assert_int_eq(connect(fd, (struct sockaddr *)&peer, length), 0);
-    send(fd, request, strlen(request), MSG_NOSIGNAL);
-    return fd;
-}
-
-static const char *fetch(const struct address *server, const char *request)
-{
-    static char response[65536];
-    int fd = send_request(server, request);
-    ssize_t size = recv(fd, response, sizeof(response) - 1, MSG_WAITALL);
-    response[size > 0 ? size : 0] = '\0';
-    close(fd);
-    return response;
+    return stream_read(stream_to_http(request));
 }
 
 START_TEST(http_serves_the_metrics_that_cmassctl_prints)
 {
-    struct address server = start_with_http();
+    stream_start_with_http();
     traffic_play(&traffic, 0, 5);
-    const char *response = fetch(&server, "GET /metrics?x=1 HTTP/1.1\r\nHost: unit\r\n\r\n");
+    const char *response = fetch("GET /metrics?x=1 HTTP/1.1\r\nHost: unit\r\n\r\n");
     assert_contains(response, "Content-Type: text/plain; version=0.0.4");
     assert_contains(response, "\ncmass_frames_run_total 5\n");
     ck_assert_int_eq(rig_cmassctl("metrics"), 0);
     ck_assert(strcmp(strstr(response, "\r\n\r\n") + 4, rig_read("out")) == 0);
-    assert_contains(fetch(&server, "GET / HTTP/1.0\r\n\r\n"), "<canvas");
-    ck_assert_str_eq(strstr(fetch(&server, "HEAD / HTTP/1.1\r\n\r\n"), "\r\n\r\n"), "\r\n\r\n");
+    assert_contains(fetch("GET / HTTP/1.0\r\n\r\n"), "<canvas");
+    ck_assert_str_eq(strstr(fetch("HEAD / HTTP/1.1\r\n\r\n"), "\r\n\r\n"), "\r\n\r\n");
 }
 END_TEST
 
 START_TEST(http_refuses_all_but_reading_its_own_paths)
 {
-    struct address server = start_with_http();
-    assert_contains(fetch(&server, "POST /metrics HTTP/1.1\r\nContent-Length: 0\r\n\r\n"), " 405 ");
-    assert_contains(fetch(&server, "GET /../cmass.yaml HTTP/1.1\r\n\r\n"), " 404 ");
-    assert_contains(fetch(&server, "nonsense\r\n\r\n"), " 400 ");
-    static char endless[10000] = "GET / HTTP/1.1\r\nCookie: ";
-    memset(endless + strlen(endless), 'x', sizeof(endless) - strlen(endless) - 1);
-    assert_contains(fetch(&server, endless), "HTTP/1.1 4");
+    stream_start_with_http();
+    assert_contains(fetch("POST /metrics HTTP/1.1\r\nContent-Length: 0\r\n\r\n"), " 405 ");
+    assert_contains(fetch("GET /../cmass.yaml HTTP/1.1\r\n\r\n"), " 404 ");
+    assert_contains(fetch("nonsense\r\n\r\n"), " 400 ");
 }
 END_TEST
 
 START_TEST(http_clients_that_hang_or_hang_up_harm_nobody)
 {
-    struct address server = start_with_http();
+    stream_start_with_http();
     for (int i = 0; i < 25; i++) {
-        send_request(&server, "GET /scene.js");
-        close(send_request(&server, "GET /scene.json HTTP/1.1\r\n\r\n"));
-        close(send_request(&server, "GET /site.json HTTP/1.1\r\n\r\nGET / HTTP/1.1\r\n\r\n"));
+        stream_to_http("GET /scene.js");
+        close(stream_to_http("GET /scene.json HTTP/1.1\r\n\r\n"));
+        close(stream_to_http("GET /site.json HTTP/1.1\r\n\r\nGET / HTTP/1.1\r\n\r\n"));
         traffic_play(&traffic, (uint64_t)i, 1);
     }
-    await(strstr(fetch(&server, "GET /scene.json HTTP/1.1\r\n\r\n"), " 200 "));
+    await(strstr(fetch("GET /scene.json HTTP/1.1\r\n\r\n"), " 200 "));
 }
 END_TEST
 

@@ -16,8 +16,6 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#define PATIENCE_S ((unsigned)(RIG_PATIENCE_US / US_PER_S))
-
 struct rig rig;
 
 static const char *join(const char *folder, const char *name)
@@ -150,7 +148,7 @@ TCase *rig_case(Suite *suite, const char *name)
 {
     TCase *tests = tcase_create(name);
     tcase_add_checked_fixture(tests, rig_prepare, rig_clear);
-    tcase_set_timeout(tests, 2 * PATIENCE_S);
+    tcase_set_timeout(tests, 2 * RIG_PATIENCE_S);
     suite_add_tcase(suite, tests);
     return tests;
 }
@@ -212,7 +210,8 @@ static bool answers(void)
 {
     struct reply reply;
     struct fault fault;
-    bool answered = control_ask(rig.settings.control.socket, "status", PATIENCE_S, &reply, &fault);
+    bool answered =
+        control_ask(rig.settings.control.socket, "status", RIG_PATIENCE_S, &reply, &fault);
     free(reply.body);
     if (!answered && waitpid(rig.pid, NULL, WNOHANG) != 0)
         ck_abort_msg("cmassd did not start: %.2000s", rig_read("log"));
@@ -273,7 +272,7 @@ static struct reply ask(const char *command)
     snprintf(line, sizeof(line), "--json %s", command);
     struct reply reply;
     struct fault fault;
-    if (!control_ask(rig.settings.control.socket, line, PATIENCE_S, &reply, &fault))
+    if (!control_ask(rig.settings.control.socket, line, RIG_PATIENCE_S, &reply, &fault))
         ck_abort_msg("%s: %s; log: %.2000s", command, fault.text, rig_read("log"));
     return reply;
 }

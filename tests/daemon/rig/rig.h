@@ -17,7 +17,8 @@
 #include <sys/types.h>
 
 /* Nothing should take this long, even on a loaded machine. */
-#define RIG_PATIENCE_US (20 * US_PER_S)
+#define RIG_PATIENCE_S 20
+#define RIG_PATIENCE_US (RIG_PATIENCE_S * US_PER_S)
 
 struct rig {
     char folder[64];
@@ -48,7 +49,7 @@ void rig_configure_list(const char *const *pairs);
 /* From the next start on, the daemon obeys rig.faults. */
 void rig_allow_faults(void);
 
-/* The same without waiting, and waiting until the daemon answers. */
+/* Both start the daemon. The second waits until it answers. */
 void rig_launch(void);
 void rig_start(void);
 
@@ -63,8 +64,7 @@ void rig_thaw(void);
 long rig_process_figure(const char *file, const char *label);
 uint64_t cpu_time_us(pid_t pid);
 
-/* A file in the rig's folder, in the build tree, and in the source tree. The last eight results
- * hold. */
+/* A file in the rig's folder, the build tree and the source tree. The last eight results hold. */
 const char *rig_path(const char *name);
 const char *rig_built(const char *name);
 const char *rig_source(const char *name);

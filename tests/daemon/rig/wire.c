@@ -5,6 +5,7 @@
 #include "proto/cam/cam.h"
 
 #include <poll.h>
+#include <string.h>
 #include <unistd.h>
 #include <zlib.h>
 
@@ -60,6 +61,18 @@ void wire_send(int fd, const struct address *to, struct message message)
 {
     static uint8_t bytes[CODEC_MAX_DATAGRAM];
     wire_send_bytes(fd, to, bytes, codec_encode(rig.codec, &message, bytes, sizeof(bytes)));
+}
+
+void wire_send_padded(int fd, const struct address *to, struct message message, size_t size)
+{
+    static uint8_t bytes[CODEC_MAX_DATAGRAM];
+    size_t used = codec_encode(rig.codec, &message, bytes, sizeof(bytes));
+    /* Field 15 of bytes, with a three-byte length. */
+    size_t rest = size - used - 4;
+    uint8_t header[] = {15 << 3 | 2, (uint8_t)(rest | 128), (uint8_t)(rest >> 7 | 128),
+                        (uint8_t)(rest >> 14)};
+    memcpy(bytes + used, header, sizeof(header));
+    wire_send_bytes(fd, to, bytes, size);
 }
 
 size_t wire_receive_bytes(int fd, const uint8_t **bytes)

@@ -18,6 +18,9 @@ struct address wire_free_address(const char *host);
 void wire_send_bytes(int fd, const struct address *to, const void *bytes, size_t size);
 void wire_send(int fd, const struct address *to, struct message message);
 
+/* With an unknown field that makes it `size` bytes long. */
+void wire_send_padded(int fd, const struct address *to, struct message message, size_t size);
+
 /* Waits for a datagram. Its bytes hold until the next. */
 size_t wire_receive_bytes(int fd, const uint8_t **bytes);
 struct message wire_receive(int fd, enum message_type type);

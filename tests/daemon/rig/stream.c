@@ -1,0 +1,59 @@
+#include "tests/daemon/rig/stream.h"
+
+#include "daemon/control/client.h"
+
+#include <errno.h>
+#include <string.h>
+#include <sys/time.h>
+#include <unistd.h>
+
+void stream_start_with_http(void)
+{
+    rig_configure("http.listen", "127.0.0.1:0");
+    rig_start();
+    rig_await_log("the live map is at");
+    char text[ADDRESS_TEXT_SIZE];
+    ck_assert_int_eq(sscanf(strstr(rig_read("log"), "http://"), "http://%40[^/]", text), 1);
+    ck_assert_ptr_null(address_parse(text, &rig.settings.http.listen));
+}
+
+void stream_send(int fd, const char *text)
+{
+    require(send(fd, text, strlen(text), MSG_NOSIGNAL) >= 0 || errno == EPIPE ||
+            errno == ECONNRESET);
+}
+
+int stream_to_control(const char *text)
+{
+    int fd = control_connect(rig.settings.control.socket, RIG_PATIENCE_S);
+    require(fd >= 0);
+    stream_send(fd, text);
+    return fd;
+}
+
+int stream_to_http(const char *text)
+{
+    struct sockaddr_storage peer;
+    socklen_t length = address_to_socket(&rig.settings.http.listen, AF_INET, &peer);
+    int fd = socket(AF_INET, SOCK_STREAM | SOCK_CLOEXEC, 0);
+    struct timeval patience = {.tv_sec = RIG_PATIENCE_S};
+    setsockopt(fd, SOL_SOCKET, SO_RCVTIMEO, &patience, sizeof(patience));
+    setsockopt(fd, SOL_SOCKET, SO_SNDTIMEO, &patience, sizeof(patience));
+    require(connect(fd, (struct sockaddr *)&peer, length) == 0);
+    stream_send(fd, text);
+    return fd;
+}
+
+const char *stream_read(int fd)
+{
+    static char text[2 << 20];
+    size_t size = 0;
+    ssize_t got;
+    while ((got = read(fd, text + size, sizeof(text) - 1 - size)) > 0)
+        size += (size_t)got;
+    if (got < 0 && errno != ECONNRESET)
+        ck_abort_msg("the daemon never hung up: %s", strerror(errno));
+    text[size] = '\0';
+    close(fd);
+    return text;
+}
