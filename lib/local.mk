@@ -8,13 +8,15 @@ lib_libcore_la_SOURCES = \
 	lib/base/sort.c lib/base/sort.h lib/base/util.h \
 	lib/forecast/approx.h lib/forecast/forecast.c lib/forecast/forecast.h \
 	lib/forecast/outlook.c lib/forecast/outlook.h lib/forecast/survey.c \
-	lib/forecast/survey.h lib/forecast/vista.c lib/forecast/vista.h \
+	lib/forecast/survey.h \
 	lib/forecast/buy/basket.c lib/forecast/buy/basket.h lib/forecast/buy/regions.c \
 	lib/forecast/buy/regions.h lib/forecast/buy/tiles.c lib/forecast/buy/tiles.h \
 	lib/forecast/learn/beliefs.c lib/forecast/learn/beliefs.h lib/forecast/learn/clearing.c \
 	lib/forecast/learn/clearing.h lib/forecast/learn/ground.c lib/forecast/learn/ground.h \
 	lib/forecast/learn/knowledge.c lib/forecast/learn/knowledge.h \
 	lib/forecast/learn/lessons.c lib/forecast/learn/lessons.h \
+	lib/forecast/see/glimpse.c lib/forecast/see/glimpse.h lib/forecast/see/horizon.c \
+	lib/forecast/see/horizon.h lib/forecast/see/vista.c lib/forecast/see/vista.h \
 	lib/geo/earth.c lib/geo/earth.h lib/geo/plane.c lib/geo/plane.h lib/geo/walls.c \
 	lib/geo/walls.h \
 	lib/model/frames.c lib/model/frames.h lib/model/link.c lib/model/link.h \

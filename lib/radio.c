@@ -32,16 +32,20 @@ static double signal_hz(const struct cmass_params *params, double gain_db)
 }
 
 /*
- * Solves y = ln(1 + headroom * y) for the nats per second and hertz, y > 0. Newton's method falls
- * steadily onto the root from 2 ln(headroom), which is above it.
+ * Solves y = ln(1 + headroom * y) for the nats per second and hertz, y > 0. The first guess is
+ * within 4%, and each of Halley's steps triples the digits.
  */
 static double efficiency_nats(double headroom)
 {
-    double y = 2 * log(headroom);
-    for (int i = 0; i < 32; i++) {
-        double step = (y - log1p(headroom * y)) / (1 - headroom / (1 + headroom * y));
+    double y = log(headroom);
+    y += log(1 + y);
+    for (int i = 0; i < 8; i++) {
+        double growth = 1 + headroom * y;
+        double excess = y - (growth < 2 ? log1p(headroom * y) : log(growth));
+        double bend = headroom / growth;
+        double step = excess / (1 - bend - excess * bend * bend / (2 * (1 - bend)));
         y -= step;
-        if (!(step > 1e-8 * y))
+        if (!(fabs(step) > 3e-5 * y))
             break;
     }
     return y;

@@ -1,3 +1,4 @@
+/* Sorting within a frame. */
 #ifndef LIB_BASE_SORT_H
 #define LIB_BASE_SORT_H
 

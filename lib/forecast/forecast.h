@@ -1,5 +1,4 @@
-/* The forecast policy: it predicts what each station would detect, and buys the most for the least.
- */
+/* The forecast policy: it predicts what each station would detect, and buys the best of it. */
 #ifndef LIB_FORECAST_FORECAST_H
 #define LIB_FORECAST_FORECAST_H
 

@@ -76,8 +76,7 @@ void outlook_init(struct outlook *outlook, struct pool *pool, size_t max_station
 uint32_t outlook_add_target(struct outlook *outlook, const float values[GRADES], bool tracked,
                             struct patch patch);
 
-/* `ease` is one over the difficulty of each scenario; `key` picks the luck. NULL if it is useless.
- */
+/* `ease` is one over the difficulty of each scenario; `key` picks the luck. NULL if useless. */
 struct view *outlook_add_view(struct outlook *outlook, uint32_t target, size_t station,
                               const float ease[SCENARIOS], struct prospect prospect, uint32_t key);
 

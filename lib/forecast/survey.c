@@ -34,6 +34,7 @@ void survey_init(struct survey *survey, struct pool *pool, const struct model *m
     survey->vista = vista_new(pool, params->max_stations + params->max_tracks);
     POOL_ARRAY(pool, survey->tracks, params->max_tracks);
     POOL_ARRAY(pool, survey->cells, GROUND_MAX_WATCHED);
+    POOL_ARRAY(pool, survey->spots, blocks_of(GROUND_MAX_WATCHED));
     POOL_ARRAY(pool, survey->sights, params->max_stations);
     POOL_ARRAY(pool, survey->track_sights, MAX_TRACK_SIGHTS);
     POOL_ARRAY(pool, survey->cell_sights, MAX_CELL_SIGHTS);
@@ -156,6 +157,8 @@ static void add_cells(struct survey *survey)
         cell->whole = tiling_patch(&survey->tiling, middle,
                                    (struct extent){-half_m, -half_m, half_m, half_m});
         cell->best_view = 0;
+        LANE(survey->spots, i, x) = (float)(watched->spot.x - survey->model->antenna.x);
+        LANE(survey->spots, i, y) = (float)(watched->spot.y - survey->model->antenna.y);
         for (enum build build = 0; build < BUILDS; build++) {
             cell->patches[build] =
                 tiling_patch(&survey->tiling, middle, ground_reach(ground, watched->cell, build));
@@ -249,10 +252,28 @@ static void view_cell(struct survey *survey, size_t station, struct cell_sight s
     }
 }
 
+static void view_ground(struct survey *survey, size_t station, size_t view_limit,
+                        size_t sight_limit)
+{
+    const struct ground *ground = &survey->knowledge->ground;
+    for (size_t first = 0; first < ground->watched_count; first += BLOCK) {
+        struct glimpse glimpses[BLOCK];
+        uint64_t seen = glimpse_spots(vista_horizon(survey->vista), &survey->spots[first / BLOCK],
+                                      (float)ground->grid.cell_m / 3, glimpses);
+        while (seen) {
+            size_t lane = bits_pop(&seen, 0);
+            if (first + lane >= ground->watched_count || survey->cell_sight_count == sight_limit)
+                return;
+            struct cell_sight sight = {(uint32_t)(first + lane), glimpses[lane]};
+            survey->cell_sights[survey->cell_sight_count++] = sight;
+            view_cell(survey, station, sight, view_limit);
+        }
+    }
+}
+
 VECTORISED void survey_station(struct survey *survey, size_t station, size_t of, bool with_ground)
 {
     const struct model *model = survey->model;
-    const struct ground *ground = &survey->knowledge->ground;
     struct outlook *outlook = &survey->outlook;
     struct station_sights *sights = &survey->sights[station];
     size_t view_limit = outlook->view_count + OUTLOOK_MAX_VIEWS / of;
@@ -272,16 +293,8 @@ VECTORISED void survey_station(struct survey *survey, size_t station, size_t of,
     sights->end_track = survey->track_sight_count;
 
     sights->first_cell = survey->cell_sight_count;
-    size_t sight_limit = survey->cell_sight_count + MAX_CELL_SIGHTS / of;
-    for (uint32_t i = 0;
-         with_ground && i < ground->watched_count && survey->cell_sight_count < sight_limit; i++) {
-        struct cell_sight sight = {.cell = i};
-        if (!vista_glimpse(survey->vista, ground->watched[i].spot, (float)ground->grid.cell_m / 3,
-                           &sight.glimpse))
-            continue;
-        survey->cell_sights[survey->cell_sight_count++] = sight;
-        view_cell(survey, station, sight, view_limit);
-    }
+    if (with_ground)
+        view_ground(survey, station, view_limit, survey->cell_sight_count + MAX_CELL_SIGHTS / of);
     sights->end_cell = survey->cell_sight_count;
     outlook->offers[station].end_view = outlook->view_count;
 }

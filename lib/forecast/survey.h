@@ -4,7 +4,8 @@
 
 #include "lib/forecast/buy/basket.h"
 #include "lib/forecast/learn/knowledge.h"
-#include "lib/forecast/vista.h"
+#include "lib/forecast/see/glimpse.h"
+#include "lib/forecast/see/vista.h"
 
 #define NO_TARGET UINT32_MAX
 
@@ -50,6 +51,7 @@ struct survey {
 
     struct surveyed_track *tracks; /* By slot. */
     struct surveyed_cell *cells;   /* As the ground lists the watched ones. */
+    struct spot_block *spots;      /* Of the same. */
     float grades[BUILDS][GRADES];  /* The difficulties of the unseen. */
     float ease[BUILDS][SCENARIOS];
 

@@ -27,8 +27,7 @@ struct walls {
     struct ring *rings;
     size_t ring_count;
 
-    /* Cell c lists the rings whose bounds touch it, from listed[starts[c]] up to the next cell's.
-     */
+    /* Cell c lists the rings whose bounds touch it, from listed[starts[c]] to the next's. */
     struct bounds bounds;
     double cell_m;
     size_t columns;

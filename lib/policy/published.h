@@ -1,5 +1,4 @@
-/* The policy of the paper: newcomers first, then the hybrid greedy with its terms of exploration.
- */
+/* The paper's policy: newcomers first, then the hybrid greedy with its terms of exploration. */
 #ifndef LIB_POLICY_PUBLISHED_H
 #define LIB_POLICY_PUBLISHED_H
 

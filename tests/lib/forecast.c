@@ -1,5 +1,5 @@
 /* The forecast policy with whole regions: what it foresees, and what it learns. */
-#include "lib/forecast/vista.h"
+#include "lib/forecast/see/vista.h"
 #include "tests/lib/cases.h"
 
 static void start_forecast(void)

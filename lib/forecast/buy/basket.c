@@ -70,6 +70,7 @@ static double price(struct basket *basket, const struct tiling *tiling, const st
 void basket_begin(struct basket *basket, const struct tiling *tiling, const struct plan *plan,
                   size_t station)
 {
+    memset(basket->tiles, 0, sizeof basket->tiles);
     basket->tile_count = 0;
     basket->cost_hz = 0;
     double one_hz = lesser(price(basket, tiling, plan, station), RADIO_UNAFFORDABLE);
@@ -87,8 +88,9 @@ static struct patch patch_around(struct patch a, struct patch b)
                           a.east > b.east ? a.east : b.east, a.north > b.north ? a.north : b.north};
 }
 
-bool basket_add(struct basket *basket, const struct tiling *tiling, const struct plan *plan,
-                size_t station, struct patch patch, uint32_t *left_hz)
+VECTORISED bool basket_add(struct basket *basket, const struct tiling *tiling,
+                           const struct plan *plan, size_t station, struct patch patch,
+                           uint32_t *left_hz)
 {
     uint32_t tile_count = basket->tile_count + basket_lacks(basket, patch);
     if (tile_count == basket->tile_count)
@@ -97,12 +99,11 @@ bool basket_add(struct basket *basket, const struct tiling *tiling, const struct
     if (cost_hz == RADIO_UNAFFORDABLE || cost_hz > (uint64_t)basket->cost_hz + *left_hz)
         return false;
 
-    if (basket->tile_count == 0) {
-        memset(basket->tiles, 0, sizeof basket->tiles);
+    if (basket->tile_count == 0)
         basket->bounds = patch;
-    }
-    for (size_t row = patch.south; row <= patch.north; row++)
-        memset(&basket->tiles[row][patch.west], 1, (size_t)patch.east - patch.west + 1);
+    for (size_t word = patch.west / 64; word <= patch.east / 64; word++)
+        for (size_t row = patch.south; row <= patch.north; row++)
+            basket->tiles[word][row] |= patch_columns(patch, word);
     bool reprice = tile_count / PRICE_TILES != basket->tile_count / PRICE_TILES;
     *left_hz = *left_hz + basket->cost_hz - cost_hz;
     basket->bounds = patch_around(basket->bounds, patch);
@@ -122,7 +123,8 @@ void basket_grant(struct basket *basket, const struct tiling *tiling, const stru
     memset(basket->mask, 0, sizeof basket->mask);
     for (size_t row = bounds.south; row <= bounds.north; row++)
         for (size_t column = bounds.west; column <= bounds.east; column++, tile++)
-            basket->mask[tile / 8] |= (uint8_t)(basket->tiles[row][column] << tile % 8);
+            basket->mask[tile / 8] |=
+                (uint8_t)((basket->tiles[column / 64][row] >> column % 64 & 1) << tile % 8);
 
     struct vec corner = grid_to_plane(
         grid, vec_add(tiling->south_west,

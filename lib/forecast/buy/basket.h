@@ -7,6 +7,7 @@
 
 /* A mask of this side fits a request of 1,232 bytes. A larger region gets larger tiles. */
 #define TILES_SIDE 80
+#define TILES_WORDS ((TILES_SIDE + 63) / 64)
 
 /* A square of tiles that holds the region, in grid axes. */
 struct tiling {
@@ -23,7 +24,7 @@ struct basket {
     float tile_hz;    /* About what one more tile costs... */
     float opening_hz; /* ...and what the first costs on top. */
     struct patch bounds;
-    uint8_t tiles[TILES_SIDE][TILES_SIDE + 8]; /* By row. Not cleared while tile_count is 0. */
+    uint64_t tiles[TILES_WORDS][TILES_SIDE]; /* Bit sets of columns: by word, then by row. */
     uint8_t mask[TILES_SIDE * TILES_SIDE / 8];
 };
 
@@ -38,21 +39,21 @@ struct patch tiling_patch(const struct tiling *tiling, struct vec place, struct 
 void basket_begin(struct basket *basket, const struct tiling *tiling, const struct plan *plan,
                   size_t station);
 
-/* Counts eight columns at a time, each in a byte of its own. */
+/* The patch's columns in one of the words that it touches. */
+static inline uint64_t patch_columns(struct patch patch, size_t word)
+{
+    uint64_t from_west = patch.west / 64 == word ? UINT64_MAX << patch.west % 64 : UINT64_MAX;
+    uint64_t to_east = patch.east / 64 == word ? UINT64_MAX >> (63 - patch.east % 64) : UINT64_MAX;
+    return from_west & to_east;
+}
+
 static inline uint32_t basket_lacks(const struct basket *basket, struct patch patch)
 {
-    static const uint8_t ones_then_zeros[16] = {1, 1, 1, 1, 1, 1, 1, 1};
-    uint32_t lacks =
-        (uint32_t)(patch.east - patch.west + 1) * (uint32_t)(patch.north - patch.south + 1);
-    for (size_t column = patch.west; basket->tile_count && column <= patch.east; column += 8) {
-        uint64_t wanted;
-        memcpy(&wanted, ones_then_zeros + (patch.east - column < 7 ? 7 - (patch.east - column) : 0),
-               8);
-        for (size_t row = patch.south; row <= patch.north; row++) {
-            uint64_t held;
-            memcpy(&held, &basket->tiles[row][column], 8);
-            lacks -= (uint32_t)((held & wanted) * UINT64_C(0x0101010101010101) >> 56);
-        }
+    uint32_t lacks = 0;
+    for (size_t word = patch.west / 64; word <= patch.east / 64; word++) {
+        uint64_t columns = patch_columns(patch, word);
+        for (size_t row = patch.south; row <= patch.north; row++)
+            lacks += (uint32_t)__builtin_popcountll(columns & ~basket->tiles[word][row]);
     }
     return lacks;
 }

@@ -15,6 +15,7 @@
 #define HOPE 3.0F
 #define MAX_STEPS 400000 /* Views weighed in a frame. */
 
+#define NO_GAIN (-INFINITY)
 #define SHORTLIST 12
 #define UNSEEN_SHORTLIST 5
 
@@ -22,7 +23,10 @@
 struct shortlist {
     uint32_t count;
     uint32_t views[SHORTLIST];
+    uint16_t stations[SHORTLIST];
     float merits[SHORTLIST];
+    float gains[SHORTLIST];
+    uint32_t edition; /* Of the market, for which the gains hold; else 0. */
 };
 
 struct due {
@@ -44,7 +48,8 @@ struct tile_market {
     struct plan *plan;
     uint32_t left_hz;
     size_t steps;
-    bool refused; /* Something worth its price did not fit. */
+    uint32_t edition; /* Counts from 1, and rises with each whole region that is bought. */
+    bool refused;     /* Something worth its price did not fit. */
 };
 
 struct tile_market *tile_market_new(struct pool *pool, const struct cmass_params *params)
@@ -83,7 +88,8 @@ static struct score *score_of(const struct tile_market *market, size_t station)
     return &market->plan->model->stations[station].decision.score;
 }
 
-static void nominate(struct shortlist *list, uint32_t limit, uint32_t view, float merit)
+static void nominate(struct shortlist *list, uint32_t limit, uint32_t view, uint16_t station,
+                     float merit)
 {
     if (list->count == limit && merit <= list->merits[limit - 1])
         return;
@@ -91,9 +97,11 @@ static void nominate(struct shortlist *list, uint32_t limit, uint32_t view, floa
     uint32_t place = list->count - 1;
     for (; place > 0 && list->merits[place - 1] < merit; place--) {
         list->views[place] = list->views[place - 1];
+        list->stations[place] = list->stations[place - 1];
         list->merits[place] = list->merits[place - 1];
     }
     list->views[place] = view;
+    list->stations[place] = station;
     list->merits[place] = merit;
 }
 
@@ -101,7 +109,7 @@ static void shortlist_views(struct tile_market *market, const struct bid *bids, 
 {
     const struct outlook *outlook = &market->survey->outlook;
     for (size_t target = 0; target < outlook->target_count; target++)
-        market->shortlists[target].count = 0;
+        market->shortlists[target].count = market->shortlists[target].edition = 0;
     for (size_t k = 0; k < count; k++) {
         const struct offer *offer = &outlook->offers[bids[k].station];
         const struct basket *basket = &market->baskets[bids[k].station];
@@ -109,7 +117,7 @@ static void shortlist_views(struct tile_market *market, const struct bid *bids, 
             const struct view *view = &outlook->views[i];
             nominate(&market->shortlists[view->target],
                      outlook->targets[view->target].tracked ? SHORTLIST : UNSEEN_SHORTLIST,
-                     (uint32_t)i, view->strength / basket->tile_hz);
+                     (uint32_t)i, view->station, view->strength / basket->tile_hz);
         }
     }
 }
@@ -123,29 +131,30 @@ static bool buy_patch(struct tile_market *market, size_t station, struct patch p
 }
 
 struct deal {
-    struct view *view;
-    float per_hz;
+    uint32_t place; /* On the shortlist. */
+    float per_hz;   /* 0 if there is no deal. */
 };
 
-/* The best view to add to some progress, with what that progress gained and cost. */
-static struct deal best_view(struct tile_market *market, size_t index,
-                             const struct progress *progress, const struct view *besides,
+static void reckon_gains(const struct outlook *outlook, size_t index,
+                         const struct progress *progress, const struct shortlist *list,
+                         float gains[SHORTLIST])
+{
+    for (uint32_t i = 0; i < list->count; i++) {
+        const struct view *view = &outlook->views[list->views[i]];
+        gains[i] = view->chosen ? NO_GAIN : progress_gain(progress, &outlook->targets[index], view);
+    }
+}
+
+/* The best view to add to another, with what that one gained and cost. */
+static struct deal best_view(uint32_t count, const float *gains, const float *prices_hz,
                              float gained, float spent_hz)
 {
-    const struct outlook *outlook = &market->survey->outlook;
-    const struct target *target = &outlook->targets[index];
-    struct deal best = {NULL, 0};
-    const struct shortlist *list = &market->shortlists[index];
-    market->steps += list->count;
-    for (uint32_t i = 0; i < list->count; i++) {
-        struct view *view = &outlook->views[list->views[i]];
-        const struct basket *basket = &market->baskets[view->station];
-        if (view->chosen || view == besides)
-            continue;
-        float price_hz = spent_hz + basket_price_hz(basket, target->patch) + 1e-3F;
-        float gain = gained + progress_gain(progress, target, view);
+    struct deal best = {0, 0};
+    for (uint32_t i = 0; i < count; i++) {
+        float price_hz = spent_hz + prices_hz[i] + 1e-3F;
+        float gain = gained + gains[i];
         if (gain > best.per_hz * price_hz)
-            best = (struct deal){view, gain / price_hz};
+            best = (struct deal){i, gain / price_hz};
     }
     return best;
 }
@@ -153,15 +162,28 @@ static struct deal best_view(struct tile_market *market, size_t index,
 /* A view that gains little alone may be the first of a pair. */
 static struct deal best_deal(struct tile_market *market, size_t index, float threshold)
 {
-    const struct target *target = &market->survey->outlook.targets[index];
-    struct deal single = best_view(market, index, &target->progress, NULL, 0, 0);
-    if (!single.view || single.per_hz >= threshold || !target->tracked)
+    const struct outlook *outlook = &market->survey->outlook;
+    const struct target *target = &outlook->targets[index];
+    struct shortlist *list = &market->shortlists[index];
+    float prices_hz[SHORTLIST] = {0};
+    for (uint32_t i = 0; i < list->count; i++)
+        prices_hz[i] = basket_price_hz(&market->baskets[list->stations[i]], target->patch);
+    if (list->edition != market->edition)
+        reckon_gains(outlook, index, &target->progress, list, list->gains);
+    list->edition = market->edition;
+    market->steps += list->count;
+    struct deal single = best_view(list->count, list->gains, prices_hz, 0, 0);
+    if (single.per_hz == 0 || single.per_hz >= threshold || !target->tracked)
         return single;
+
     struct progress after = target->progress;
-    progress_add(&after, single.view);
-    struct deal pair = best_view(
-        market, index, &after, single.view, progress_gain(&target->progress, target, single.view),
-        basket_price_hz(&market->baskets[single.view->station], target->patch));
+    float gains[SHORTLIST];
+    progress_add(&after, &outlook->views[list->views[single.place]]);
+    reckon_gains(outlook, index, &after, list, gains);
+    gains[single.place] = NO_GAIN;
+    market->steps += list->count;
+    struct deal pair = best_view(list->count, gains, prices_hz, list->gains[single.place],
+                                 prices_hz[single.place]);
     single.per_hz = greater_f(single.per_hz, pair.per_hz);
     return single;
 }
@@ -169,14 +191,15 @@ static struct deal best_deal(struct tile_market *market, size_t index, float thr
 VECTORISED static void serve_target(struct tile_market *market, size_t index, float threshold)
 {
     struct outlook *outlook = &market->survey->outlook;
-    struct deal deal = best_deal(market, index, threshold);
-    for (; deal.view && deal.per_hz >= threshold; deal = best_deal(market, index, threshold)) {
-        if (!buy_patch(market, deal.view->station, outlook->targets[index].patch)) {
-            /* It is out of the running: it won't fit later either. */
-            deal.view->chosen = true;
-            continue;
-        }
-        outlook_choose(outlook, deal.view, score_of(market, deal.view->station));
+    struct shortlist *list = &market->shortlists[index];
+    struct deal deal;
+    while ((deal = best_deal(market, index, threshold)).per_hz >= threshold) {
+        struct view *view = &outlook->views[list->views[deal.place]];
+        if (buy_patch(market, view->station, outlook->targets[index].patch))
+            outlook_choose(outlook, view, score_of(market, view->station));
+        else
+            view->chosen = true; /* It is out of the running: it won't fit later either. */
+        list->edition = 0;
     }
     market->hopes[index] = HOPE * deal.per_hz;
 }
@@ -194,6 +217,7 @@ static void buy_whole(struct tile_market *market, size_t station)
         return;
     market->left_hz -= whole_cost_hz(market, station);
     outlook_choose_offer(&market->survey->outlook, station, score_of(market, station));
+    market->edition++;
     plan_grant_whole(market->plan, station, VERDICT_PICKED);
     survey_commit(market->survey, station, NULL);
 }
@@ -278,6 +302,7 @@ static float open_market(struct tile_market *market, const struct bid *bids, siz
     }
     market->left_hz = plan_left_hz(market->plan);
     market->steps = 0;
+    market->edition = 1;
     market->refused = false;
     shortlist_views(market, bids, count);
     list_due_cells(market);

@@ -1,6 +1,7 @@
 /*
  * For a site without a map: the ground that sight lines are known to cross. Whatever no detection
- * has ever crossed may be a building, and the beliefs learn how often it is.
+ * has ever crossed may be a building, and the beliefs learn how often it is. It is kept up
+ * under a map too, as a vehicle can leave the map, and a reload can take it away.
  */
 #ifndef LIB_FORECAST_LEARN_CLEARING_H
 #define LIB_FORECAST_LEARN_CLEARING_H

@@ -11,8 +11,8 @@
 #include "lib/forecast/learn/beliefs.h"
 
 #define GRADES 8
-#define GROUND_SIDE                                                                                \
-    128 /* Cells are kept by their place modulo this, so a moving user needs no more. */
+/* Cells are kept by their place modulo this, so a moving user needs no more. */
+#define GROUND_SIDE 128
 #define GROUND_CELLS ((size_t)GROUND_SIDE * GROUND_SIDE)
 #define GROUND_MAX_WATCHED 4096
 

@@ -2,7 +2,7 @@
 
 #include "lib/base/util.h"
 #include "lib/forecast/learn/lessons.h"
-#include "lib/forecast/vista.h"
+#include "lib/forecast/see/vista.h"
 #include "lib/model/update/reports.h"
 
 #define DELIVERY_RATE 0.005F
@@ -16,6 +16,8 @@
 #define GATE_M 1.0 /* A new track within this, and two deviations, of a lost one continues it. */
 #define LEAST_RENAMING 0.6F /* Below this, the tracker is trusted to keep its ids. */
 #define FORETOLD_M 3.0
+/* For lost tracks, in a report. Each runs over all tracks, and a restart would need one a track. */
+#define MAX_SEARCHES 64
 
 void knowledge_init(struct knowledge *knowledge, struct pool *pool,
                     const struct cmass_params *params)
@@ -257,8 +259,7 @@ void knowledge_learn(struct knowledge *knowledge, struct model *model,
                      const struct cmass_report *report, uint32_t age)
 {
     struct lesson lesson = {.serial = model->frames.serial - age};
-    size_t searches =
-        64; /* Each runs over all tracks, and a tracker's restart would need one a track. */
+    size_t searches = MAX_SEARCHES;
     believe_in_stations(knowledge, model);
     gather_looks(knowledge, model, lesson.serial);
     for (size_t i = 0; i < report->detection_count; i++) {

@@ -1,12 +1,11 @@
 /*
- * What a LiDAR would see: a guess of its points on each road user and on each spot of ground. A
- * nearer road user hides only what lies below the line over its roof.
+ * What a LiDAR would see: a guess of its points on each road user. A nearer one hides only what
+ * lies below the line over its roof.
  */
-#ifndef LIB_FORECAST_VISTA_H
-#define LIB_FORECAST_VISTA_H
+#ifndef LIB_FORECAST_SEE_VISTA_H
+#define LIB_FORECAST_SEE_VISTA_H
 
-#include "lib/forecast/learn/beliefs.h"
-#include "lib/forecast/learn/clearing.h"
+#include "lib/forecast/see/horizon.h"
 
 struct vista;
 
@@ -24,13 +23,6 @@ struct sighting {
     struct guess guess;
 };
 
-/* Of a person who stood at a spot. */
-struct glimpse {
-    float points;
-    float open;     /* The share of the spot that is in sight. */
-    uint32_t shade; /* Clear, or veiled. */
-};
-
 /* NULL, with the pool marked, without memory. */
 struct vista *vista_new(struct pool *pool, size_t max_bodies);
 
@@ -45,9 +37,8 @@ void vista_add_body(struct vista *vista, struct body body);
 size_t vista_look(struct vista *vista, const struct footprint *carrier, double range_m,
                   const struct sighting **sightings);
 
-/* From the last eye. False if the spot is out of range or behind walls. */
-bool vista_glimpse(const struct vista *vista, struct vec spot, float radius_m,
-                   struct glimpse *glimpse);
+/* Of the last look. */
+const struct horizon *vista_horizon(const struct vista *vista);
 
 /* With nothing in the way. */
 float vista_clear_points(const struct footprint *carrier, const struct footprint *target);
