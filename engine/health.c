@@ -1,6 +1,7 @@
 #include "engine/core.h"
 #include "lib/base/util.h"
 #include "lib/inspect.h"
+#include "lib/radio.h"
 
 #include <inttypes.h>
 #include <stdio.h>
@@ -11,8 +12,6 @@
 #define FRUITLESS_REPORTS 20
 #define REMEMBER_S 60.0 /* So that a monitor that looks once a minute sees a passing fault. */
 #define FAR_RANGES 3.0
-#define CLOCK_SKEW_S 1.0
-#define CAM_SMOOTHING 0.05
 
 static const char *const names[WARNING_COUNT] = {
     [WARNING_NO_FRAMES] = "no_frames",
@@ -45,80 +44,6 @@ void health_raise(struct engine *engine, enum warning warning, const char *messa
     snprintf(engine->health.raised[warning - WARNING_FIRST_RAISED], WARNING_TEXT_SIZE, "%s",
              message ? message : "");
 }
-
-/* Keeping the log */
-
-void health_note(struct engine *engine, enum health_event event)
-{
-    engine->health.seen[event] = engine->counters.frames_run + 1;
-}
-
-void health_note_drop(struct engine *engine, enum drop drop)
-{
-    switch (drop) {
-    case DROP_NO_ORIGIN:
-        health_note(engine, EVENT_NO_ORIGIN);
-        break;
-    case DROP_OVERFLOW:
-    case DROP_QUEUE_FULL:
-    case DROP_STATIONS_FULL:
-        health_note(engine, EVENT_OVERLOAD);
-        break;
-    case DROP_UNKNOWN_FRAME:
-    case DROP_PARTS_DISAGREE:
-    case DROP_INCOMPLETE_REPORT:
-        health_note(engine, EVENT_REPORT_DROPPED);
-        engine->health.last_report_drop = drop;
-        break;
-    default:
-        break;
-    }
-}
-
-void health_note_cam(struct engine *engine, int32_t age_ms)
-{
-    struct health_log *log = &engine->health;
-    double skewed = fabs(age_ms / 1e3) > CLOCK_SKEW_S;
-    log->skewed_cams += (skewed - log->skewed_cams) * (log->seen[EVENT_CAM] ? CAM_SMOOTHING : 1);
-    health_note(engine, EVENT_CAM);
-}
-
-static bool any_upload_came(const struct engine *engine, const struct cmass_report *report)
-{
-    for (size_t i = 0; i < report->delivered_count; i++)
-        if (!engine_is_own(engine, report->delivered[i]))
-            return true;
-    return report->unused_count > 0;
-}
-
-void health_note_report(struct engine *engine, const struct cmass_report *report, bool had_grants)
-{
-    struct health_log *log = &engine->health;
-    /* A tracker that names no epoch gives itself away when most of its ids move elsewhere. */
-    uint64_t tracks_jumped = inspect_frame(engine->scheduler).tracks_jumped;
-    if (log->seen[EVENT_REPORT] &&
-        (report->tracker_epoch != log->tracker_epoch ||
-         2 * (tracks_jumped - log->tracks_jumped) > report->detection_count))
-        health_note(engine, EVENT_TRACKER_RESTARTED);
-    log->tracker_epoch = report->tracker_epoch;
-    log->tracks_jumped = tracks_jumped;
-    health_note(engine, EVENT_REPORT);
-    if (any_upload_came(engine, report))
-        log->fruitless_reports = 0;
-    else if (had_grants)
-        log->fruitless_reports++;
-}
-
-void health_start_run(struct engine *engine)
-{
-    struct health_log *log = &engine->health;
-    log->first_frame = engine->counters.frames_run;
-    log->seen[EVENT_REPORT] = 0;
-    log->seen[EVENT_TRACKER_RESTARTED] = 0;
-    log->fruitless_reports = 0;
-}
-
-/* Reading it */
 
 #define WARN(health, warning, ...)                                                                 \
     snprintf((health)->messages[warning], WARNING_TEXT_SIZE, __VA_ARGS__)
@@ -171,7 +96,7 @@ static void count_station(struct census *census, const struct station_view *stat
 
 static struct census take_census(const struct engine *engine, const struct frame_view *frame)
 {
-    struct census census = {.nearest_m = INFINITY, .cheapest_hz = UINT32_MAX};
+    struct census census = {.nearest_m = INFINITY, .cheapest_hz = RADIO_UNAFFORDABLE};
     struct station_view station;
     for (size_t slot = 0; slot < engine->roster.member_end; slot++)
         if (inspect_station(engine->scheduler, slot, &station) && station.beacons)
@@ -205,14 +130,14 @@ static void check_beacons(const struct engine *engine, const struct frame_view *
              census->nearest_m);
 }
 
-static void check_clocks(const struct engine *engine, const struct census *census,
-                         struct health *health)
+static void check_clocks(const struct engine *engine, const struct frame_view *frame,
+                         const struct census *census, struct health *health)
 {
     if (2 * census->skewed > census->vehicles)
         WARN(health, WARNING_CLOCK_SKEW,
              "the clocks of %zu of %zu vehicles are far from ours, at least %.1f s %s: check clock "
              "synchronisation",
-             census->skewed, inspect_frame(engine->scheduler).vehicles, fabs(census->skew_s),
+             census->skewed, frame->vehicles, fabs(census->skew_s),
              census->skew_s > 0 ? "behind" : "ahead");
     else if (happened(engine, EVENT_CAM, BEACON_SILENCE_S) && engine->health.skewed_cams > 0.5)
         WARN(health, WARNING_CLOCK_SKEW,
@@ -228,7 +153,7 @@ static void check_grants(const struct engine *engine, const struct frame_view *f
              engine->settings.params.own_station_id);
     if (census->unaffordable == 0 || census->unaffordable < frame->covs)
         return;
-    if (census->cheapest_hz == UINT32_MAX)
+    if (census->cheapest_hz == RADIO_UNAFFORDABLE)
         WARN(health, WARNING_NO_GRANT_FITS,
              "no grant fits: every link is too weak for the payload at any bandwidth");
     else
@@ -289,7 +214,7 @@ void health_check(const struct engine *engine, struct health *health)
     struct frame_view frame = inspect_frame(engine->scheduler);
     struct census census = take_census(engine, &frame);
     check_beacons(engine, &frame, &census, health);
-    check_clocks(engine, &census, health);
+    check_clocks(engine, &frame, &census, health);
     check_grants(engine, &frame, &census, health);
     check_perception(engine, health);
     check_load(engine, health);

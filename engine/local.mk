@@ -4,6 +4,7 @@ engine_libengine_la_SOURCES = \
 	engine/engine.c engine/engine.h \
 	engine/frame.c \
 	engine/health.c engine/health.h \
+	engine/health_log.c engine/health_log.h \
 	engine/input/beacon_queue.c engine/input/beacon_queue.h \
 	engine/input/intake.c \
 	engine/input/report_queue.c engine/input/report_queue.h \

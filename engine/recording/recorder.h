@@ -21,7 +21,7 @@ struct recorder {
 
 void recorder_free(struct recorder *recorder);
 
-/* These two keep theirs even so, for a later opening. */
+/* These two keep their record also while it is off, for a later opening. */
 void record_buildings(struct engine *engine, const struct cmass_outline *outlines, size_t count);
 void record_zones(struct engine *engine, const struct cmass_zone *zones, size_t count);
 

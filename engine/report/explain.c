@@ -1,5 +1,6 @@
 /* `explain`: why a station was or was not granted in the last frame. */
 #include "engine/report/listing.h"
+#include "lib/radio.h"
 
 #define LISTED_NEWCOMERS 10
 
@@ -18,7 +19,7 @@ static double total_of(const struct score *score)
 
 static void write_per_mhz(const char *name, const struct decision *decision, struct writer *writer)
 {
-    bool priced = decision->cost_hz != 0 && decision->cost_hz != UINT32_MAX;
+    bool priced = decision->cost_hz != 0 && decision->cost_hz != RADIO_UNAFFORDABLE;
     write_real(writer, name, priced ? total_of(&decision->score) / (decision->cost_hz / 1e6) : NAN,
                4);
 }

@@ -33,7 +33,7 @@ enum writer_format writer_format(const struct writer *writer);
 void *writer_scratch(struct writer *writer, size_t size);
 
 /*
- * Names are copied, and are NULL within a list. Objects and lists nest up to 8 deep, and each ends
+ * Names are copied, and are NULL within a list. Objects and lists nest up to 9 deep, and each ends
  * with write_end(). As text, a list of objects is a table, so give each the same members.
  */
 void write_object(struct writer *writer, const char *name);

@@ -20,7 +20,7 @@ extern const struct state_table engine_tables[TABLE_COUNT];
 struct run_row {
     bool external_clock;
     uint32_t beacons_read;
-    struct run run; /* Without its recent frames. */
+    struct run run;
 };
 
 struct saved_address {

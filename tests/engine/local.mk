@@ -1,7 +1,3 @@
-check_LTLIBRARIES += tests/support/liballocations.la
-tests_support_liballocations_la_SOURCES = tests/support/allocations.c tests/support/allocations.h
-WRAP_ALLOCATIONS = -Wl,--wrap=malloc,--wrap=calloc,--wrap=realloc
-
 check_PROGRAMS += tests/engine/test-engine
 tests_engine_test_engine_SOURCES = \
 	tests/engine/rig.c tests/engine/rig.h tests/engine/traffic.c tests/engine/traffic.h \

@@ -26,8 +26,7 @@ struct traffic {
     } uploads[8]; /* By frame. */
 };
 
-/* A quarter of a frame: Beacons; then CAMs and strangers; then reports and budgets; then it runs.
- */
+/* A quarter of a frame. In turn: Beacons; CAMs and strangers; reports and budgets; the frame. */
 void traffic_step(struct traffic *traffic, struct rig *rig);
 
 #endif
