@@ -3,7 +3,7 @@
 
 static bool survives_encoding(const uint8_t *bytes, size_t size)
 {
-    static uint8_t encoded[2 * CODEC_MAX_DATAGRAM];
+    static uint8_t encoded[CODEC_MAX_MESSAGE];
     struct message message;
     if (codec_decode(rig_codec(), bytes, size, &message) != DROP_NONE)
         return false;

@@ -57,13 +57,24 @@ void fuzz_set(struct settings *settings, const char *key, const char *value)
         fuzz_fail(fault.text, __FILE__, __LINE__);
 }
 
+static const struct settings *parse_once(struct settings *parsed, const char *yaml)
+{
+    struct fault fault;
+    if (parsed->params.size == 0)
+        REQUIRE(config_parse(parsed, yaml, strlen(yaml), "/fuzz.yaml", &fault));
+    return parsed;
+}
+
 void fuzz_settings(struct settings *settings)
 {
     static struct settings parsed;
-    struct fault fault;
-    if (parsed.params.size == 0)
-        REQUIRE(config_parse(&parsed, FUZZ_YAML, strlen(FUZZ_YAML), "/fuzz.yaml", &fault));
-    *settings = parsed;
+    *settings = *parse_once(&parsed, FUZZ_YAML);
+}
+
+void fuzz_forecast_settings(struct settings *settings)
+{
+    static struct settings parsed;
+    *settings = *parse_once(&parsed, FUZZ_FORECAST_YAML);
 }
 
 void fuzz_note(void *context, const char *text)

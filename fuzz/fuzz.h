@@ -35,6 +35,12 @@ int fuzz_plant_seeds(unsigned count, void (*write_seed)(unsigned index, FILE *ou
     "site: {latitude: 49, longitude: 8.4}\n"
 void fuzz_settings(struct settings *settings);
 
+/* The same for the forecast policy with tiles, over so little ground that its state is small. */
+#define FUZZ_FORECAST_YAML                                                                         \
+    "scheduler: {max_stations: 12, max_tracks: 24, policy: forecast, grants: tiles}\n"             \
+    "frame: {clock: external}\nsite: {latitude: 49, longitude: 8.4, radius_m: 6}\n"
+void fuzz_forecast_settings(struct settings *settings);
+
 /* Changes a key to a value that must be valid. */
 void fuzz_set(struct settings *settings, const char *key, const char *value);
 

@@ -5,8 +5,7 @@
 /* The rig's settings leave the rest at their defaults, and a short seed is fuzzed better. */
 static void print_settings(const struct settings *settings, FILE *out)
 {
-    (void)settings;
-    fputs(FUZZ_YAML, out);
+    fputs(settings->params.policy == CMASS_POLICY_FORECAST ? FUZZ_FORECAST_YAML : FUZZ_YAML, out);
 }
 
 static void write_record(void *context, const uint8_t *record, size_t size)
@@ -16,25 +15,30 @@ static void write_record(void *context, const uint8_t *record, size_t size)
 
 static void write_seed(unsigned index, FILE *out)
 {
-    (void)index;
     static const struct cmass_point corners[] = {{5, 5}, {15, 5}, {15, 15}};
     struct settings settings;
     struct rig rig;
-    fuzz_settings(&settings);
+    (index ? fuzz_forecast_settings : fuzz_settings)(&settings);
     rig_open(&rig, &settings);
-    engine_set_buildings(rig.engine, &(struct cmass_outline){corners, 3, false}, 1);
+    struct cmass_outline outline = {corners, 3, false};
+    engine_set_buildings(rig.engine, &outline, 1);
+    engine_set_zones(rig.engine, &(struct cmass_zone){sizeof(struct cmass_zone), &outline, 1, 2},
+                     1);
     rig_warm_up(&rig);
+    rig_leave_input(&rig);
     REQUIRE(
         engine_record_to(rig.engine, &(struct recorder_hooks){write_record, out, print_settings}));
     rig_warm_up(&rig);
     engine_clock_stepped(rig.engine, -1000);
+    engine_configure(rig.engine, &settings);
+    engine_run_frame(rig.engine, rig.frame, rig.time_us);
     rig_close(&rig);
 }
 
 int LLVMFuzzerInitialize(int *argc, char ***argv)
 {
     (void)argc, (void)argv;
-    return fuzz_plant_seeds(1, write_seed);
+    return fuzz_plant_seeds(2, write_seed);
 }
 
 static bool send_nowhere(void *context, enum engine_port port, const struct address *to,

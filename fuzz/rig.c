@@ -1,7 +1,6 @@
 #include "fuzz/rig.h"
 
 #include "engine/report/report.h"
-#include "lib/base/random.h"
 #include "lib/base/util.h"
 
 struct codec *rig_codec(void)
@@ -59,8 +58,6 @@ static bool on_send(void *context, enum engine_port port, const struct address *
         REQUIRE(rig->grant_count < RIG_MAX_GRANTS);
         rig->grants[rig->grant_count++] = message.schedule.grants[i];
     }
-    for (size_t i = 0; i < size; i++)
-        rig->digest = random_fork(rig->digest, bytes[i]);
     return true;
 }
 
@@ -138,6 +135,14 @@ void rig_warm_up(struct rig *rig)
     report.report.report.detection_count = 1;
     rig_send(rig, &report);
     rig_tick(rig);
+}
+
+void rig_leave_input(struct rig *rig)
+{
+    rig_send(rig, &(struct message){MESSAGE_BEACON, .beacon = CMASS_BEACON_INIT});
+    struct message half = {MESSAGE_REPORT, .report = {CMASS_REPORT_INIT, .parts = 2}};
+    half.report.report.frame = rig->frame - 1;
+    rig_send(rig, &half);
 }
 
 void rig_try_datagram(const uint8_t *bytes, size_t size)

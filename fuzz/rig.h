@@ -17,7 +17,6 @@ struct rig {
     uint64_t time_us;
     struct pull grants[RIG_MAX_GRANTS]; /* Of the last Schedule, without their pointers. */
     size_t grant_count;
-    uint64_t digest; /* Of every Schedule so far. */
 };
 
 void rig_open(struct rig *rig, const struct settings *settings);
@@ -34,6 +33,9 @@ void rig_tick(struct rig *rig);
 
 /* Two frames in which three vehicles beacon and one object is reported. */
 void rig_warm_up(struct rig *rig);
+
+/* Leaves a beacon and half a report waiting for the next frame. */
+void rig_leave_input(struct rig *rig);
 
 /* Gives the datagram to each socket of a new engine that is warmed up, and runs a frame. */
 void rig_try_datagram(const uint8_t *bytes, size_t size);

@@ -1,10 +1,12 @@
 /* The input is a script of valid messages and changes of settings. The rig checks every grant. */
 #include "fuzz/rig.h"
+#include "lib/base/random.h"
 #include "lib/base/util.h"
 
 #define STATIONS 16 /* More than the tables hold, like the tracks. */
 #define TRACKS 32
 #define MAX_FRAMES 48
+#define SEED_SIZE 98
 
 struct script {
     const uint8_t *at;
@@ -87,9 +89,12 @@ static void send_beacon(struct script *script)
     if (options & 32)
         beacon->sensor_range_m = draw_between(script, 0, 256);
     script->sharing |= (uint32_t)beacon->shares_sensor << beacon->station_id;
-    script->rig.source.ip[15] = (uint8_t)(1 + options / 64);
+    /* From one of two ports on one of two hosts. */
+    struct address usual = script->rig.source;
+    script->rig.source.ip[15] += options & 64 ? 1 : 0;
+    script->rig.source.port += options & 128 ? 1 : 0;
     rig_send(&script->rig, &message);
-    script->rig.source.ip[15] = 1;
+    script->rig.source = usual;
 }
 
 static size_t draw_stations(struct script *script, uint32_t stations[STATIONS])
@@ -172,6 +177,22 @@ static void leap(struct script *script)
     script->rig.frame = script->rig.frame % 1000 + draw(script, 64) - 2;
     script->rig.frame %= 1000;
     script->rig.time_us += draw(script, 256) * UINT64_C(40000) - 1000000;
+}
+
+/* Any bytes are a script. These run a few frames for each user and method. */
+static void write_seed(unsigned index, FILE *out)
+{
+    uint64_t state = index;
+    fputc((int)(index / 3), out);
+    fputc((int)(index % 3), out);
+    for (int i = 0; i < SEED_SIZE; i++)
+        fputc((int)random_below(&state, 256), out);
+}
+
+int LLVMFuzzerInitialize(int *argc, char ***argv)
+{
+    (void)argc, (void)argv;
+    return fuzz_plant_seeds(9, write_seed);
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)

@@ -1,7 +1,8 @@
 /*
  * A snapshot is restored or refused, and what is restored runs. The input is a whole database, or
  * else edits to a sound one, which reach the checks of single rows far sooner. Checksums are
- * computed but not heeded, as someone who edits the file can mend them.
+ * computed but not heeded, as someone who edits the file can mend them. The sound one is saved
+ * under the forecast policy, so that every table has rows, and either policy may restore it.
  */
 #include "daemon/store/snapshot.h"
 #include "daemon/store/rows.h"
@@ -23,10 +24,14 @@ static void write_seed(unsigned index, FILE *out)
     fwrite(index ? edit : sound, 1, index ? sizeof edit : sound_size, out);
 }
 
-static void open_rig(struct rig *rig)
+static void open_rig(struct rig *rig, bool forecasts)
 {
     struct settings settings;
-    fuzz_settings(&settings);
+    fuzz_forecast_settings(&settings);
+    if (!forecasts) {
+        fuzz_set(&settings, "scheduler.policy", "cmass");
+        fuzz_set(&settings, "scheduler.grants", "region");
+    }
     rig_open(rig, &settings);
 }
 
@@ -37,9 +42,10 @@ int LLVMFuzzerInitialize(int *argc, char ***argv)
     struct snapshot snapshot;
     sqlite3 *db = NULL;
     sqlite3_int64 size = 0;
-    open_rig(&rig);
+    open_rig(&rig, true);
     rig_warm_up(&rig);
     rig_warm_up(&rig);
+    rig_leave_input(&rig);
     REQUIRE(snapshot_take(&snapshot, rig.engine) && sqlite3_open(":memory:", &db) == SQLITE_OK);
     REQUIRE(sql_run(db, "PRAGMA page_size = 512") == SQLITE_OK);
     REQUIRE(schema_upgrade(db, 0) == SQLITE_OK && snapshot_write(&snapshot, db) == SQLITE_OK);
@@ -108,7 +114,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
         apply_edit(db, bytes + i * EDIT_SIZE);
 
     struct rig rig;
-    open_rig(&rig);
+    open_rig(&rig, size % 2 == 0);
     int result = snapshot_restore(db, rig.engine);
     REQUIRE(result == SQLITE_OK || size >= EDIT_SIZE || whole);
     sqlite3_close(db);
