@@ -36,11 +36,14 @@ static inline size_t clearing_place_of(int64_t column, int64_t row)
 /* Nothing stands between these two places. A line of over 200 m is passed over. */
 void clearing_cross(struct clearing *clearing, struct vec from, struct vec to);
 
-/*
- * Walks from the eye along a unit vector, up to range_m, and writes how far it gets before it has
- * crossed a little unknown ground, and a lot. INFINITY if it never has.
- */
-void clearing_probe(const struct clearing *clearing, struct vec eye, struct vec direction,
-                    double range_m, float depths_m[2]);
+/* How far a walk gets before it has crossed a little unknown ground, and a lot; or INFINITY. */
+struct depths {
+    float little_m;
+    float much_m;
+};
+
+/* Walks from the eye, up to range_m, along each of `count` unit vectors, a multiple of 16. */
+void clearing_probe(const struct clearing *clearing, struct vec eye, double range_m, const float *x,
+                    const float *y, size_t count, struct depths *depths);
 
 #endif

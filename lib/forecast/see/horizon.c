@@ -7,6 +7,10 @@ void horizon_init(struct horizon *horizon)
         horizon->bin_x[bin] = (float)direction.x;
         horizon->bin_y[bin] = (float)direction.y;
     }
+    for (size_t probe = 0; probe < PROBES; probe++) {
+        horizon->probe_x[probe] = horizon->bin_x[probe * PROBE_BINS + PROBE_BINS / 2];
+        horizon->probe_y[probe] = horizon->bin_y[probe * PROBE_BINS + PROBE_BINS / 2];
+    }
 }
 
 void horizon_begin(struct horizon *horizon, struct vec eye, float eye_height_m, float range_m)
@@ -72,9 +76,8 @@ VECTORISED void horizon_add_walls(struct horizon *restrict horizon,
 void horizon_add_veil(struct horizon *horizon, const struct clearing *clearing, struct vec eye)
 {
     horizon->veiled = true;
-    for (int bin = PROBE_BINS / 2; bin < BEARINGS; bin += PROBE_BINS)
-        clearing_probe(clearing, eye, (struct vec){horizon->bin_x[bin], horizon->bin_y[bin]},
-                       horizon->range_m, horizon->veil_m[bin / PROBE_BINS]);
+    clearing_probe(clearing, eye, horizon->range_m, horizon->probe_x, horizon->probe_y, PROBES,
+                   horizon->veil);
 }
 
 static inline void lift_block(float *levels, float to, int step, int first, int end)

@@ -9,10 +9,13 @@
 
 #define COLUMNS_A_RADIAN 573.0F
 #define PROBE_BINS 4
+#define PROBES (BEARINGS / PROBE_BINS)
 
 struct horizon {
     float bin_x[BEARINGS]; /* The direction of each bin. */
     float bin_y[BEARINGS];
+    float probe_x[PROBES]; /* And of each probe of the clearing. */
+    float probe_y[PROBES];
 
     float eye_x; /* Relative to the origin of the scene. */
     float eye_y;
@@ -22,7 +25,7 @@ struct horizon {
     float body_nearness[BEARINGS];
     float skyline[BEARINGS];
     bool veiled; /* There are no walls to go by, so the depths below hold. */
-    float veil_m[BEARINGS / PROBE_BINS][2];
+    struct depths veil[PROBES];
 };
 
 void horizon_init(struct horizon *horizon);
@@ -50,10 +53,10 @@ static inline float beams_below(float slope)
 static inline uint32_t horizon_shade(const struct horizon *horizon, int bin, float nearness,
                                      uint32_t shade)
 {
-    const float *depths_m = horizon->veil_m[bin / PROBE_BINS];
-    if (!horizon->veiled || depths_m[0] * nearness > 1)
+    const struct depths *depths = &horizon->veil[bin / PROBE_BINS];
+    if (!horizon->veiled || depths->little_m * nearness > 1)
         return shade;
-    return SHADE_VEILED + (depths_m[1] * nearness > 1 ? 0U : 2U) + shade % 2;
+    return SHADE_VEILED + (depths->much_m * nearness > 1 ? 0U : 2U) + shade % 2;
 }
 
 #endif
