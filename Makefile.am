@@ -13,7 +13,6 @@ sbin_PROGRAMS =
 check_PROGRAMS =
 check_LTLIBRARIES =
 noinst_LTLIBRARIES =
-BENCHMARKS = bench-daemon
 BUILT_SOURCES =
 CLEANFILES =
 EXTRA_DIST = LICENSE quickstart .ci/configure .ci/lint .ci/run .ci/stages \
@@ -27,7 +26,8 @@ SUBSTITUTE = $(SED) -e 's|@bindir[@]|$(bindir)|g' -e 's|@sysconfdir[@]|$(sysconf
 
 # One after the other, also under -j: each needs the machine to itself.
 bench:
-	for target in $(BENCHMARKS); do $(MAKE) $(AM_MAKEFLAGS) $$target || exit; done
+	$(MAKE) $(AM_MAKEFLAGS) bench-frame
+	$(MAKE) $(AM_MAKEFLAGS) bench-daemon
 
 # Automake makes these before `all` and `check`, but not before a single program.
 built-sources: $(BUILT_SOURCES)
@@ -61,3 +61,5 @@ include tests/sim/local.mk
 include tests/web/local.mk
 include tests/install/local.mk
 include fuzz/local.mk
+include bench/frame/local.mk
+include bench/daemon/local.mk

@@ -56,5 +56,3 @@ EXTRA_DIST += $(DAEMON_SHELL_TESTS) tests/daemon/alerts.yml tests/daemon/formats
 check-kills: daemon/cmassd$(EXEEXT) tests/daemon/disk_test$(EXEEXT)
 	$(AM_TESTS_ENVIRONMENT) CMASS_KILLS=200 CMASS_TEST_FOLDER=/var/tmp CK_RUN_CASE=kills \
 		tests/daemon/disk_test$(EXEEXT)
-
-include bench/daemon/local.mk

@@ -19,12 +19,3 @@ tests_lib_test_lib_LDFLAGS = $(AM_LDFLAGS) $(WRAP_ALLOCATIONS)
 TESTS += tests/lib/test-lib tests/lib/installed.sh
 AM_TESTS_ENVIRONMENT += export EXAMPLE_CC='$(CC) $(SANITIZE_FLAGS)';
 EXTRA_DIST += tests/lib/installed.sh examples/c/junction.c
-
-check_PROGRAMS += bench/frame
-bench_frame_SOURCES = bench/frame.c
-bench_frame_LDADD = tests/lib/libreference.la lib/libcore.la
-
-BENCHMARKS += bench-frame
-.PHONY: bench-frame
-bench-frame: bench/frame$(EXEEXT)
-	bench/frame
