@@ -41,8 +41,7 @@ struct score {
 
 struct decision {
     enum verdict verdict;
-    /* Of the whole region; with tiles, of those granted or else of one. RADIO_UNAFFORDABLE: none.
-     */
+    /* Of the region; with tiles, of those granted or else of one. RADIO_UNAFFORDABLE: none. */
     uint32_t cost_hz;
     uint32_t tiles; /* Granted. */
     double gain_db; /* What the link was priced by. */

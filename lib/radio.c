@@ -70,11 +70,6 @@ static uint32_t round_up_hz(double hz, uint32_t granule_hz)
     return (uint32_t)clamp(ceil(hz / granule_hz) * granule_hz, granule_hz, RADIO_UNAFFORDABLE);
 }
 
-uint32_t radio_cost_hz(const struct cmass_params *params, double gain_db, uint32_t payload_bytes)
-{
-    return round_up_hz(need_hz(params, gain_db, payload_bytes), params->granule_hz);
-}
-
 double radio_capacity_bytes(const struct cmass_params *params, double gain_db, double bandwidth_hz)
 {
     if (bandwidth_hz <= 0)

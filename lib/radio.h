@@ -15,16 +15,14 @@ uint32_t radio_upload_us(const struct cmass_params *params);
 /* Overhead included. */
 uint32_t radio_payload_bytes(const struct cmass_params *params, double area_m2);
 
-/* The least whole number of granules that carries the payload in time, after the link margin. */
-uint32_t radio_cost_hz(const struct cmass_params *params, double gain_db, uint32_t payload_bytes);
-
 /* How long the payload takes on the whole of a band; UINT32_MAX if longer than that. */
 uint32_t radio_slot_us(const struct cmass_params *params, double gain_db, uint32_t payload_bytes,
                        uint32_t band_hz);
 
 /*
- * The cost under either way of sharing, before and after it is rounded up to granules. A slot costs
- * the share of the budget that it and its guard take of the time. The first may be INFINITY.
+ * The bandwidth that carries the payload in time, after the link margin: before and after it is
+ * rounded up to granules. The first may be INFINITY. The budget matters only to a slot, which costs
+ * the share of it that the slot and its guard take of the time.
  */
 double radio_share_hz(const struct cmass_params *params, double gain_db, uint32_t payload_bytes,
                       uint32_t budget_hz);

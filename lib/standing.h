@@ -6,9 +6,10 @@
 
 /* All zero is good standing, which each station starts in. */
 struct standing {
-    bool held; /* It is not granted, and its sight lines are not found. */
-    bool
-        doubted; /* It may not exist: it hides nothing, and stands for no track or other station. */
+    /* It is not granted, and its sight lines are not found. */
+    bool held;
+    /* It may not exist: it hides nothing, and stands for no track or other station. */
+    bool doubted;
 };
 
 /* Slots are those of inspect_station_slot(). The user's own station is left alone. */

@@ -1,4 +1,4 @@
-/* Seeded random numbers (SplitMix64) for the simulator and the tests. No scheduler draws any. */
+/* Seeded random numbers (SplitMix64). A scheduler draws some only once, from a fixed seed. */
 #ifndef LIB_BASE_RANDOM_H
 #define LIB_BASE_RANDOM_H
 

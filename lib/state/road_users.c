@@ -52,7 +52,7 @@ static const struct state_column station_columns[] = {
     STATION(scheduled),
     STATION(scheduled_frame),
     STATION(awaited),
-    STATION_AS("overrated", telling),
+    STATION_AS("overrated", telling), /* The stored format fixes the name. */
     STATION(delivered),
     STATION(paired),
     STATION_AS("doubted", standing.doubted),

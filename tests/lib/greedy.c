@@ -187,7 +187,7 @@ START_TEST(random_instances_give_the_picks_of_the_plain_algorithm)
         double gains_db[MAX_COVS];
         for (size_t i = 0; i < in.covs; i++) {
             gains_db[i] = random_between(&random, -122, -70);
-            in.cost_hz[i] = radio_cost_hz(&unit.params, gains_db[i], 192423);
+            in.cost_hz[i] = radio_price_hz(&unit.params, gains_db[i], 192423, 0);
         }
         double lambda = seed % 2 ? NAN : random_unit(&random);
         uint32_t budget_hz = random_below(&random, 12000000);

@@ -65,7 +65,7 @@ static int losses_in_fading(bool upload_fades_anew, double *last_gain_db)
         double upload_db = upload_fades_anew ? GAIN_DB + 4 * random_normal(&random) : *last_gain_db;
         const struct cmass_grant *grant = grant_of(1);
         bool fits = grant && grant->bandwidth_hz >=
-                                 radio_cost_hz(&unit.params, upload_db, grant->payload_bytes);
+                                 radio_price_hz(&unit.params, upload_db, grant->payload_bytes, 0);
         tell(report_on(unit.frame, fits ? IDS(1) : NOBODY, NULL, 0));
         losses += frame >= 2000 && !fits;
     }

@@ -70,7 +70,7 @@ START_TEST(a_narrow_band_buys_the_tiles_under_a_track_and_its_context)
     const struct cmass_grant *grant = grant_of(1);
     ck_assert_uint_eq(grant->payload_bytes, 100 + 200 * count_tiles(grant->region));
     ck_assert_uint_eq(grant->bandwidth_hz,
-                      radio_cost_hz(&unit.params, GAIN_DB, grant->payload_bytes));
+                      radio_price_hz(&unit.params, GAIN_DB, grant->payload_bytes, 0));
 }
 END_TEST
 

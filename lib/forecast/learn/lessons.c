@@ -136,8 +136,7 @@ static void teach_site(struct site_belief *site, uint32_t index, struct surprise
         shade->spread + SPREAD_GAIN * rate * stretch * (site->deviation + shade->spread), 0, 3);
 }
 
-/* Multiplies in the chance that views which all missed alone detect the track together, or don't.
- */
+/* Multiplies in the chance of what fusion made of views that all missed alone. */
 static void weigh_fusion(const struct lesson *lesson, const struct reading *readings,
                          float deviation, float *restrict likelihood)
 {
