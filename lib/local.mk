@@ -11,6 +11,7 @@ lib_libcore_la_SOURCES = \
 	lib/forecast/survey.h \
 	lib/forecast/buy/basket.c lib/forecast/buy/basket.h lib/forecast/buy/regions.c \
 	lib/forecast/buy/regions.h lib/forecast/buy/tiles.c lib/forecast/buy/tiles.h \
+	lib/forecast/buy/watch.c lib/forecast/buy/watch.h \
 	lib/forecast/learn/beliefs.c lib/forecast/learn/beliefs.h lib/forecast/learn/clearing.c \
 	lib/forecast/learn/clearing.h lib/forecast/learn/ground.c lib/forecast/learn/ground.h \
 	lib/forecast/learn/knowledge.c lib/forecast/learn/knowledge.h \

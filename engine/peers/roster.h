@@ -12,9 +12,9 @@
 struct merit {
     bool delivered; /* A station that is asked here has delivered. */
     bool vouched;   /* It sends the CAMs of such a station. */
-    uint32_t
-        failures;     /* Frames that granted it in vain, and its vehicles that were seen through. */
-    uint32_t granted; /* Bit n: it had a grant in the frame in slot n of the recent ones. */
+    /* Frames that granted it in vain, and its vehicles that were seen through. */
+    uint32_t failures;
+    uint32_t granted;  /* Bit n: it had a grant in the frame in slot n of the recent ones. */
     uint64_t retry_us; /* When a suspect source may try one station again. */
     uint32_t credit_bytes;
     uint32_t allowance_spent_bytes;

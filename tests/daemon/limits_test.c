@@ -34,7 +34,9 @@ static void start_capped(void)
     cap();
 }
 
-/* The daemon outlives a lack of memory, so only its peak shows that the cap was not what held it.
+/*
+ * The daemon outlives a lack of memory, so only its peak shows that the cap was not
+ * what held it.
  */
 static void assert_unharmed(void)
 {

@@ -68,7 +68,9 @@ START_TEST(one_description_gives_three_outputs)
 
 START_TEST(any_text_stays_text)
 {
-    /* An escape, the one-character form of another, a stray byte, a surrogate and a cut character.
+    /*
+     * An escape, the one-character form of another, a stray byte, a surrogate and
+     * a cut character.
      */
     struct writer *writer = writer_new((enum writer_format)_i);
     write_string(writer, "s", "\x1b[2J\xc2\x9b\xff\xed\xa0\x80\\\n\xe2\x82");

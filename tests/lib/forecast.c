@@ -98,6 +98,29 @@ START_TEST(a_wall_that_is_on_no_map_is_learned)
 END_TEST
 
 /* Two cheap stations see three cyclists each, and one that costs over three times as much nine. */
+START_TEST(a_probe_tells_where_unknown_ground_begins)
+{
+    /* One row of 2 m plots is known, from 10 m west to 22 m east. The walks step by a plot. */
+    static struct clearing clearing;
+    clearing_cross(&clearing, (struct vec){-9, 1}, (struct vec){21, 1});
+    const float x[16] = {1, -1, 0};
+    const float y[16] = {0, 0, 1};
+    struct depths depths[16];
+    clearing_probe(&clearing, (struct vec){1, 1}, 26, x, y, 16, depths);
+
+    /* A depth lies one step past the first unknown plot, and past the fifth. */
+    const struct depths expected[] = {{24, INFINITY}, {14, 22}, {4, 12}, {INFINITY, INFINITY}};
+    for (size_t i = 0; i < COUNT_OF(expected); i++)
+        ck_assert_msg(depths[i].little_m == expected[i].little_m &&
+                          depths[i].much_m == expected[i].much_m,
+                      "walk %zu", i);
+
+    /* Lots that lie 512 m apart share their place in the table. */
+    clearing_probe(&clearing, (struct vec){513, 1}, 26, x, y, 16, depths);
+    ck_assert_float_eq(depths[0].little_m, 4);
+}
+END_TEST
+
 START_TEST(the_best_set_beats_the_best_ratio)
 {
     /* Only cyclists count, so that the search for newcomers has no say. */
@@ -165,6 +188,7 @@ void add_forecast_tests(Suite *suite)
                         0, 2);
     tcase_add_test(tests, a_wall_outweighs_nearness);
     tcase_add_test(tests, a_wall_that_is_on_no_map_is_learned);
+    tcase_add_test(tests, a_probe_tells_where_unknown_ground_begins);
     tcase_add_test(tests, the_best_set_beats_the_best_ratio);
     tcase_add_test(tests,
                    it_learns_where_newcomers_appear_and_keeps_that_through_a_change_of_policy);

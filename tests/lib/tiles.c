@@ -1,4 +1,5 @@
 /* Grants of tiles. */
+#include "lib/forecast/buy/basket.h"
 #include "lib/geo/earth.h"
 #include "lib/radio.h"
 #include "tests/lib/cases.h"
@@ -146,6 +147,18 @@ START_TEST(the_watch_asks_a_vehicle_without_tiles_even_when_nothing_else_would)
 }
 END_TEST
 
+START_TEST(a_basket_counts_what_it_lacks_across_two_words)
+{
+    struct basket basket = {0};
+    basket.tiles[0][2] = UINT64_MAX << 62; /* Columns 62 to 64 of row 2. */
+    basket.tiles[1][2] = 1;
+    ck_assert_uint_eq(basket_lacks(&basket, (struct patch){60, 2, 70, 3}), 2 * 11 - 3);
+    ck_assert_uint_eq(basket_lacks(&basket, (struct patch){63, 2, 64, 2}), 0);
+    ck_assert_uint_eq(basket_lacks(&basket, (struct patch){65, 2, 79, 2}), 15);
+    ck_assert_uint_eq(basket_lacks(&basket, (struct patch){0, 2, 62, 2}), 62);
+}
+END_TEST
+
 START_TEST(a_mask_fits_a_request_at_any_radius)
 {
     const double radii_m[] = {1, 70, 300, 1000};
@@ -229,7 +242,9 @@ static void check_grants(uint32_t budget_hz)
     }
 }
 
-/* Plain; with granules; with slots; with max_grants. Half of the uploads are lost, so grants widen.
+/*
+ * Plain; with granules; with slots; with max_grants. Half of the uploads are lost,
+ * so grants widen.
  */
 START_TEST(tiles_keep_every_rule_of_grants_in_a_crowd)
 {
@@ -263,6 +278,7 @@ void add_tile_tests(Suite *suite)
     tcase_add_test(tests, spectrum_that_would_buy_next_to_nothing_is_left);
     tcase_add_loop_test(tests, no_open_ground_goes_unasked_for_longer_than_the_watch, 0, 2);
     tcase_add_test(tests, the_watch_asks_a_vehicle_without_tiles_even_when_nothing_else_would);
+    tcase_add_test(tests, a_basket_counts_what_it_lacks_across_two_words);
     tcase_add_loop_test(tests, a_mask_fits_a_request_at_any_radius, 0, 4);
     tcase_add_test(tests, tiles_follow_true_north_far_from_the_site);
     tcase_add_loop_test(tests, tiles_keep_every_rule_of_grants_in_a_crowd, 0, 4);

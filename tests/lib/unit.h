@@ -1,4 +1,6 @@
-/* One scheduler, driven frame by frame through its public calls. A call that fails ends the test.
+/*
+ * One scheduler, driven frame by frame through its public calls. A call that fails
+ * ends the test.
  */
 #ifndef TESTS_LIB_UNIT_H
 #define TESTS_LIB_UNIT_H

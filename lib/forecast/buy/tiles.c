@@ -1,7 +1,7 @@
 #include "lib/forecast/buy/tiles.h"
 
-#include "lib/base/sort.h"
 #include "lib/base/util.h"
+#include "lib/forecast/buy/watch.h"
 
 #define FALL 0.6F /* Of the threshold, from pass to pass. */
 /* In weight of objects a tile: what counts as next to nothing, and what the watch is worth. */
@@ -9,8 +9,6 @@
 #define WATCH_TILE_VALUE 3e-3F
 /* So much of the budget may go to the watch before all else. */
 #define WATCH_FIRST_SHARE 0.33
-#define WATCH_PACE 1.5  /* Over the mean, when many cells fall due together. */
-#define WATCH_EARLY 0.9 /* The share of watch_us that is aimed at. */
 /* Views get cheaper as their neighbours are bought, so a target is tried again this much early. */
 #define HOPE 3.0F
 #define MAX_STEPS 400000 /* Views weighed in a frame. */
@@ -27,11 +25,6 @@ struct shortlist {
     float merits[SHORTLIST];
     float gains[SHORTLIST];
     uint32_t edition; /* Of the market, for which the gains hold; else 0. */
-};
-
-struct due {
-    uint32_t cell;
-    uint32_t frames;
 };
 
 struct tile_market {
@@ -233,43 +226,6 @@ static void serve_whole_regions(struct tile_market *market, float threshold)
     }
 }
 
-static int longest_first(const void *a, const void *b)
-{
-    const struct due *first = a;
-    const struct due *second = b;
-    int order = ORDER_OF(second->frames, first->frames);
-    return order ? order : ORDER_OF(first->cell, second->cell);
-}
-
-/* The fewest of the longest unasked, such that all others can still be asked in time at a steady
- * pace. */
-static void list_due_cells(struct tile_market *market)
-{
-    const struct model *model = market->plan->model;
-    const struct ground *ground = &market->survey->knowledge->ground;
-    double limit_frames =
-        floor(WATCH_EARLY * (double)model->params.watch_us / model->params.period_us);
-    size_t visible = 0;
-    size_t count = 0;
-    for (uint32_t i = 0; i < ground->watched_count; i++) {
-        uint32_t frames = model->frames.serial - ground->watched[i].cell->asked_serial;
-        if (market->survey->cells[i].best_view <= 0)
-            continue;
-        visible++;
-        if (frames >= limit_frames * (1 - 1 / WATCH_PACE))
-            market->due[count++] = (struct due){i, frames};
-    }
-    sort_in_place(market->due, count, sizeof *market->due, longest_first);
-
-    double cells_a_frame = WATCH_PACE * (double)visible / greater(limit_frames, 1);
-    double due = 0;
-    for (size_t k = 0; k < count; k++)
-        due = greater(due, (double)k + 1 -
-                               cells_a_frame * greater(limit_frames - market->due[k].frames, 0));
-    market->due_count = (size_t)ceil(due);
-    market->next_due = 0;
-}
-
 /* Asks for the cells that are due, until only keep_hz is left. A whole region waits for 0. */
 static void keep_watch(struct tile_market *market, uint32_t keep_hz)
 {
@@ -305,7 +261,8 @@ static float open_market(struct tile_market *market, const struct bid *bids, siz
     market->edition = 1;
     market->refused = false;
     shortlist_views(market, bids, count);
-    list_due_cells(market);
+    market->due_count = watch_list_due(market->survey, market->due);
+    market->next_due = 0;
     return cheapest_hz;
 }
 

@@ -1,5 +1,4 @@
-/* What stands around one LiDAR, in each bin of bearing. Heights are counted in beams of a VLP-32.
- */
+/* What stands around one LiDAR, in each bin of bearing. Heights are in beams of a VLP-32. */
 #ifndef LIB_FORECAST_SEE_HORIZON_H
 #define LIB_FORECAST_SEE_HORIZON_H
 
