@@ -57,6 +57,17 @@ static struct replay replay_file(const char *name)
     return replay;
 }
 
+/* It holds a map and the state of 1.db, and then six frames of tiles with reports and a Budget. */
+START_TEST(a_released_recording_replays)
+{
+    const char *frozen = rig_source("tests/daemon/formats/1.rec");
+    ck_assert_int_eq(rig_run("install", "-m600", frozen, rig_path("frozen.rec")), 0);
+    struct replay replay = replay_file("frozen.rec");
+    ck_assert_uint_eq(replay.frames, 6);
+    ck_assert_uint_eq(replay.first_frame, 20);
+}
+END_TEST
+
 START_TEST(a_recording_under_the_system_clock_replays_through_changes_and_steps)
 {
     rig_allow_faults();
@@ -129,6 +140,7 @@ Suite *test_suite(void)
 {
     Suite *suite = suite_create("recorder");
     TCase *tests = rig_case(suite, "recorder");
+    tcase_add_test(tests, a_released_recording_replays);
     tcase_add_test(tests, a_recording_under_the_system_clock_replays_through_changes_and_steps);
     tcase_add_test(tests, two_files_hold_the_latest_frames_within_the_limit);
     tcase_add_test(tests, a_restart_keeps_the_last_runs_recording);
