@@ -48,10 +48,12 @@ static int run_command(const struct command *command, int argc, char **argv)
 {
     struct options *options = NEW(struct options, 1);
     struct fault fault;
-    bool done = options_parse(options, command->flags, argc, argv, &fault);
+    /* The lists take no flags, and pass over any that a script gives to every command. */
+    bool done =
+        command->flags == FOR_LISTS || options_parse(options, command->flags, argc, argv, &fault);
     if (done && options->help) {
-        printf("usage: cmass-sim %s %s%s[FLAG]...\n%s.\n\n", command->name, command->usage,
-               command->usage[0] ? " " : "", command->summary);
+        printf("usage: cmass-sim %s %s [FLAG]...\n%s.\n\n", command->name, command->usage,
+               command->summary);
         options_print_help(command->flags, stdout);
     } else if (done) {
         done = command->run(options, &fault);

@@ -165,6 +165,10 @@ class Compare(SimTest):
 
 
 class Answers(SimTest):
+    def test_the_lists_pass_over_flags(self):
+        self.assertIn("\ncmass ", self.sim("policies", "--quiet"))
+        self.assertTrue(self.sim("measures", "--quiet").startswith("recall "))
+
     def test_size_finds_where_the_recall_comes_within_the_distance(self):
         site = [*TOWN, "--frames", "200", "--policies", "closest"]
         size = self.json("size", *site, "--within", "3")
