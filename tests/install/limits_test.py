@@ -14,20 +14,20 @@ CAP_MIB = 400
 CAP_CPU_S = 4 * int(os.environ.get("CK_TIMEOUT_MULTIPLIER", "15"))
 
 
-def run(command, cap_address_space):
+def run(command, address_space_mib):
     def cap():
         resource.setrlimit(resource.RLIMIT_CPU, (CAP_CPU_S, CAP_CPU_S))
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
-        if cap_address_space:
-            resource.setrlimit(resource.RLIMIT_AS, (CAP_MIB * MIB, CAP_MIB * MIB))
+        if address_space_mib:
+            resource.setrlimit(resource.RLIMIT_AS, (address_space_mib * MIB,) * 2)
 
     asan = f"hard_rss_limit_mb={CAP_MIB}:quarantine_size_mb=16"
     return subprocess.run(command, preexec_fn=cap, capture_output=True, text=True,
                           env={**os.environ, "ASAN_OPTIONS": asan})
 
 
-# ASan and qemu reserve more address space than any cap. ASan then caps resident memory itself.
-CAN_CAP = run([BUILD / "daemon/cmassd", "--version"], True).returncode == 0
+# ASan and qemu would take most of the cap for themselves. ASan then caps resident memory itself.
+CAN_CAP = run([BUILD / "daemon/cmassd", "--version"], CAP_MIB // 4).returncode == 0
 
 
 class Limits(unittest.TestCase):
@@ -46,7 +46,7 @@ class Limits(unittest.TestCase):
         return self.folder / name
 
     def assert_refused(self, command, path, cause):
-        result = run(command, CAN_CAP)
+        result = run(command, CAP_MIB if CAN_CAP else None)
         self.assertEqual(result.returncode, 2, result.stderr)
         self.assertRegex(result.stderr, f"{path.name}:[0-9]+: .*{cause}")
 
