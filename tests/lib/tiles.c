@@ -262,7 +262,7 @@ START_TEST(tiles_keep_every_rule_of_grants_in_a_crowd)
         check_grants(budget_hz);
         grants += unit.schedule->grant_count;
         struct cmass_report report = *crowd_report(&crowd, unit.schedule);
-        report.delivered_count /= 1 + unit.frame % 2;
+        report.delivered_count /= 1 + (size_t)(unit.frame % 2);
         tell(report);
     }
     ck_assert_uint_gt(grants, 100);
