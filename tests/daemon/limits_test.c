@@ -16,15 +16,12 @@
 #define GROWTH_KIB (32 * 1024L)
 #define BURST 128 /* Of beacons. A stock kernel's buffer holds so many. */
 
-static long most_kib;
+static long start_kib;
 
 /* From the size at the start, which under ASan or qemu is beyond any fixed cap. */
 static void cap(void)
 {
-    long start_kib = rig_process_figure("status", "VmSize:");
-    /* qemu may already have had more, while it made a thread. */
-    long peak_kib = rig_process_figure("status", "VmPeak:");
-    most_kib = peak_kib > start_kib + GROWTH_KIB ? peak_kib : start_kib + GROWTH_KIB;
+    start_kib = rig_process_figure("status", "VmSize:");
     rlim_t bytes = (rlim_t)(start_kib + 2 * GROWTH_KIB) * 1024;
     ck_assert_int_eq(prlimit(rig.pid, RLIMIT_AS, &(struct rlimit){bytes, bytes}, NULL), 0);
     ck_assert_int_eq(
@@ -40,7 +37,7 @@ static void start_capped(void)
 /* The daemon outlives a lack of memory, so only its peak shows that it kept within the cap. */
 static void assert_unharmed(void)
 {
-    ck_assert_int_le(rig_process_figure("status", "VmPeak:"), most_kib);
+    ck_assert_int_lt(rig_process_figure("status", "VmPeak:"), start_kib + GROWTH_KIB);
     run_tick(999); /* By then, all that filled a table has gone stale. */
     send_radio(beacon_at(1, 20, 0));
     ck_assert_uint_gt(run_tick(1000)->grant_count, 0);

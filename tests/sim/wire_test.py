@@ -86,9 +86,13 @@ class Runs(WireTest):
         self.start_daemon("system")
         for flags in ["--attach", "-c", "c.yaml", *TRACE], ["--real-time", *TOWN]:
             start = time.monotonic()
-            result = self.json("run", *flags, "--frames", "8", "--cov-share", "0.8")
+            result = self.call("sim/cmass-sim", "run", *flags, "--frames", "8", "--cov-share",
+                               "0.8", "--json")
+            self.assertEqual(result.returncode, 0, result.stderr)
+            # Whether frames are missed is up to the machine.
+            self.assertNotRegex(result.stderr, "warning(?!: frames missed)")
             self.assertGreater(time.monotonic() - start, 0.7)
-            self.assertGreater(result["recall"]["cmass"][0], 0)
+            self.assertGreater(json.loads(result.stdout)["recall"]["cmass"][0], 0)
 
     def test_a_missing_daemon_is_named(self):
         self.configure("external")
