@@ -1,6 +1,7 @@
 /* A busy junction in real time under one hardship after another, beside the same without. */
 #include "bench/daemon/bench.h"
 #include "bench/daemon/sections.h"
+#include "bench/daemon/stalls.h"
 #include "daemon/control/client.h"
 #include "tests/daemon/rig/flood.h"
 
@@ -52,6 +53,7 @@ static void measure(const char *name, void (*pester)(void *context))
     static uint64_t calm_hz;
     long missed = rig_status("frames_missed");
     long datagrams = datagrams_seen();
+    struct stalls *stalls = stalls_begin(rig.settings.params.period_us);
     pid_t pest = pester ? start_process(pester, NULL) : 0;
     uint64_t hz = play_in_real_time(&busy_junction, FRAMES_EACH / 2);
     long halfway_kb = rig_process_figure("status", "VmRSS:");
@@ -59,13 +61,13 @@ static void measure(const char *name, void (*pester)(void *context))
     long final_kb = rig_process_figure("status", "VmRSS:");
     if (pest > 0)
         end_process(pest);
+    long bare_missed = stalls_end(stalls);
     calm_hz = calm_hz ? calm_hz : hz;
-    printf(
-        "%-14s %ld frames missed, %zu of %u CoVs kept with %.0f%% of their bandwidth, %ld then %ld "
-        "kB resident, %ld datagrams a second\n",
-        name, rig_status("frames_missed") - missed, honest_vehicles(), busy_junction.cars,
-        100.0 * (double)hz / (double)calm_hz, halfway_kb, final_kb,
-        (datagrams_seen() - datagrams) * 10 / FRAMES_EACH);
+    printf("%-14s %ld frames missed (bare timers %ld), %zu of %u CoVs kept with %.0f%% of their "
+           "bandwidth, %ld then %ld kB resident, %ld datagrams a second\n",
+           name, rig_status("frames_missed") - missed, bare_missed, honest_vehicles(),
+           busy_junction.cars, 100.0 * (double)hz / (double)calm_hz, halfway_kb, final_kb,
+           (datagrams_seen() - datagrams) * 10 / FRAMES_EACH);
 }
 
 START_TEST(hardship)

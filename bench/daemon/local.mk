@@ -1,7 +1,7 @@
 check_PROGRAMS += bench/daemon/bench
 bench_daemon_bench_SOURCES = bench/daemon/bench.c bench/daemon/bench.h bench/daemon/hardship.c \
 	bench/daemon/intake.c bench/daemon/main.c bench/daemon/memory.c bench/daemon/punctuality.c \
-	bench/daemon/sections.h
+	bench/daemon/sections.h bench/daemon/stalls.c bench/daemon/stalls.h
 bench_daemon_bench_LDADD = $(RIG_LIBS)
 
 # On a real disk, where the kernel counts what is written.
