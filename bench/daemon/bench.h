@@ -16,4 +16,10 @@ uint64_t play_in_real_time(const struct traffic *traffic, uint64_t frames);
 pid_t start_process(void (*run)(void *context), void *context);
 void end_process(pid_t pid);
 
+/* Zeroed memory that is shared with the processes started later. */
+void *map_shared(size_t size);
+
+/* Sleeps on a timerfd until this time of the wall clock. False if the timer fails. */
+bool wait_for_timer(int timer, uint64_t due_us);
+
 #endif

@@ -74,7 +74,7 @@ static void measure_day(const char *policy, const char *grants, const char *peri
     require(rig_end(SIGTERM) == 0);
 }
 
-/* In frames of 100 ms, the forecast's day would take hours. */
+/* The forecast's frames are long, to keep its run short. */
 START_TEST(day)
 {
     measure_day("cmass", "region", "100");

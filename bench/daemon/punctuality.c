@@ -4,9 +4,7 @@
 #include "lib/base/sort.h"
 
 #include <stdlib.h>
-#include <sys/mman.h>
 #include <sys/timerfd.h>
-#include <unistd.h>
 
 #define PERIOD_US 20000
 
@@ -15,8 +13,7 @@ static void wait_barely(void *context)
     int timer = timerfd_create(CLOCK_REALTIME, 0);
     for (;;) {
         uint64_t due_us = (clock_wall_us() + PERIOD_US / 2) / PERIOD_US * PERIOD_US + PERIOD_US / 2;
-        uint64_t expirations;
-        if (!clock_alarm_set(timer, due_us) || read(timer, &expirations, sizeof(expirations)) < 0)
+        if (!wait_for_timer(timer, due_us))
             return;
         lateness_add(context, clock_wall_us() - due_us);
     }
@@ -38,9 +35,7 @@ static void print_percentile(const struct lateness *ours, const struct lateness 
 
 START_TEST(punctuality)
 {
-    struct lateness *bare =
-        mmap(NULL, sizeof(*bare), PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
-    require(bare != MAP_FAILED);
+    struct lateness *bare = map_shared(sizeof(*bare));
     rig_allow_faults();
     rig_configure("frame.clock", "system", "frame.period_ms", "20", "radio.bandwidth_mhz", "40",
                   "state.path", rig_path("state.db"));

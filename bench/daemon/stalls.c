@@ -5,7 +5,6 @@
 #include <sched.h>
 #include <sys/mman.h>
 #include <sys/timerfd.h>
-#include <unistd.h>
 
 struct watcher {
     pid_t pid;
@@ -30,8 +29,7 @@ static void watch(void *context)
     sched_setaffinity(0, sizeof(own), &own);
     int timer = timerfd_create(CLOCK_REALTIME, 0);
     for (uint64_t due_us = (clock_wall_us() / period_us + 1) * period_us;; due_us += period_us) {
-        uint64_t expirations;
-        if (!clock_alarm_set(timer, due_us) || read(timer, &expirations, sizeof(expirations)) < 0)
+        if (!wait_for_timer(timer, due_us))
             return;
         watcher->missed += clock_wall_us() > due_us + period_us / 2;
     }
@@ -39,10 +37,8 @@ static void watch(void *context)
 
 struct stalls *stalls_begin(uint32_t period_us)
 {
-    struct stalls *stalls =
-        mmap(NULL, sizeof(*stalls), PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+    struct stalls *stalls = map_shared(sizeof(*stalls));
     cpu_set_t allowed;
-    require(stalls != MAP_FAILED);
     require(sched_getaffinity(0, sizeof(allowed), &allowed) == 0);
     for (size_t core = 0; core < CPU_SETSIZE; core++) {
         if (!CPU_ISSET(core, &allowed))
