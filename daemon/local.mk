@@ -1,56 +1,48 @@
 # All of cmassd but its main(), so that the tests can link its parts.
 noinst_LTLIBRARIES += daemon/libdaemon.la
 daemon_libdaemon_la_SOURCES = \
-	daemon/commands.c daemon/commands.h \
-	daemon/control/changes.c daemon/control/changes.h \
-	daemon/control/settings_report.c daemon/control/settings_report.h \
-	daemon/control/socket.c daemon/control/socket.h \
-	daemon/loop/cadence.c daemon/loop/cadence.h \
-	daemon/loop/frames.c daemon/loop/frames.h \
-	daemon/loop/intake.c daemon/loop/intake.h \
-	daemon/loop/loop.c daemon/loop/loop.h \
-	daemon/loop/ports.c daemon/loop/ports.h \
-	daemon/loop/worker.c daemon/loop/worker.h \
-	daemon/os/clock.c daemon/os/clock.h \
-	daemon/os/log.c daemon/os/log.h \
-	daemon/os/thread.c daemon/os/thread.h \
-	daemon/os/udp.c daemon/os/udp.h \
-	daemon/server.c daemon/server.h \
-	daemon/site.c daemon/site.h \
-	daemon/store/bytes.h \
-	daemon/store/database.c daemon/store/database.h \
-	daemon/store/flight_recorder.c daemon/store/flight_recorder.h \
-	daemon/store/history.c daemon/store/history.h \
-	daemon/store/keeper.c daemon/store/keeper.h \
-	daemon/store/rows.c daemon/store/rows.h \
-	daemon/store/schema.c daemon/store/schema.h \
-	daemon/store/snapshot.c daemon/store/snapshot.h \
-	daemon/store/store.c daemon/store/store.h \
-	daemon/watch/http.c daemon/watch/http.h \
-	daemon/watch/supervisor.c daemon/watch/supervisor.h
+	daemon/scheduler/commands.c daemon/scheduler/commands.h \
+	daemon/scheduler/control/changes.c daemon/scheduler/control/changes.h \
+	daemon/scheduler/control/settings_report.c daemon/scheduler/control/settings_report.h \
+	daemon/common/control/socket.c daemon/common/control/socket.h \
+	daemon/scheduler/loop/cadence.c daemon/scheduler/loop/cadence.h \
+	daemon/scheduler/loop/frames.c daemon/scheduler/loop/frames.h \
+	daemon/scheduler/loop/intake.c daemon/scheduler/loop/intake.h \
+	daemon/scheduler/loop/loop.c daemon/scheduler/loop/loop.h \
+	daemon/scheduler/loop/ports.c daemon/scheduler/loop/ports.h \
+	daemon/scheduler/loop/worker.c daemon/scheduler/loop/worker.h \
+	daemon/common/os/clock.c daemon/common/os/clock.h \
+	daemon/common/os/log.c daemon/common/os/log.h \
+	daemon/common/os/thread.c daemon/common/os/thread.h \
+	daemon/common/os/udp.c daemon/common/os/udp.h \
+	daemon/scheduler/server.c daemon/scheduler/server.h \
+	daemon/scheduler/site.c daemon/scheduler/site.h \
+	daemon/common/watch/http.c daemon/common/watch/http.h \
+	daemon/common/watch/supervisor.c daemon/common/watch/supervisor.h
+include daemon/scheduler/store/local.mk
 daemon_libdaemon_la_LIBADD = $(EVENT_LIBS) $(SQLITE_LIBS) $(SYSTEMD_LIBS) $(ZLIB_LIBS)
 
 # What both ends of the control socket need.
 noinst_LTLIBRARIES += daemon/libcontrol.la
 daemon_libcontrol_la_SOURCES = \
-	daemon/control/client.c daemon/control/client.h \
-	daemon/control/protocol.c daemon/control/protocol.h \
-	daemon/os/folder.c daemon/os/folder.h \
-	daemon/os/unix_socket.c daemon/os/unix_socket.h
+	daemon/common/control/client.c daemon/common/control/client.h \
+	daemon/common/control/protocol.c daemon/common/control/protocol.h \
+	daemon/common/os/folder.c daemon/common/os/folder.h \
+	daemon/common/os/unix_socket.c daemon/common/os/unix_socket.h
 
 CONTROL_LIBS = daemon/libcontrol.la engine/libengine.la config/libconfig.la proto/libproto.la \
 	lib/libcore.la
 DAEMON_LIBS = daemon/libdaemon.la web/libweb.la $(CONTROL_LIBS)
 
 bin_PROGRAMS += daemon/cmassd daemon/cmassctl
-daemon_cmassd_SOURCES = daemon/cmassd.c
+daemon_cmassd_SOURCES = daemon/scheduler/cmassd.c
 daemon_cmassd_CPPFLAGS = $(AM_CPPFLAGS) -DDEFAULT_CONFIG='"$(sysconfdir)/cmass/cmass.yaml"'
 daemon_cmassd_LDADD = $(DAEMON_LIBS)
-daemon_cmassctl_SOURCES = daemon/cmassctl.c
+daemon_cmassctl_SOURCES = daemon/ctl/cmassctl.c
 daemon_cmassctl_LDADD = $(CONTROL_LIBS)
 
 completiondir = $(datadir)/bash-completion/completions
-dist_completion_DATA = daemon/completion/cmassctl
+dist_completion_DATA = daemon/ctl/completion/cmassctl
 
 alertsdir = $(pkgdatadir)/prometheus
 dist_alerts_DATA = etc/prometheus/cmass.rules.yml

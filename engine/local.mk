@@ -20,15 +20,10 @@ engine_libengine_la_SOURCES = \
 	engine/recording/recording.h \
 	engine/report/explain.c \
 	engine/report/listing.c engine/report/listing.h \
-	engine/report/members.h \
-	engine/report/render_json.c \
-	engine/report/render_metrics.c \
-	engine/report/render_text.c \
 	engine/report/report.h \
 	engine/report/schedule.c \
 	engine/report/status.c \
 	engine/report/tables.c \
-	engine/report/writer.c engine/report/writer.h \
 	engine/state/export.c \
 	engine/state/import.c \
 	engine/state/rows.c engine/state/rows.h \

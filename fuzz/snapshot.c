@@ -4,9 +4,9 @@
  * computed but not heeded, as someone who edits the file can mend them. The sound one is saved
  * under the forecast policy, so that every table has rows, and either policy may restore it.
  */
-#include "daemon/store/snapshot.h"
-#include "daemon/store/rows.h"
-#include "daemon/store/schema.h"
+#include "daemon/scheduler/store/snapshot.h"
+#include "daemon/scheduler/store/rows.h"
+#include "daemon/scheduler/store/schema.h"
 #include "engine/state/state.h"
 #include "fuzz/rig.h"
 

@@ -8,6 +8,11 @@ proto_libproto_la_SOURCES = \
 	proto/codec/arena.c proto/codec/arena.h \
 	proto/codec/decode.c proto/codec/encode.c proto/codec/parts.c \
 	proto/drop.c proto/drop.h \
+	proto/report/members.h \
+	proto/report/render_json.c \
+	proto/report/render_metrics.c \
+	proto/report/render_text.c \
+	proto/report/writer.c proto/report/writer.h \
 	proto/settings.h
 nodist_proto_libproto_la_SOURCES = proto/cmass.pb-c.c proto/cmass.pb-c.h
 proto_libproto_la_LIBADD = $(PROTOBUF_C_LIBS) -lm

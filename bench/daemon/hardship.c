@@ -2,7 +2,7 @@
 #include "bench/daemon/bench.h"
 #include "bench/daemon/sections.h"
 #include "bench/daemon/stalls.h"
-#include "daemon/control/client.h"
+#include "daemon/common/control/client.h"
 #include "tests/daemon/rig/flood.h"
 
 #include <string.h>

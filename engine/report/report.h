@@ -6,7 +6,7 @@
 #define ENGINE_REPORT_REPORT_H
 
 #include "engine/engine.h"
-#include "engine/report/writer.h"
+#include "proto/report/writer.h"
 
 /* With WRITER_METRICS, this is `cmassctl metrics`. */
 void report_status(const struct engine *engine, struct writer *writer);

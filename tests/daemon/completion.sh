@@ -2,8 +2,8 @@
 # The completion offers the commands that cmassctl has, and the daemon's keys and stations.
 # shellcheck source=tests/daemon/rig/rig.sh
 . "$SOURCE_DIR/tests/daemon/rig/rig.sh"
-# shellcheck source=daemon/completion/cmassctl
-. "$SOURCE_DIR/daemon/completion/cmassctl"
+# shellcheck source=daemon/ctl/completion/cmassctl
+. "$SOURCE_DIR/daemon/ctl/completion/cmassctl"
 
 expect() {
     COMP_WORDS=("$BUILD_DIR/daemon/cmassctl" -s "$folder/control.sock" "${@:2}")

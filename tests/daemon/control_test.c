@@ -1,5 +1,5 @@
 /* Changes of the settings, and clients of the control socket that misbehave. */
-#include "daemon/control/socket.h"
+#include "daemon/common/control/socket.h"
 #include "tests/daemon/rig/stream.h"
 #include "tests/daemon/rig/traffic.h"
 

@@ -1,5 +1,5 @@
 /* Every released format of the state database, frozen under formats/, still resumes. */
-#include "daemon/store/schema.h"
+#include "daemon/scheduler/store/schema.h"
 #include "tests/daemon/rig/sql.h"
 #include "tests/daemon/rig/traffic.h"
 

@@ -10,7 +10,7 @@ RIG_LIBS = tests/daemon/librig.la $(DAEMON_LIBS) $(TEST_LIBS)
 
 # cmassd with a clock, socket buffers and a disk that a test can upset.
 check_PROGRAMS += tests/daemon/cmassd-faulty
-tests_daemon_cmassd_faulty_SOURCES = daemon/cmassd.c tests/daemon/rig/faults.c \
+tests_daemon_cmassd_faulty_SOURCES = daemon/scheduler/cmassd.c tests/daemon/rig/faults.c \
 	tests/daemon/rig/faults.h
 tests_daemon_cmassd_faulty_CPPFLAGS = $(daemon_cmassd_CPPFLAGS)
 tests_daemon_cmassd_faulty_LDFLAGS = $(AM_LDFLAGS) -Wl,--wrap=clock_wall_us \

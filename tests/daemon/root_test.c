@@ -2,8 +2,8 @@
  * What takes root to set up: interfaces, mounts and other users. Each test has network and mount
  * namespaces of its own, so the machine sees none of it. Skipped where those can't be had.
  */
-#include "daemon/control/client.h"
-#include "daemon/os/udp.h"
+#include "daemon/common/control/client.h"
+#include "daemon/common/os/udp.h"
 #include "tests/daemon/rig/traffic.h"
 
 #include <grp.h>

@@ -1,6 +1,6 @@
 /* How the daemon shows itself: status, the log, systemd and HTTP. */
-#include "daemon/os/log.h"
-#include "daemon/os/unix_socket.h"
+#include "daemon/common/os/log.h"
+#include "daemon/common/os/unix_socket.h"
 #include "tests/daemon/rig/stream.h"
 #include "tests/daemon/rig/traffic.h"
 

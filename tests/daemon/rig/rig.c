@@ -1,7 +1,7 @@
 #include "tests/daemon/rig/rig.h"
 
 #include "config/config.h"
-#include "daemon/control/client.h"
+#include "daemon/common/control/client.h"
 #include "lib/base/util.h"
 #include "tests/daemon/rig/wire.h"
 

@@ -6,7 +6,7 @@
 #ifndef TESTS_DAEMON_RIG_RIG_H
 #define TESTS_DAEMON_RIG_RIG_H
 
-#include "daemon/os/clock.h"
+#include "daemon/common/os/clock.h"
 #include "proto/codec.h"
 #include "proto/settings.h"
 #include "tests/daemon/rig/faults.h"

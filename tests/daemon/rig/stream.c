@@ -1,6 +1,6 @@
 #include "tests/daemon/rig/stream.h"
 
-#include "daemon/control/client.h"
+#include "daemon/common/control/client.h"
 
 #include <errno.h>
 #include <string.h>

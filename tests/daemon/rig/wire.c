@@ -1,6 +1,6 @@
 #include "tests/daemon/rig/wire.h"
 
-#include "daemon/os/udp.h"
+#include "daemon/common/os/udp.h"
 #include "lib/base/util.h"
 #include "proto/cam/cam.h"
 
