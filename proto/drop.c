@@ -18,6 +18,9 @@ static const char *const names[DROP_COUNT] = {
     [DROP_CAM_SECURITY_VERSION] = "cam_security_version",
     [DROP_CAM_ENCRYPTED] = "cam_encrypted",
     [DROP_CAM_NO_POSITION] = "cam_no_position",
+    [DROP_LIST_MALFORMED] = "list_malformed",
+    [DROP_LIST_VERSION] = "list_version",
+    [DROP_LIST_NO_POSITION] = "list_no_position",
     [DROP_NO_ORIGIN] = "no_origin",
     [DROP_WRONG_CLOCK] = "wrong_clock",
     [DROP_QUEUE_FULL] = "queue_full",
@@ -30,6 +33,8 @@ static const char *const names[DROP_COUNT] = {
     [DROP_INCOMPLETE_REPORT] = "incomplete_report",
     [DROP_NOT_A_CAM] = "not_a_cam",
     [DROP_ROADSIDE_CAM] = "roadside_cam",
+    [DROP_NOT_A_LIST] = "not_a_list",
+    [DROP_DRAFT_CPM] = "draft_cpm",
 };
 
 const char *drop_name(enum drop drop)

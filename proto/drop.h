@@ -24,6 +24,9 @@ enum drop {
     DROP_CAM_SECURITY_VERSION,
     DROP_CAM_ENCRYPTED,
     DROP_CAM_NO_POSITION,
+    DROP_LIST_MALFORMED,
+    DROP_LIST_VERSION,
+    DROP_LIST_NO_POSITION,
 
     /* In the light of what the receiver knows */
     DROP_NO_ORIGIN,
@@ -40,6 +43,8 @@ enum drop {
     /* Sound, but not for us: these are no errors */
     DROP_NOT_A_CAM,
     DROP_ROADSIDE_CAM,
+    DROP_NOT_A_LIST,
+    DROP_DRAFT_CPM,
 
     DROP_COUNT,
 };

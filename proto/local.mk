@@ -13,7 +13,8 @@ proto_libproto_la_SOURCES = \
 	proto/report/render_metrics.c \
 	proto/report/render_text.c \
 	proto/report/writer.c proto/report/writer.h \
-	proto/settings.h
+	proto/settings.h \
+	proto/v2x/list.h proto/v2x/v2x.h
 nodist_proto_libproto_la_SOURCES = proto/cmass.pb-c.c proto/cmass.pb-c.h
 proto_libproto_la_LIBADD = $(PROTOBUF_C_LIBS) -lm
 
