@@ -40,6 +40,7 @@ tidy: $(BUILT_SOURCES)
 include lib/local.mk
 include proto/local.mk
 include engine/local.mk
+include perception/tracker/local.mk
 include config/local.mk
 include daemon/local.mk
 include sim/trace/local.mk
