@@ -30,7 +30,8 @@ bool check_detection(const struct cmass_detection *detection)
 {
     return check_box(&detection->box) && (unsigned)detection->kind <= CMASS_KIND_CYCLIST &&
            (detection->alone || !detection->alone_count) &&
-           (detection->jointly || !detection->jointly_count);
+           (detection->jointly || !detection->jointly_count) &&
+           (detection->listed || !detection->listed_count);
 }
 
 bool check_footprint(const struct footprint *footprint)

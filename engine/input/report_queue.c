@@ -7,8 +7,8 @@
 #include <string.h>
 
 /*
- * A part in the pool. The detections are followed by `delivered`, `unused`, and each detection's
- * `alone` and `jointly`. No pointer in it counts, so it may be moved.
+ * A part in the pool. The detections are followed by the report's lists, and then by each
+ * detection's, in the order of store(). No pointer in it counts, so it may be moved.
  */
 struct block {
     size_t size;
@@ -19,7 +19,9 @@ struct block {
 
 struct assembly {
     const struct block *blocks[CODEC_MAX_PARTS];
-    uint32_t unused[REPORT_MAX_UNUSED];
+    uint32_t unused[REPORT_MAX_STATIONS];
+    uint32_t listing[REPORT_MAX_STATIONS];
+    struct cmass_receipt receipts[REPORT_MAX_STATIONS];
     struct cmass_detection detections[REPORT_MAX_DETECTIONS];
 };
 
@@ -51,10 +53,12 @@ static struct block *block_at(const struct report_queue *queue, size_t offset)
 
 static size_t block_size(const struct cmass_report *report)
 {
-    size_t ids = report->delivered_count + report->unused_count;
+    size_t ids = report->delivered_count + report->unused_count + report->listing_count;
     for (size_t i = 0; i < report->detection_count; i++)
-        ids += report->detections[i].alone_count + 2 * report->detections[i].jointly_count;
-    return sizeof(struct block) + report->detection_count * sizeof(struct cmass_detection) +
+        ids += report->detections[i].alone_count + report->detections[i].listed_count +
+               2 * report->detections[i].jointly_count;
+    return sizeof(struct block) + report->receipt_count * sizeof(struct cmass_receipt) +
+           report->detection_count * sizeof(struct cmass_detection) +
            (ids + ids % 2) * sizeof(uint32_t);
 }
 
@@ -71,11 +75,14 @@ static void store(struct block *block, size_t size, const struct report_part *pa
     *block = (struct block){.size = size, .part = *part};
     uint8_t *at = (uint8_t *)block->detections;
     at = put(at, report->detections, report->detection_count, sizeof *report->detections);
+    at = put(at, report->receipts, report->receipt_count, sizeof *report->receipts);
     at = put(at, report->delivered, report->delivered_count, sizeof(uint32_t));
     at = put(at, report->unused, report->unused_count, sizeof(uint32_t));
+    at = put(at, report->listing, report->listing_count, sizeof(uint32_t));
     for (size_t i = 0; i < report->detection_count; i++) {
         const struct cmass_detection *detection = &report->detections[i];
         at = put(at, detection->alone, detection->alone_count, sizeof(uint32_t));
+        at = put(at, detection->listed, detection->listed_count, sizeof(uint32_t));
         at = put(at, detection->jointly, detection->jointly_count, sizeof(struct cmass_pair));
     }
 }
@@ -86,13 +93,17 @@ static struct report_part load(const struct block *block, struct cmass_detection
     struct report_part part = block->part;
     struct cmass_report *report = &part.report;
     report->detections = detections;
-    report->delivered = (const void *)(block->detections + report->detection_count);
+    report->receipts = (const void *)(block->detections + report->detection_count);
+    report->delivered = (const void *)(report->receipts + report->receipt_count);
     report->unused = report->delivered + report->delivered_count;
-    const uint32_t *at = report->unused + report->unused_count;
+    report->listing = report->unused + report->unused_count;
+    const uint32_t *at = report->listing + report->listing_count;
     for (size_t i = 0; i < report->detection_count; i++) {
         detections[i] = block->detections[i];
         detections[i].alone = at;
         at += detections[i].alone_count;
+        detections[i].listed = at;
+        at += detections[i].listed_count;
         detections[i].jointly = (const void *)at;
         at += 2 * detections[i].jointly_count;
     }
@@ -134,10 +145,12 @@ static enum drop check_against(const struct pending_report *pending, const struc
     if (pending->tracker_epoch && report->tracker_epoch &&
         pending->tracker_epoch != report->tracker_epoch)
         return DROP_PARTS_DISAGREE;
-    if (pending->detections + report->detection_count > REPORT_MAX_DETECTIONS ||
-        pending->unused + report->unused_count > REPORT_MAX_UNUSED)
-        return DROP_TOO_LARGE;
     return DROP_NONE;
+}
+
+static size_t stations_named(const struct cmass_report *report)
+{
+    return report->unused_count + report->listing_count + report->receipt_count;
 }
 
 enum drop report_queue_push(struct report_queue *queue, const struct report_part *part)
@@ -147,6 +160,11 @@ enum drop report_queue_push(struct report_queue *queue, const struct report_part
     size_t size = block_size(report);
     if (!pending || size > REPORT_POOL_SIZE - queue->pool_used)
         return DROP_QUEUE_FULL;
+    if (!pending->parts)
+        pending->detections = pending->stations = 0;
+    if (pending->detections + report->detection_count > REPORT_MAX_DETECTIONS ||
+        pending->stations + stations_named(report) > REPORT_MAX_STATIONS)
+        return DROP_TOO_LARGE;
     if (pending->parts) {
         enum drop drop = check_against(pending, part);
         if (drop)
@@ -160,7 +178,7 @@ enum drop report_queue_push(struct report_queue *queue, const struct report_part
     if (report->tracker_epoch)
         pending->tracker_epoch = report->tracker_epoch;
     pending->detections += report->detection_count;
-    pending->unused += report->unused_count;
+    pending->stations += stations_named(report);
     pending->received++;
     pending->have[part->part / 8] |= (uint8_t)(1U << part->part % 8);
     store(block_at(queue, queue->pool_used), size, part);
@@ -181,12 +199,27 @@ static void take(struct report_queue *queue, struct pending_report *pending)
     pending->parts = 0;
 }
 
+/* A sender may repeat a list in each part, or spread it over them. Returns the new count. */
+static size_t gather(void *whole, size_t count, const void *part, size_t part_count, size_t size,
+                     uint64_t *last_digest)
+{
+    uint64_t part_digest = digest(part, part_count * size / sizeof(uint32_t));
+    bool repeated = part_digest == *last_digest;
+    *last_digest = part_digest;
+    if (repeated)
+        return count;
+    put((uint8_t *)whole + count * size, part, part_count, size);
+    return count + part_count;
+}
+
 static struct cmass_report assemble(struct assembly *assembly, uint32_t parts)
 {
     struct cmass_report whole = CMASS_REPORT_INIT;
     whole.detections = assembly->detections;
     whole.unused = assembly->unused;
-    uint64_t last_unused = 0;
+    whole.listing = assembly->listing;
+    whole.receipts = assembly->receipts;
+    uint64_t digests[3] = {0};
     for (uint32_t i = 0; i < parts; i++) {
         struct cmass_report part =
             load(assembly->blocks[i], assembly->detections + whole.detection_count).report;
@@ -197,14 +230,12 @@ static struct cmass_report assemble(struct assembly *assembly, uint32_t parts)
         whole.pairs_replayed = whole.pairs_replayed && part.pairs_replayed;
         if (part.tracker_epoch)
             whole.tracker_epoch = part.tracker_epoch;
-        /* A sender may repeat `unused` in each part, or spread it over them. */
-        uint64_t unused = digest(part.unused, part.unused_count);
-        if (unused != last_unused) {
-            memcpy(assembly->unused + whole.unused_count, part.unused,
-                   part.unused_count * sizeof *part.unused);
-            whole.unused_count += part.unused_count;
-        }
-        last_unused = unused;
+        whole.unused_count = gather(assembly->unused, whole.unused_count, part.unused,
+                                    part.unused_count, sizeof *part.unused, &digests[0]);
+        whole.listing_count = gather(assembly->listing, whole.listing_count, part.listing,
+                                     part.listing_count, sizeof *part.listing, &digests[1]);
+        whole.receipt_count = gather(assembly->receipts, whole.receipt_count, part.receipts,
+                                     part.receipt_count, sizeof *part.receipts, &digests[2]);
     }
     return whole;
 }

@@ -6,14 +6,15 @@
 
 #define REPORT_POOL_SIZE ((size_t)16 << 20)
 #define REPORT_MAX_DETECTIONS 16384
-#define REPORT_MAX_UNUSED 65536
+#define REPORT_MAX_STATIONS 65536 /* In `unused`, `listing` and `receipts` of all parts together.  \
+                                   */
 
 struct pending_report {
     uint64_t frame;
     uint64_t tracker_epoch;
     uint64_t delivered_digest;
     size_t detections;
-    size_t unused;
+    size_t stations;
     uint32_t parts; /* 0: the entry is free. */
     uint32_t received;
     uint8_t have[CODEC_MAX_PARTS / 8];

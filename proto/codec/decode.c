@@ -177,7 +177,9 @@ static enum drop read_detection(struct arena *arena, const Cmass__V1__Detection 
                                           .alone = wire->alone,
                                           .alone_count = wire->n_alone,
                                           .jointly = pairs,
-                                          .jointly_count = wire->n_jointly};
+                                          .jointly_count = wire->n_jointly,
+                                          .listed = wire->listed,
+                                          .listed_count = wire->n_listed};
     enum drop drop = read_box(wire->box, &detection->box);
     if (drop)
         return drop;
@@ -192,8 +194,16 @@ static enum drop read_report(struct arena *arena, const Cmass__V1__ReplayReport 
     if (!is_part(wire->part, wire->parts))
         return DROP_BAD_PART;
     struct cmass_detection *detections = arena_take(arena, wire->n_detections, sizeof *detections);
-    if (!detections)
+    struct cmass_receipt *receipts = arena_take(arena, wire->n_receipts, sizeof *receipts);
+    if (!detections || !receipts)
         return DROP_TOO_LARGE;
+    for (size_t i = 0; i < wire->n_receipts; i++) {
+        const Cmass__V1__Receipt *receipt = wire->receipts[i];
+        if (!receipt->has_station_id)
+            return DROP_MISSING_FIELD;
+        receipts[i] = (struct cmass_receipt){receipt->station_id, receipt->bytes, receipt->first_us,
+                                             receipt->last_us};
+    }
     *part = (struct report_part){.report = {.size = sizeof part->report,
                                             .frame = wire->frame,
                                             .delivered = wire->delivered,
@@ -203,7 +213,11 @@ static enum drop read_report(struct arena *arena, const Cmass__V1__ReplayReport 
                                             .detections = detections,
                                             .detection_count = wire->n_detections,
                                             .tracker_epoch = wire->tracker_epoch,
-                                            .pairs_replayed = wire->pairs_replayed},
+                                            .pairs_replayed = wire->pairs_replayed,
+                                            .listing = wire->listing,
+                                            .listing_count = wire->n_listing,
+                                            .receipts = receipts,
+                                            .receipt_count = wire->n_receipts},
                                  .part = wire->part,
                                  .parts = wire->parts};
     enum drop drop = DROP_NONE;

@@ -183,6 +183,8 @@ static Cmass__V1__Detection *fill_detection(struct arena *arena,
     wire->box = fill_box(&holder->box, &detection->box);
     wire->n_alone = detection->alone_count;
     wire->alone = (uint32_t *)detection->alone;
+    wire->n_listed = detection->listed_count;
+    wire->listed = (uint32_t *)detection->listed;
     wire->n_jointly = detection->jointly_count;
     wire->jointly = list;
     for (size_t i = 0; i < detection->jointly_count; i++) {
@@ -191,6 +193,19 @@ static Cmass__V1__Detection *fill_detection(struct arena *arena,
         SET(&pairs[i], second, detection->jointly[i].second);
         list[i] = &pairs[i];
     }
+    return wire;
+}
+
+static Cmass__V1__Receipt *fill_receipt(struct arena *arena, const struct cmass_receipt *receipt)
+{
+    Cmass__V1__Receipt *wire = arena_take(arena, 1, sizeof *wire);
+    if (!wire)
+        return NULL;
+    *wire = (Cmass__V1__Receipt)CMASS__V1__RECEIPT__INIT;
+    SET(wire, station_id, receipt->station_id);
+    SET(wire, bytes, receipt->bytes);
+    SET(wire, first_us, receipt->first_us);
+    SET(wire, last_us, receipt->last_us);
     return wire;
 }
 
@@ -212,6 +227,12 @@ static Cmass__V1__ReplayReport *fill_report(struct arena *arena, Cmass__V1__Repl
         SET(wire, pairs_replayed, false);
     if (report->tracker_epoch)
         SET(wire, tracker_epoch, report->tracker_epoch);
+    wire->n_listing = report->listing_count;
+    wire->listing = (uint32_t *)report->listing;
+    wire->n_receipts = report->receipt_count;
+    wire->receipts = arena_take(arena, wire->n_receipts, sizeof(void *));
+    for (size_t i = 0; i < wire->n_receipts && !arena->exhausted; i++)
+        wire->receipts[i] = fill_receipt(arena, &report->receipts[i]);
     wire->n_detections = report->detection_count;
     wire->detections = arena_take(arena, wire->n_detections, sizeof(void *));
     for (size_t i = 0; i < wire->n_detections && !arena->exhausted; i++)

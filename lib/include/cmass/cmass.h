@@ -241,12 +241,22 @@ struct cmass_detection {
     size_t alone_count;
     const struct cmass_pair *jointly; /* Pairs that detect it where neither does alone. */
     size_t jointly_count;
+    const uint32_t *listed; /* Stations whose own object list held it. */
+    size_t listed_count;
 };
 
 #define CMASS_DETECTION_INIT                                                                       \
     {                                                                                              \
         .size = sizeof(struct cmass_detection)                                                     \
     }
+
+/* What came of one grant, also of an upload that is not whole. */
+struct cmass_receipt {
+    uint32_t station_id;
+    uint32_t bytes;
+    uint32_t first_us; /* When its first and last parts came, after the frame's start. */
+    uint32_t last_us;
+};
 
 /* What one frame's data showed. Stations that the scheduler doesn't know are skipped. */
 struct cmass_report {
@@ -258,8 +268,12 @@ struct cmass_report {
     size_t unused_count;
     const struct cmass_detection *detections;
     size_t detection_count;
-    uint64_t tracker_epoch; /* Changes when the tracker starts its names afresh. */
-    bool pairs_replayed;    /* False: what is known about pairs stands. */
+    uint64_t tracker_epoch;  /* Changes when the tracker starts its names afresh. */
+    bool pairs_replayed;     /* False: what is known about pairs stands. */
+    const uint32_t *listing; /* Stations whose own object list came for this frame. */
+    size_t listing_count;
+    const struct cmass_receipt *receipts;
+    size_t receipt_count;
 };
 
 #define CMASS_REPORT_INIT                                                                          \

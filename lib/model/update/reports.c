@@ -24,7 +24,8 @@ bool report_read(struct cmass_report *ours, const struct cmass_report *theirs)
     if (!sized_read(ours, sizeof *ours, theirs,
                     SIZE_THROUGH(struct cmass_report, pairs_replayed)) ||
         (ours->delivered_count && !ours->delivered) || (ours->unused_count && !ours->unused) ||
-        (ours->detection_count && !ours->detections))
+        (ours->detection_count && !ours->detections) || (ours->listing_count && !ours->listing) ||
+        (ours->receipt_count && !ours->receipts))
         return false;
     for (size_t i = 0; i < ours->detection_count; i++) {
         struct cmass_detection detection;
