@@ -4,54 +4,92 @@
 #include "sim/cli/flags.h"
 #include "sim/memory.h"
 
+#include <getopt.h>
 #include <stdlib.h>
 #include <string.h>
 
+/* What getopt returns for an operand, and for a flag without its value. */
+#define OPERAND 1
+#define NO_VALUE ':'
+
 struct given {
-    const struct flag *flag;
+    size_t rank;
     const char *text;
 };
 
-static const struct flag *find_flag(const char *word, size_t length, enum command_bit command,
-                                    struct fault *fault)
+static size_t rank_of(const char *name)
 {
-    char name[64];
-    snprintf(name, sizeof name, "%.*s", (int)length, word);
-    struct nearest nearest = {.typed = name};
-    for (size_t i = 0; flag_at(i); i++) {
-        const struct flag *flag = flag_at(i);
-        bool named = strcmp(flag->name, name) == 0;
-        if (named && flag->commands & command)
-            return flag;
-        if (named) {
-            fault_at(fault, NULL, 0, "--%s is not a flag of this command", name);
-            return NULL;
-        }
-        if (flag->commands & command)
-            nearest_offer(&nearest, flag->name);
-    }
-    fault_at(fault, NULL, 0, "no flag --%s; did you mean --%s?", name, nearest.best);
-    return NULL;
+    size_t rank = 0;
+    while (flag_at(rank) && strcmp(flag_at(rank)->name, name) != 0)
+        rank++;
+    return rank;
 }
 
-/* Reads the flag at argv[*index], and moves on to its value if that is a word of its own. */
-static bool read_flag(int argc, char **argv, int *index, enum command_bit command,
-                      struct given *given, struct fault *fault)
+static struct option *getopt_table(void)
 {
-    const char *word = argv[*index];
-    word = strcmp(word, "-c") == 0 ? "config" : strcmp(word, "-h") == 0 ? "help" : word;
+    size_t count = rank_of("");
+    struct option *table = NEW(struct option, count + 1);
+    for (size_t i = 0; i < count; i++)
+        table[i] = (struct option){flag_at(i)->name, flag_at(i)->argument != NULL, NULL, 0};
+    return table;
+}
+
+static bool refuse_name(const char *name, enum command_bit command, struct fault *fault)
+{
+    struct nearest nearest = {.typed = name};
+    for (size_t i = 0; flag_at(i); i++)
+        if (flag_at(i)->commands & command)
+            nearest_offer(&nearest, flag_at(i)->name);
+    return fault_at(fault, NULL, 0, "no flag --%s; did you mean --%s?", name, nearest.best);
+}
+
+/*
+ * Judges what getopt made of a word. The name must be whole: as an abbreviation, --seed 7 would
+ * play seven seeds, and each new flag could break a script.
+ */
+static bool identify(int code, const char *word, enum command_bit command, size_t *rank,
+                     struct fault *fault)
+{
+    char typed[64];
     word += strspn(word, "-");
-    size_t length = strcspn(word, "=");
-    given->flag = find_flag(word, length, command, fault);
-    if (!given->flag)
-        return false;
-    given->text = word[length] ? word + length + 1 : NULL;
-    if (!given->flag->argument)
-        return !given->text || fault_at(fault, NULL, 0, "--%s takes no value", given->flag->name);
-    if (!given->text && *index + 1 < argc)
-        given->text = argv[++*index];
-    return given->text ||
-           fault_at(fault, NULL, 0, "--%s needs its %s", given->flag->name, given->flag->argument);
+    snprintf(typed, sizeof typed, "%.*s", (int)strcspn(word, "="), word);
+    int letter = code == NO_VALUE ? optopt : code;
+    *rank = rank_of(letter == 'c' ? "config" : letter == 'h' && !word[1] ? "help" : typed);
+    const struct flag *flag = flag_at(*rank);
+    if (!flag)
+        return refuse_name(typed, command, fault);
+    if (!(flag->commands & command))
+        return fault_at(fault, NULL, 0, "--%s is not a flag of this command", flag->name);
+    if (code == NO_VALUE)
+        return fault_at(fault, NULL, 0, "--%s needs its %s", flag->name, flag->argument);
+    return code != '?' || fault_at(fault, NULL, 0, "--%s takes no value", flag->name);
+}
+
+/* Sorts the words into flags and operands. A long flag may have any number of dashes. */
+static bool read_words(struct options *options, enum command_bit command, int argc, char **argv,
+                       struct given *given, size_t *count, struct fault *fault)
+{
+    struct option *table = getopt_table();
+    bool parsed = true;
+    optind = 0;
+    for (int next = 1; parsed && next < argc; next = optind) {
+        while (strncmp(argv[next], "---", 3) == 0)
+            argv[next]++;
+        int code = getopt_long_only(argc, argv, "-:c:h", table, NULL);
+        if (code == -1)
+            break;
+        if (code == OPERAND) {
+            options->operands[options->operand_count++] = optarg;
+        } else {
+            given[*count].text = optarg;
+            parsed = identify(code, argv[next], command, &given[(*count)++].rank, fault);
+        }
+    }
+    /* All that follows a "--". */
+    while (parsed && optind > 0 && optind < argc)
+        options->operands[options->operand_count++] = argv[optind++];
+    free(table);
+    return parsed;
 }
 
 bool options_parse(struct options *options, enum command_bit command, int argc, char **argv,
@@ -67,16 +105,10 @@ bool options_parse(struct options *options, enum command_bit command, int argc, 
 
     struct given *given = NEW(struct given, (size_t)argc);
     size_t count = 0;
-    bool parsed = true;
-    for (int i = 1; parsed && i < argc; i++) {
-        if (argv[i][0] == '-')
-            parsed = read_flag(argc, argv, &i, command, &given[count++], fault);
-        else
-            options->operands[options->operand_count++] = argv[i];
-    }
+    bool parsed = read_words(options, command, argc, argv, given, &count, fault);
     for (size_t rank = 0; parsed && !options->help && flag_at(rank); rank++)
         for (size_t i = 0; parsed && i < count; i++)
-            if (given[i].flag == flag_at(rank))
+            if (given[i].rank == rank)
                 parsed = flag_at(rank)->take(flag_at(rank), given[i].text, options, fault);
     free(given);
     return parsed;

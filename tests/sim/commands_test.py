@@ -138,6 +138,14 @@ class Compare(SimTest):
         self.sim("compare", *SHORT, "--mhz", "3", "--replay", "r.html")
         self.assertIn("town.fcd.xml.gz: cmass on 3 MHz", (self.folder / "r.html").read_text())
 
+    def test_a_flag_may_be_written_in_several_ways(self):
+        (self.folder / "c.yaml").write_text("radio: {bandwidth_mhz: 3}\n")
+        for flags in (["-mhz", "3"], ["---mhz=3"], ["--mhz", "1", "--mhz", "3"], ["-c", "c.yaml"],
+                      ["-config", "c.yaml"], ["--mhz", "3", "-cov-share", "0.5"]):
+            with self.subTest(flags):
+                self.assertEqual(self.json("compare", *TOWN, "--frames", "2", *flags)["mhz"], [3])
+        self.assertIn("--trace FILE", self.sim("compare", "-h"))
+
     def test_mistakes_are_named(self):
         for cause, *flags in [
             ("did you mean --mhz?", "--mzh", "2"),
@@ -157,6 +165,10 @@ class Compare(SimTest):
             ("K from 1 to N", "--shard", "0/2"),
             ("--within is not a flag of this command", "--within", "1"),
             ("--mhz needs its LIST", "--mhz"),
+            ("--config needs its FILE", "-c"),
+            ("--json takes no value", "--json=1"),
+            ("no flag --seed; did you mean --seeds?", "--seed", "7"),
+            ("'--json' belongs to no flag", "--", "--json"),
         ]:
             with self.subTest(cause):
                 self.refuses(cause, "compare", *SHORT, *flags)
