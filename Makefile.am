@@ -16,7 +16,7 @@ noinst_LTLIBRARIES =
 BUILT_SOURCES =
 CLEANFILES =
 EXTRA_DIST = LICENSE quickstart .ci/configure .ci/lint .ci/run .ci/stages \
-	.clang-format .clang-tidy .flake8 docs
+	.clang-format .clang-tidy .flake8
 TESTS =
 
 # Fills the folders of this installation into a template.
@@ -51,6 +51,7 @@ include examples/python/local.mk
 include etc/local.mk
 include systemd/local.mk
 include man/local.mk
+include docs/local.mk
 include tests/support/local.mk
 include tests/lib/local.mk
 include tests/proto/local.mk
