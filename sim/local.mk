@@ -2,6 +2,7 @@
 noinst_LTLIBRARIES += sim/libsim.la
 sim_libsim_la_SOURCES = \
 	sim/memory.c sim/memory.h \
+	sim/output.c sim/output.h \
 	sim/process.c sim/process.h \
 	sim/capture/export.c sim/capture/export.h \
 	sim/capture/packets.c sim/capture/packets.h \

@@ -4,6 +4,7 @@
 #include "sim/cli/parse.h"
 #include "sim/commands/commands.h"
 #include "sim/memory.h"
+#include "sim/output.h"
 
 #include <errno.h>
 #include <stdlib.h>
@@ -95,8 +96,13 @@ static int dispatch(int argc, char **argv)
 int main(int argc, char **argv)
 {
     int status = dispatch(argc, argv);
-    if (fflush(stdout) == 0 && !ferror(stdout))
-        return status;
-    console_note("can't write the output: %s", strerror(errno));
-    return EXIT_FAULT;
+    struct fault fault;
+    bool written = (fflush(stdout) == 0 && !ferror(stdout)) ||
+                   fault_at(&fault, NULL, 0, "can't write the output: %s", strerror(errno));
+    if (written && status == EXIT_SUCCESS)
+        written = outputs_commit(&fault);
+    outputs_discard();
+    if (!written)
+        console_note("%s", fault.text);
+    return written ? status : EXIT_FAULT;
 }

@@ -2,12 +2,11 @@
 
 #include "lib/inspect.h"
 #include "sim/memory.h"
+#include "sim/output.h"
 
-#include <errno.h>
 #include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
 
 #define LONG_PAUSE_US 10000000
 #define PAUSE_US 2000000
@@ -21,7 +20,6 @@ struct written {
 
 struct exporter {
     FILE *file;
-    const char *path;
     unsigned stretch; /* Of unbroken time, from 1. Names are its own, since ids may come again. */
     uint64_t last_us; /* By the daemon's clock. */
     uint64_t time_us; /* By the file's. */
@@ -31,15 +29,12 @@ struct exporter {
 
 struct exporter *export_open(const char *path, struct fault *fault)
 {
-    FILE *file = fopen(path, "we");
-    if (!file) {
-        fault_at(fault, path, 0, "%s", strerror(errno));
+    FILE *file = output_open(path, fault);
+    if (!file)
         return NULL;
-    }
     fputs("track_id,timestamp_ms,agent_type,x,y,vx,vy,psi_rad,length,width\n", file);
     struct exporter *exporter = NEW(struct exporter, 1);
     exporter->file = file;
-    exporter->path = path;
     return exporter;
 }
 
@@ -115,13 +110,8 @@ void export_frame(struct exporter *exporter, const struct cmass *scheduler)
         write_track(exporter, scheduler, slot);
 }
 
-bool export_close(struct exporter *exporter, struct fault *fault)
+void export_close(struct exporter *exporter)
 {
-    bool written = !ferror(exporter->file);
-    written = fclose(exporter->file) == 0 && written;
-    if (!written)
-        fault_at(fault, exporter->path, 0, "%s", strerror(errno));
     free(exporter->written);
     free(exporter);
-    return written;
 }

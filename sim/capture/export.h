@@ -17,6 +17,6 @@ struct exporter *export_open(const char *path, struct fault *fault);
  */
 void export_frame(struct exporter *exporter, const struct cmass *scheduler);
 
-bool export_close(struct exporter *exporter, struct fault *fault);
+void export_close(struct exporter *exporter);
 
 #endif

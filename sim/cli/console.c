@@ -122,9 +122,9 @@ struct results *console_play(const struct options *options, struct fault *fault)
     if (display.shows_progress)
         fputs("\r\033[K", stderr);
 
-    struct fault ignored;
-    bool written = !display.page || page_close(display.page, results ? fault : &ignored);
-    if (results && written && is_telling(options, results, fault))
+    if (display.page)
+        page_close(display.page);
+    if (results && is_telling(options, results, fault))
         return results;
     results_free(results);
     return NULL;

@@ -1,14 +1,13 @@
 #include "sim/cli/page.h"
 
 #include "sim/memory.h"
+#include "sim/output.h"
 #include "web/replay.h"
 
-#include <errno.h>
 #include <stdlib.h>
 #include <string.h>
 
 struct page {
-    const char *path;
     struct replay_page replay;
     char title[2 * LABEL_SIZE];
     struct scene_actor *actors;
@@ -35,13 +34,10 @@ struct page *page_open(const char *path, const struct experiment *experiment, si
     size_t policy = shown_policy(experiment);
     *run = grid_index(grid, (struct cell){.policy = policy});
 
-    FILE *file = fopen(path, "we");
-    if (!file) {
-        fault_at(fault, path, 0, "%s", strerror(errno));
+    FILE *file = output_open(path, fault);
+    if (!file)
         return NULL;
-    }
     struct page *page = NEW(struct page, 1);
-    page->path = path;
     char band[32] = "an unlimited band";
     if (isfinite(grid->mhz.values[0]))
         snprintf(band, sizeof band, "%g MHz", grid->mhz.values[0]);
@@ -102,15 +98,10 @@ void page_add(struct page *page, const struct run *run, const struct trace_frame
     replay_page_add(&page->replay, &scene);
 }
 
-bool page_close(struct page *page, struct fault *fault)
+void page_close(struct page *page)
 {
     replay_page_end(&page->replay);
-    bool written = !ferror(page->replay.out);
-    written = fclose(page->replay.out) == 0 && written;
-    if (!written)
-        fault_at(fault, page->path, 0, "can't write the page: %s", strerror(errno));
     free(page->actors);
     free(page->grants);
     free(page);
-    return written;
 }

@@ -16,6 +16,6 @@ struct page *page_open(const char *path, const struct experiment *experiment, si
 
 void page_add(struct page *page, const struct run *run, const struct trace_frame *traffic);
 
-bool page_close(struct page *page, struct fault *fault);
+void page_close(struct page *page);
 
 #endif

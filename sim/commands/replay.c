@@ -7,6 +7,7 @@
 #include "sim/capture/recording.h"
 #include "sim/cli/console.h"
 #include "sim/memory.h"
+#include "sim/output.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -120,7 +121,10 @@ static bool conclude(const struct session *session, struct fault *fault)
                         options->explained_id.value);
     if (!shows_anything(options))
         print_summary(session);
-    return session->differing == 0 ||
+    if (session->differing == 0)
+        return true;
+    /* The tracks are whole all the same, and another release's can be had in no other way. */
+    return outputs_commit(fault) &&
            fault_at(fault, NULL, 0,
                     "%" PRIu64 " Schedules differ from the recorded ones, from frame %" PRIu64
                     " on; was it recorded by another release?",
@@ -141,7 +145,7 @@ bool command_replay(struct options *options, struct fault *fault)
     }
     struct recording_hooks hooks = {on_frame, on_cut, &session};
     bool played = recording_play(options->operands, options->operand_count, &hooks, fault);
-    struct fault ignored;
-    bool written = !session.exporter || export_close(session.exporter, played ? fault : &ignored);
-    return played && written && conclude(&session, fault);
+    if (session.exporter)
+        export_close(session.exporter);
+    return played && conclude(&session, fault);
 }

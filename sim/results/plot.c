@@ -1,6 +1,7 @@
 #include "sim/results/write.h"
 
 #include "lib/base/util.h"
+#include "sim/output.h"
 #include "sim/process.h"
 
 #include <errno.h>
@@ -134,14 +135,11 @@ bool results_plot(const struct results *results, const struct measure *measure, 
                   struct fault *fault)
 {
     const struct plot_type *type = type_of(path);
-    FILE *file = fopen(path, "we");
+    FILE *file = output_open(path, fault);
     if (!file)
-        return fault_at(fault, path, 0, "%s", strerror(errno));
-    bool drawn = true;
+        return false;
     if (type && type->terminal)
-        drawn = draw(results, measure, type, file, fault);
-    else
-        write_script(results, measure, file);
-    bool closed = fclose(file) == 0 || fault_at(fault, path, 0, "%s", strerror(errno));
-    return drawn && closed;
+        return draw(results, measure, type, file, fault);
+    write_script(results, measure, file);
+    return true;
 }

@@ -6,12 +6,15 @@ import gzip
 import io
 import json
 import math
+import os
 import shutil
+import subprocess
 import sys
 import unittest
+from unittest import mock
 
 sys.dont_write_bytecode = True
-from programs import BUILDINGS, TOWN, TRACE, SimTest  # noqa: E402
+from programs import BUILD, BUILDINGS, TOWN, TRACE, SimTest  # noqa: E402
 
 SHORT = [*TOWN, "--frames", "70"]
 
@@ -174,6 +177,38 @@ class Compare(SimTest):
                 self.refuses(cause, "compare", *SHORT, *flags)
         self.refuses("none.csv", "compare", "--trace", "none.csv")
         self.refuses("did you mean compare?", "compar")
+
+
+class Outputs(SimTest):
+    def files(self):
+        return {path.name: path.read_text() for path in self.folder.iterdir()}
+
+    def test_a_command_that_fails_leaves_every_file_as_it_was(self):
+        for name in "old.html", "old.svg", "old.csv":
+            (self.folder / name).write_text("precious")
+        before = self.files()
+        brief = ["compare", *TOWN, "--frames", "2"]
+        for page in "old.html", "new.html":
+            self.refuses("leaves out", *brief, "--skip", "600", "--replay", page)
+        self.refuses("none.rec", "replay", "none.rec", "--tracks", "old.csv")
+        with mock.patch.dict(os.environ, PATH=str(self.folder)):
+            result = self.call("sim/cmass-sim", *brief, "--replay", "old.html", "--plot", "old.svg")
+        self.assertIn("can't run gnuplot", result.stderr)
+        with open("/dev/full", "w") as full:
+            result = subprocess.run([BUILD / "sim/cmass-sim", *brief, "--replay", "old.html"],
+                                    cwd=self.folder, stdout=full, stderr=subprocess.PIPE)
+        self.assertEqual(result.returncode, 2)
+        self.assertEqual(self.files(), before)
+
+    def test_a_file_keeps_its_mode_and_a_link_stays_a_link(self):
+        (self.folder / "kept").touch(0o600)
+        (self.folder / "p.gp").symlink_to("kept")
+        (self.folder / "full.gp").symlink_to("/dev/full")
+        brief = ["compare", *TOWN, "--frames", "2", "--plot"]
+        self.sim(*brief, "p.gp")
+        self.assertIn("set xlabel", (self.folder / "kept").read_text())
+        self.assertEqual((self.folder / "kept").stat().st_mode & 0o777, 0o600)
+        self.assertIn("No space left", self.call("sim/cmass-sim", *brief, "full.gp").stderr)
 
 
 class Answers(SimTest):
