@@ -41,6 +41,7 @@ include lib/local.mk
 include proto/local.mk
 include engine/local.mk
 include perception/tracker/local.mk
+include perception/local.mk
 include config/local.mk
 include daemon/local.mk
 include sim/trace/local.mk

@@ -1,4 +1,4 @@
-# The configuration of cmassd. cmass.yaml(5) describes every key.
+# The configuration of cmassd and cmass-fusion. cmass.yaml(5) describes every key.
 #
 # The values here are the defaults, and any line may be left out. Paths are relative to this file.
 # Try a change with `cmassd -c FILE --check`, then apply it with `cmassctl reload`.
@@ -62,6 +62,17 @@ perception:
   allow: [loopback]
   announce: 127.0.0.1:4742   # where each frame's Schedule goes
   upload_to:                 # passed on to the vehicles: where their data goes
+
+fusion:                  # for cmass-fusion, which needs site.latitude and site.longitude
+  listen: off            # ADDRESS:PORT for the CPMs and SDSMs that the radio hears
+  sensor_listen: off     # ADDRESS:PORT for the list of the pole's own sensor
+  send_to: off           # ADDRESS:PORT that transmits the fused list
+  format: cpm            # or sdsm
+  framing: auto          # btp for a CPM, bare for an SDSM; rsu for the text of RSU 4.1
+  cpm_dialect: vanetza   # or ros, oscar: that of the cars. All three are always read
+  mqtt_broker: off       # ADDRESS:PORT of Vanetza-NAP's broker: a way in and out
+  socket: /run/cmass/fusion.sock
+  http_listen: off       # a PORT on loopback, or ADDRESS:PORT, for metrics
 
 state:
   path: /var/lib/cmass/state.db   # off: keep nothing

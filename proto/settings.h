@@ -7,14 +7,17 @@
 
 #include "proto/address.h"
 #include "proto/cam/cam.h"
+#include "proto/v2x/v2x.h"
 
 #include <cmass/cmass.h>
 
 #define SETTINGS_PATH_SIZE 1024
 #define SETTINGS_SOCKET_SIZE 108    /* That of sockaddr_un's path. */
 #define SETTINGS_UPLOAD_TO_SIZE 129 /* It travels in every PullRequest. */
+#define SETTINGS_TOPIC_SIZE 256
 
 #define SETTINGS_DEFAULT_SOCKET "/run/cmass/control.sock"
+#define SETTINGS_DEFAULT_FUSION_SOCKET "/run/cmass/fusion.sock"
 #define SETTINGS_DEFAULT_STATE "/var/lib/cmass/state.db"
 
 enum frame_clock {
@@ -32,6 +35,60 @@ enum log_level {
     LOG_LEVEL_WARNING,
     LOG_LEVEL_INFO,
     LOG_LEVEL_DEBUG,
+};
+
+enum list_format {
+    LIST_CPM,
+    LIST_SDSM,
+};
+
+enum list_framing {
+    LIST_FRAMING_AUTO,
+    LIST_FRAMING_BTP,
+    LIST_FRAMING_BARE,
+    LIST_FRAMING_RSU,
+    LIST_FRAMING_JSON,
+};
+
+enum time_scale {
+    TIME_SCALE_AUTO,
+    TIME_SCALE_TAI,
+    TIME_SCALE_UTC,
+};
+
+enum inclusion {
+    INCLUSION_STANDARD,
+    INCLUSION_ALL,
+};
+
+enum stations_sent {
+    STATIONS_SEEN,
+    STATIONS_ALL,
+    STATIONS_NONE,
+};
+
+struct fusion_settings {
+    struct address listen;
+    struct address forward_to;
+    struct address sensor_listen;
+    struct allow_list sensor_allow;
+    struct address send_to;
+    enum list_format format;
+    enum list_framing framing;
+    enum v2x_dialect cpm_dialect;
+    enum time_scale time_scale;
+    enum inclusion inclusion;
+    enum stations_sent send_stations;
+    uint32_t max_objects;
+    double radius_m;
+    uint32_t max_senders;
+    uint32_t max_tracks;
+    struct address mqtt_broker;
+    char mqtt_subscribe[SETTINGS_TOPIC_SIZE];
+    char mqtt_publish[SETTINGS_TOPIC_SIZE];
+    char mqtt_login[SETTINGS_PATH_SIZE];
+    char socket[SETTINGS_SOCKET_SIZE];
+    struct address http_listen;
 };
 
 /* An address that is `off` or `source` is all zero, and such a path or text is "". */
@@ -56,6 +113,7 @@ struct settings {
         struct address announce;
         char upload_to[SETTINGS_UPLOAD_TO_SIZE];
     } perception;
+    struct fusion_settings fusion;
     struct {
         uint32_t id;
         char buildings[SETTINGS_PATH_SIZE];
