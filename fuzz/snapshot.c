@@ -48,7 +48,7 @@ int LLVMFuzzerInitialize(int *argc, char ***argv)
     rig_leave_input(&rig);
     REQUIRE(snapshot_take(&snapshot, rig.engine) && sqlite3_open(":memory:", &db) == SQLITE_OK);
     REQUIRE(sql_run(db, "PRAGMA page_size = 512") == SQLITE_OK);
-    REQUIRE(schema_upgrade(db, 0) == SQLITE_OK && snapshot_write(&snapshot, db) == SQLITE_OK);
+    REQUIRE(schema_upgrade(db) == SQLITE_OK && snapshot_write(&snapshot, db) == SQLITE_OK);
     sound = sqlite3_serialize(db, "main", &size, 0);
     sound_size = (size_t)size;
     sqlite3_close(db);

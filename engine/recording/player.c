@@ -20,9 +20,12 @@ struct player {
     enum stage stage;
     struct engine *engine;
 
-    /* The table whose rows are coming, and our columns in the recording's order. */
+    /* The table whose rows are coming, and its columns. NULL stands for one that we lack. */
     const struct state_table *table;
-    const struct state_column *columns[MAX_COLUMNS];
+    struct {
+        const struct state_column *ours;
+        size_t size;
+    } columns[MAX_COLUMNS];
     size_t column_count;
     uint8_t *row;
 };
@@ -100,7 +103,7 @@ static enum play_result play_opening(struct player *player, struct bytes *body)
         return PLAY_NEWER;
     engine_free(player->engine);
     player->engine = NULL;
-    player->table = NULL;
+    player->column_count = 0;
     player->stage = STAGE_SETTINGS;
     return PLAY_OK;
 }
@@ -182,37 +185,46 @@ static const struct state_column *find_column(const struct state_table *table, c
     return NULL;
 }
 
-/* A column that an older release did not record stays zero. */
+/* What we lack is passed over, and a column that the recording lacks keeps its fallback. */
 static enum play_result play_table(struct player *player, struct bytes *body)
 {
     const char *name = read_name(body);
     const struct state_table *table;
     for (size_t i = 0; (table = engine_state_table_at(i)) && strcmp(table->name, name) != 0;)
         i++;
-    if (!table)
-        return PLAY_NEWER;
-    for (player->column_count = 0; body->left > 0;) {
-        const struct state_column *column = find_column(table, read_name(body));
-        if (!column || column->size != bytes_little(body, 4) || player->column_count == MAX_COLUMNS)
-            return PLAY_NEWER;
-        player->columns[player->column_count++] = column;
-    }
-    free(player->row);
-    player->row = calloc(1, table->row_size);
     player->table = table;
-    return player->row ? PLAY_OK : PLAY_NO_MEMORY;
+    for (player->column_count = 0; body->left > 0; player->column_count++) {
+        name = read_name(body);
+        const struct state_column *ours = table ? find_column(table, name) : NULL;
+        size_t size = (size_t)bytes_little(body, 4);
+        if ((ours && ours->size != size) || player->column_count == MAX_COLUMNS)
+            return PLAY_NEWER;
+        player->columns[player->column_count].ours = ours;
+        player->columns[player->column_count].size = size;
+    }
+    if (!table)
+        return PLAY_OK;
+    free(player->row);
+    player->row = malloc(table->row_size);
+    if (!player->row)
+        return PLAY_NO_MEMORY;
+    state_blank_row(table, player->row);
+    return PLAY_OK;
 }
 
 static enum play_result play_row(struct player *player, struct bytes *body)
 {
-    if (!player->table)
+    if (player->column_count == 0)
         return PLAY_DAMAGED;
+    if (!player->table)
+        return PLAY_OK;
     for (size_t i = 0; i < player->column_count; i++) {
-        const struct state_column *column = player->columns[i];
-        struct bytes value = bytes_take(body, column->size);
-        if (value.overrun || (column->type == STATE_BOOL && value.at[0] > 1))
+        const struct state_column *column = player->columns[i].ours;
+        struct bytes value = bytes_take(body, player->columns[i].size);
+        if (value.overrun || (column && column->type == STATE_BOOL && value.at[0] > 1))
             return PLAY_DAMAGED;
-        copy_column(player->row + column->offset, value.at, column);
+        if (column)
+            copy_column(player->row + column->offset, value.at, column);
     }
     return outcome(engine_import(player->engine, player->table, player->row), PLAY_DAMAGED);
 }

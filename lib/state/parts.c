@@ -27,6 +27,33 @@ enum cmass_result state_import(struct cmass *scheduler, const struct state_table
     return CMASS_INVALID;
 }
 
+static union state_value fallback_of(const struct state_column *column)
+{
+    switch (column->type) {
+    case STATE_BOOL:
+        return (union state_value){.flag = column->fallback != 0};
+    case STATE_U32:
+        return (union state_value){.u32 = (uint32_t)column->fallback};
+    case STATE_FLOAT:
+        return (union state_value){.f32 = (float)column->fallback};
+    case STATE_DOUBLE:
+        return (union state_value){.f64 = column->fallback};
+    default:
+        return (union state_value){.i64 = (int64_t)column->fallback};
+    }
+}
+
+void state_blank_row(const struct state_table *table, void *row)
+{
+    memset(row, 0, table->row_size);
+    for (size_t i = 0; i < table->column_count; i++) {
+        const struct state_column *column = &table->columns[i];
+        union state_value value = fallback_of(column);
+        if (column->type != STATE_BYTES)
+            memcpy((char *)row + column->offset, &value, column->size);
+    }
+}
+
 void pack_floats(uint8_t *bytes, const float *values, size_t count)
 {
     for (size_t i = 0; i < count; i++) {

@@ -1,6 +1,8 @@
 /*
  * All that a scheduler knows, as rows of plain tables. A row is a struct without pointers, and its
  * table describes the members, so that a store can keep any table without knowing what it means.
+ * Stores match tables and columns by name, so either may come or go between releases. A column that
+ * changes its meaning, type or size needs a new name.
  */
 #ifndef LIB_STATE_STATE_H
 #define LIB_STATE_STATE_H
@@ -17,19 +19,31 @@ enum state_type {
     STATE_BYTES,  /* An array of uint8_t, `size` long. */
 };
 
+/* Holds a value of any type but bytes, in the first `size` bytes. */
+union state_value {
+    bool flag;
+    uint32_t u32;
+    int64_t i64; /* Also for a uint64_t. */
+    float f32;
+    double f64;
+};
+
 struct state_column {
     const char *name;
     enum state_type type;
     size_t offset;
     size_t size;
+    double fallback; /* For rows that were stored without it. Finite or NaN; bytes are zero. */
 };
 
 /* clang-format off */
 #define STATE_TYPE_OF(value)                                                                       \
     _Generic((value), bool: STATE_BOOL, uint32_t: STATE_U32, uint64_t: STATE_U64,                  \
              int64_t: STATE_I64, float: STATE_FLOAT, double: STATE_DOUBLE, uint8_t *: STATE_BYTES)
-#define STATE_COLUMN_AS(name, row, member)                                                         \
-    {name, STATE_TYPE_OF(((row *)0)->member), offsetof(row, member), sizeof(((row *)0)->member)}
+#define STATE_COLUMN_OR(name, row, member, fallback)                                               \
+    {name, STATE_TYPE_OF(((row *)0)->member), offsetof(row, member), sizeof(((row *)0)->member),   \
+     fallback}
+#define STATE_COLUMN_AS(name, row, member) STATE_COLUMN_OR(name, row, member, 0)
 #define STATE_COLUMN(row, member) STATE_COLUMN_AS(#member, row, member)
 /* clang-format on */
 
@@ -39,6 +53,9 @@ struct state_table {
     size_t column_count;
     size_t row_size;
 };
+
+/* Gives every column its fallback, and the bytes between them zero. */
+void state_blank_row(const struct state_table *table, void *row);
 
 /* The row holds only during the call. */
 typedef void state_row_fn(void *context, const struct state_table *table, const void *row);

@@ -155,10 +155,13 @@ static bool create(struct database *database, struct fault *fault)
     if (result == SQLITE_OK)
         result =
             sql_run(database->db,
-                    "PRAGMA page_size = %d; PRAGMA journal_mode = OFF; PRAGMA auto_vacuum = FULL",
+                    "PRAGMA page_size = %d; PRAGMA journal_mode = OFF; PRAGMA auto_vacuum = FULL;"
+                    "BEGIN",
                     SCHEMA_PAGE_BYTES);
     if (result == SQLITE_OK)
-        result = schema_upgrade(database->db, 0);
+        result = schema_upgrade(database->db);
+    if (result == SQLITE_OK)
+        result = sql_run(database->db, "COMMIT");
     if (result != SQLITE_OK) {
         unlink(draft);
         return database_fail(database, result, fault);
@@ -244,8 +247,6 @@ static int accept_file(sqlite3 *db, int version)
     if (result == SQLITE_OK && !sqlite3_db_readonly(db, "main"))
         result = sql_run(db, "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL;"
                              "PRAGMA secure_delete = ON; PRAGMA wal_autocheckpoint = 0");
-    if (result == SQLITE_OK)
-        result = schema_upgrade(db, version);
     if (result == SQLITE_OK)
         sqlite3_db_config(db, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 0, NULL);
     return result;

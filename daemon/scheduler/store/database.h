@@ -26,8 +26,8 @@ enum database_use {
 void database_init(struct database *database, const char *path);
 
 /*
- * Makes sure that `db` is open on the file now at the path, in the current format. The file of a
- * newer version or of another program is a fault, and stays as it is.
+ * Makes sure that `db` is open on the file now at the path, which may be of an older format. The
+ * file of a newer version or of another program is a fault, and stays as it is.
  */
 bool database_open(struct database *database, enum database_use use, struct fault *fault);
 

@@ -2,11 +2,15 @@
 
 #include "daemon/common/os/clock.h"
 #include "daemon/scheduler/store/rows.h"
-#include "lib/base/sort.h"
 #include "lib/base/util.h"
 
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
+
+/* The last minutes take more frames, so that a clock that flaps does not fill the table. */
+#define OPEN_MINUTES 2
+#define LATEST_ROWS "WHERE rowid IN (SELECT rowid FROM history ORDER BY rowid DESC LIMIT %lld)"
 
 #define MINUTE(member) STATE_COLUMN(struct minute, member)
 static const struct state_column columns[] = {
@@ -18,37 +22,39 @@ static const struct state_table table = {"history", columns, COUNT_OF(columns),
 
 static void merge(struct minute *into, const struct minute *more)
 {
-    into->frames += more->frames;
-    double share = into->frames > 0 ? (double)more->frames / (double)into->frames : 0;
-    into->covs += share * (more->covs - into->covs);
-    into->objects += share * (more->objects - into->objects);
-    into->budget_hz += share * (more->budget_hz - into->budget_hz);
-    into->asked_hz += share * (more->asked_hz - into->asked_hz);
-    into->granted_hz += share * (more->granted_hz - into->granted_hz);
-    into->frames_missed += more->frames_missed;
-    into->grants += more->grants;
-    into->drops += more->drops;
-}
-
-static size_t place_of(const struct minutes *minutes, size_t index)
-{
-    return (minutes->first + index) % COUNT_OF(minutes->ring);
-}
-
-static void add(struct minutes *minutes, const struct minute *minute)
-{
-    if (minutes->count > 0) {
-        struct minute *last = &minutes->ring[place_of(minutes, minutes->count - 1)];
-        if (last->start_s == minute->start_s) {
-            merge(last, minute);
-            return;
+    uint64_t frames = into->frames + more->frames;
+    double share = frames > 0 ? (double)more->frames / (double)frames : 0;
+    for (size_t i = 0; i < COUNT_OF(columns); i++) {
+        void *ours = (char *)into + columns[i].offset;
+        const void *theirs = (const char *)more + columns[i].offset;
+        if (columns[i].type == STATE_U64) {
+            *(uint64_t *)ours += *(const uint64_t *)theirs;
+        } else if (columns[i].type == STATE_DOUBLE && !isnan(*(const double *)theirs)) {
+            double *mean = ours;
+            double other = *(const double *)theirs;
+            *mean = isnan(*mean) ? other : *mean + share * (other - *mean);
         }
     }
-    minutes->ring[place_of(minutes, minutes->count)] = *minute;
-    if (minutes->count < COUNT_OF(minutes->ring))
-        minutes->count++;
-    else
-        minutes->first = place_of(minutes, 1);
+}
+
+static void take_out(struct minute *rows, size_t *count, size_t index)
+{
+    memmove(rows + index, rows + index + 1, (--*count - index) * sizeof(*rows));
+}
+
+static void add(struct minute *rows, size_t *count, size_t capacity, struct minute minute)
+{
+    for (size_t i = *count > OPEN_MINUTES ? *count - OPEN_MINUTES : 0; i < *count; i++) {
+        if (rows[i].start_s == minute.start_s) {
+            merge(&rows[i], &minute);
+            minute = rows[i];
+            take_out(rows, count, i);
+            break;
+        }
+    }
+    if (*count == capacity)
+        take_out(rows, count, 0);
+    rows[(*count)++] = minute;
 }
 
 void minutes_count(struct minutes *minutes, uint64_t time_us, const struct engine_counters *before,
@@ -68,82 +74,56 @@ void minutes_count(struct minutes *minutes, uint64_t time_us, const struct engin
         .grants = after->grants - before->grants};
     for (enum drop drop = DROP_NONE + 1; drop < DROP_FIRST_IGNORED; drop++)
         minute.drops += after->drops[drop] - before->drops[drop];
-    add(minutes, &minute);
+    add(minutes->rows, &minutes->count, COUNT_OF(minutes->rows), minute);
 }
 
 void minutes_move(struct minutes *to, struct minutes *from)
 {
     for (size_t i = 0; i < from->count; i++)
-        add(to, &from->ring[place_of(from, i)]);
-    from->first = 0;
+        add(to->rows, &to->count, COUNT_OF(to->rows), from->rows[i]);
     from->count = 0;
 }
 
-/* A snapshot or a restart may have left the first part of this minute. */
-static int write_minute(sqlite3_stmt *select, sqlite3_stmt *insert, struct minute minute)
+/* The table's `latest` rows, and then the unsaved ones. The caller frees `*rows`. */
+static int gather(sqlite3 *db, size_t latest, const struct minutes *unsaved, struct minute **rows,
+                  size_t *count)
 {
-    struct minute earlier;
-    sqlite3_bind_int64(select, 1, minute.start_s);
-    if (rows_next(select, &table, &earlier) == SQLITE_ROW)
-        merge(&minute, &earlier);
-    sqlite3_reset(select);
-    return rows_insert(insert, &table, &minute);
+    size_t capacity = latest + unsaved->count;
+    *rows = calloc(capacity, sizeof(**rows));
+    *count = 0;
+    if (!*rows)
+        return SQLITE_NOMEM;
+    char rest[sizeof(LATEST_ROWS) + 64];
+    snprintf(rest, sizeof(rest), LATEST_ROWS " ORDER BY rowid", (long long)latest);
+    sqlite3_stmt *select = NULL;
+    int result = db ? rows_prepare_select(db, &table, rest, &select) : SQLITE_OK;
+    struct minute minute;
+    while (select && (result = rows_next(select, &table, &minute)) == SQLITE_ROW)
+        (*rows)[(*count)++] = minute;
+    sqlite3_finalize(select);
+    for (size_t i = 0; i < unsaved->count; i++)
+        add(*rows, count, capacity, unsaved->rows[i]);
+    return result == SQLITE_DONE ? SQLITE_OK : result;
 }
 
 int history_write(sqlite3 *db, const struct minutes *minutes, uint32_t days)
 {
-    if (minutes->count == 0)
-        return SQLITE_OK;
-    sqlite3_stmt *select;
-    sqlite3_stmt *insert = NULL;
-    int result = rows_prepare_select(db, &table, "WHERE start_s = ?", &select);
+    struct minute *rows = NULL;
+    size_t count = 0;
+    int result = rows_provide(db, &table);
     if (result == SQLITE_OK)
-        result = rows_prepare_insert(db, &table, &insert);
-    for (size_t i = 0; i < minutes->count && result == SQLITE_OK; i++)
-        result = write_minute(select, insert, minutes->ring[place_of(minutes, i)]);
-    sqlite3_finalize(select);
-    sqlite3_finalize(insert);
+        result = gather(db, OPEN_MINUTES, minutes, &rows, &count);
+    if (result == SQLITE_OK)
+        result = sql_run(db, "DELETE FROM history " LATEST_ROWS, (long long)OPEN_MINUTES);
+    if (result == SQLITE_OK)
+        result = rows_append(db, &table, rows, count);
+    free(rows);
     if (result != SQLITE_OK)
         return result;
-
-    /* By age, and then by number: a clock that was once ahead leaves rows that don't age. */
-    long long most = (long long)days * MINUTES_PER_DAY;
-    long long latest_s = minutes->ring[place_of(minutes, minutes->count - 1)].start_s;
     return sql_run(db,
-                   "DELETE FROM history WHERE start_s <= %lld; DELETE FROM history WHERE start_s >="
-                   " (SELECT start_s FROM history ORDER BY start_s LIMIT 1 OFFSET %lld)",
-                   latest_s - 60 * most, most);
-}
-
-static int read_latest(sqlite3 *db, uint32_t most, struct minute *rows, size_t *count)
-{
-    sqlite3_stmt *select;
-    int result = rows_prepare_select(db, &table, "ORDER BY start_s DESC", &select);
-    if (result != SQLITE_OK)
-        return result;
-    while (*count < most && (result = rows_next(select, &table, &rows[*count])) == SQLITE_ROW)
-        ++*count;
-    sqlite3_finalize(select);
-    return result == SQLITE_ROW || result == SQLITE_DONE ? SQLITE_OK : result;
-}
-
-static int compare_starts(const void *a, const void *b)
-{
-    return ORDER_OF(((const struct minute *)a)->start_s, ((const struct minute *)b)->start_s);
-}
-
-/* Returns how many are left. */
-static size_t sort_and_merge(struct minute *rows, size_t count)
-{
-    qsort(rows, count, sizeof(*rows), compare_starts);
-    size_t kept = 0;
-    for (size_t i = 0; i < count; i++) {
-        if (kept > 0 && rows[kept - 1].start_s == rows[i].start_s)
-            merge(&rows[kept - 1], &rows[i]);
-        else
-            rows[kept++] = rows[i];
-    }
-    return kept;
+                   "DELETE FROM history WHERE rowid <="
+                   " (SELECT rowid FROM history ORDER BY rowid DESC LIMIT 1 OFFSET %lld)",
+                   (long long)days * MINUTES_PER_DAY);
 }
 
 static void report_minute(const struct minute *minute, struct writer *writer)
@@ -170,15 +150,9 @@ static void report_minute(const struct minute *minute, struct writer *writer)
 int history_report(sqlite3 *db, const struct minutes *unsaved, uint32_t count,
                    struct writer *writer)
 {
-    struct minute *rows = calloc(count + unsaved->count, sizeof(*rows));
-    if (!rows)
-        return SQLITE_NOMEM;
-    size_t found = 0;
-    int result = db ? read_latest(db, count, rows, &found) : SQLITE_OK;
-    for (size_t i = 0; i < unsaved->count; i++)
-        rows[found++] = unsaved->ring[place_of(unsaved, i)];
-    found = sort_and_merge(rows, found);
-
+    struct minute *rows;
+    size_t found;
+    int result = gather(db, (size_t)count + OPEN_MINUTES, unsaved, &rows, &found);
     write_list(writer, "history");
     for (size_t i = found > count ? found - count : 0; i < found; i++)
         report_minute(&rows[i], writer);

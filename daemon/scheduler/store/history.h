@@ -9,11 +9,12 @@
 
 #define MINUTES_PER_DAY 1440
 
+/* After the start, a uint64_t is a sum, and a double a mean over the frames that ran, or NaN. */
 struct minute {
     int64_t start_s;
     uint64_t frames;
     uint64_t frames_missed;
-    double covs; /* These five are means over the frames that ran. */
+    double covs;
     double objects;
     double budget_hz;
     double asked_hz;
@@ -24,9 +25,8 @@ struct minute {
 
 /* Minutes in memory, in the order in which they came. Once it is full, the oldest give way. */
 struct minutes {
-    size_t first;
     size_t count;
-    struct minute ring[MINUTES_PER_DAY];
+    struct minute rows[MINUTES_PER_DAY];
 };
 
 /* Counts what happened between the two readings towards the minute of time_us. */
@@ -35,7 +35,10 @@ void minutes_count(struct minutes *minutes, uint64_t time_us, const struct engin
 
 void minutes_move(struct minutes *to, struct minutes *from);
 
-/* Adds the minutes to the table, and trims that to `days`. These return SQLite's result codes. */
+/*
+ * Adds the minutes to the table, which keeps as many as `days` have. Order and number decide, never
+ * the start, so that no step of the clock costs or hides a row. These return SQLite's result codes.
+ */
 int history_write(sqlite3 *db, const struct minutes *minutes, uint32_t days);
 
 /* The latest `count` minutes of the table and of `unsaved` together. `db` may be NULL. */

@@ -59,40 +59,68 @@ static char *list_columns(const struct state_table *table, const char *item)
     return sqlite3_str_finish(list);
 }
 
-int rows_clear(sqlite3 *db, const struct state_table *table)
+static char *fallback_in_sql(const struct state_column *column)
 {
-    return sql_run(db, "CREATE TABLE IF NOT EXISTS \"%w\" (%z); DELETE FROM \"%w\"", table->name,
-                   list_columns(table, "\"%w\"%s"), table->name);
+    if (column->type == STATE_BYTES)
+        return sqlite3_mprintf("zeroblob(%d)", (int)column->size);
+    if (column->type != STATE_FLOAT && column->type != STATE_DOUBLE)
+        return sqlite3_mprintf("%lld", (long long)column->fallback);
+    return sqlite3_mprintf(isnan(column->fallback) ? "NULL" : "%!.17g", column->fallback);
 }
 
-int rows_prepare_insert(sqlite3 *db, const struct state_table *table, sqlite3_stmt **insert)
+/* Any other failure is left for the statement that follows to find. */
+static bool lacks(sqlite3 *db, const char *table, const char *column)
 {
-    return sql_prepare(db, insert, "REPLACE INTO \"%w\" (%z) VALUES (%z)", table->name,
-                       list_columns(table, "\"%w\""), list_columns(table, "?"));
+    return sqlite3_table_column_metadata(db, NULL, table, column, NULL, NULL, NULL, NULL, NULL) ==
+           SQLITE_ERROR;
+}
+
+bool rows_exist(sqlite3 *db, const struct state_table *table)
+{
+    return !lacks(db, table->name, NULL);
+}
+
+char *rows_definition(const struct state_table *table)
+{
+    return sqlite3_mprintf("CREATE TABLE \"%w\" (%z)", table->name,
+                           list_columns(table, "\"%w\"%s"));
+}
+
+int rows_provide(sqlite3 *db, const struct state_table *table)
+{
+    int result = rows_exist(db, table) ? SQLITE_OK : sql_run(db, "%z", rows_definition(table));
+    for (size_t i = 0; i < table->column_count && result == SQLITE_OK; i++) {
+        const struct state_column *column = &table->columns[i];
+        if (lacks(db, table->name, column->name))
+            result = sql_run(db, "ALTER TABLE \"%w\" ADD \"%w\"%s DEFAULT %z", table->name,
+                             column->name, sql_type(column->type), fallback_in_sql(column));
+    }
+    return result;
 }
 
 int rows_prepare_select(sqlite3 *db, const struct state_table *table, const char *rest,
                         sqlite3_stmt **select)
 {
-    return sql_prepare(db, select, "SELECT %z FROM \"%w\" %s", list_columns(table, "\"%w\""),
+    sqlite3_str *list = sqlite3_str_new(NULL);
+    for (size_t i = 0; i < table->column_count; i++) {
+        const struct state_column *column = &table->columns[i];
+        sqlite3_str_appendall(list, i > 0 ? ", " : "");
+        if (lacks(db, table->name, column->name))
+            sqlite3_str_appendf(list, "%z", fallback_in_sql(column));
+        else
+            sqlite3_str_appendf(list, "\"%w\"", column->name);
+    }
+    return sql_prepare(db, select, "SELECT %z FROM \"%w\" %s", sqlite3_str_finish(list),
                        table->name, rest);
 }
 
-union value {
-    bool flag;
-    uint32_t u32;
-    int64_t i64; /* Also for a uint64_t, which from 2^63 on shows as negative in SQL. */
-    float f32;
-    double f64;
-};
-
-/* SQLite keeps NaN as NULL. */
+/* SQLite keeps NaN as NULL, and a uint64_t from 2^63 on as negative. */
 static int bind_value(sqlite3_stmt *insert, int index, const struct state_column *column,
                       const char *member)
 {
     if (column->type == STATE_BYTES)
         return sqlite3_bind_blob(insert, index, member, (int)column->size, SQLITE_STATIC);
-    union value value;
+    union state_value value;
     memcpy(&value, member, column->size);
     switch (column->type) {
     case STATE_BOOL:
@@ -108,7 +136,7 @@ static int bind_value(sqlite3_stmt *insert, int index, const struct state_column
     }
 }
 
-int rows_insert(sqlite3_stmt *insert, const struct state_table *table, const void *row)
+static int insert_row(sqlite3_stmt *insert, const struct state_table *table, const void *row)
 {
     int result = SQLITE_OK;
     for (size_t i = 0; i < table->column_count && result == SQLITE_OK; i++)
@@ -120,15 +148,27 @@ int rows_insert(sqlite3_stmt *insert, const struct state_table *table, const voi
     return result == SQLITE_DONE ? SQLITE_OK : result;
 }
 
-static bool read_number(sqlite3_stmt *select, int index, enum state_type type, union value *value)
+int rows_append(sqlite3 *db, const struct state_table *table, const void *rows, size_t count)
+{
+    sqlite3_stmt *insert;
+    int result = sql_prepare(db, &insert, "INSERT INTO \"%w\" (%z) VALUES (%z)", table->name,
+                             list_columns(table, "\"%w\""), list_columns(table, "?"));
+    for (size_t i = 0; i < count && result == SQLITE_OK; i++)
+        result = insert_row(insert, table, (const char *)rows + i * table->row_size);
+    sqlite3_finalize(insert);
+    return result;
+}
+
+static bool read_number(sqlite3_stmt *select, int index, enum state_type type,
+                        union state_value *value)
 {
     int held = sqlite3_column_type(select, index);
     if (type == STATE_FLOAT || type == STATE_DOUBLE) {
         double real = held == SQLITE_NULL ? NAN : sqlite3_column_double(select, index);
         if (type == STATE_FLOAT && isfinite(real) && fabs(real) > FLT_MAX)
             return false;
-        *value =
-            type == STATE_FLOAT ? (union value){.f32 = (float)real} : (union value){.f64 = real};
+        *value = type == STATE_FLOAT ? (union state_value){.f32 = (float)real}
+                                     : (union state_value){.f64 = real};
         return held != SQLITE_TEXT && held != SQLITE_BLOB;
     }
     int64_t whole = sqlite3_column_int64(select, index);
@@ -145,7 +185,7 @@ static bool read_number(sqlite3_stmt *select, int index, enum state_type type, u
 static bool read_value(sqlite3_stmt *select, int index, const struct state_column *column,
                        char *member)
 {
-    union value value = {.i64 = 0};
+    union state_value value = {.i64 = 0};
     const void *source = &value;
     if (column->type == STATE_BYTES) {
         if (sqlite3_column_type(select, index) != SQLITE_BLOB ||
@@ -176,7 +216,7 @@ static uLong add_value(uLong crc, sqlite3_stmt *select, int index)
 {
     int type = sqlite3_column_type(select, index);
     const Bytef *bytes = NULL;
-    union value value;
+    union state_value value;
     if (type == SQLITE_INTEGER) {
         value.i64 = sqlite3_column_int64(select, index);
     } else if (type == SQLITE_FLOAT) {

@@ -18,14 +18,17 @@ int sql_prepare(sqlite3 *db, sqlite3_stmt **statement, const char *format, ...);
 /* The first value of a query's first row. */
 int sql_integer(sqlite3 *db, const char *query, sqlite3_int64 *value);
 
-/* Leaves the table there and empty. */
-int rows_clear(sqlite3 *db, const struct state_table *table);
+bool rows_exist(sqlite3 *db, const struct state_table *table);
 
-/* A row with the primary key of an earlier one replaces it. */
-int rows_prepare_insert(sqlite3 *db, const struct state_table *table, sqlite3_stmt **insert);
-int rows_insert(sqlite3_stmt *insert, const struct state_table *table, const void *row);
+/* The statement that makes the table, as sqlite_schema holds it. It is for "%z", which frees it. */
+char *rows_definition(const struct state_table *table);
 
-/* `rest` is the SQL that follows the table's name. */
+/* Makes the table, or adds the columns that it lacks, which can't be of bytes. */
+int rows_provide(sqlite3 *db, const struct state_table *table);
+
+int rows_append(sqlite3 *db, const struct state_table *table, const void *rows, size_t count);
+
+/* `rest` is the SQL that follows the table's name. A missing column reads as its fallback. */
 int rows_prepare_select(sqlite3 *db, const struct state_table *table, const char *rest,
                         sqlite3_stmt **select);
 

@@ -6,10 +6,8 @@
 #include <assert.h>
 
 /*
- * Step n turns version n into n + 1. Whoever adds or changes a state table appends a step that does
- * the same to a stored snapshot, and a fixture under tests/daemon/formats/. No step ever changes.
- * The first snapshot makes the state tables, so a later step starts with CREATE TABLE IF NOT
- * EXISTS.
+ * Step n turns version n into n + 1, and never changes. Tables and columns come and go without one,
+ * as they are read by name. An older file is read as it is, and upgraded with its next snapshot.
  */
 static const char *const steps[] = {
     "CREATE TABLE snapshot (saved_s INTEGER, written_by TEXT);"
@@ -17,6 +15,10 @@ static const char *const steps[] = {
     "CREATE TABLE history (start_s INTEGER PRIMARY KEY, frames INTEGER, frames_missed INTEGER,"
     " covs REAL, objects REAL, budget_hz REAL, asked_hz REAL, granted_hz REAL, grants INTEGER,"
     " drops INTEGER)",
+
+    /* The start is no key, since a clock may pass the same minute twice. */
+    "CREATE TABLE history_1 AS SELECT * FROM history; DROP TABLE history;"
+    "CREATE TABLE history AS SELECT * FROM history_1 ORDER BY start_s; DROP TABLE history_1",
 };
 static_assert(COUNT_OF(steps) == SCHEMA_VERSION, "each version has its step");
 
@@ -26,7 +28,7 @@ int schema_seal(sqlite3 *db, const char *table_name)
     int result = rows_checksum(db, table_name, &checksum);
     if (result != SQLITE_OK)
         return result;
-    return sql_run(db, "REPLACE INTO checksums VALUES (%Q, %u)", table_name, checksum);
+    return sql_run(db, "INSERT INTO checksums VALUES (%Q, %u)", table_name, checksum);
 }
 
 static int check_seal(sqlite3 *db, sqlite3_stmt *seal)
@@ -37,35 +39,24 @@ static int check_seal(sqlite3 *db, sqlite3_stmt *seal)
                                                                             : result;
 }
 
-static int renew_seal(sqlite3 *db, sqlite3_stmt *seal)
-{
-    return schema_seal(db, (const char *)sqlite3_column_text(seal, 0));
-}
-
-/* Sorted by an expression, so that SQLite has read them all before the first is renewed. */
-static int for_each_seal(sqlite3 *db, int (*visit)(sqlite3 *, sqlite3_stmt *))
+static int check_seals(sqlite3 *db)
 {
     sqlite3_stmt *seal;
-    int result = sql_prepare(db, &seal, "SELECT table_name, crc32 FROM checksums ORDER BY +crc32");
+    int result = sql_prepare(db, &seal, "SELECT table_name, crc32 FROM checksums");
     while (result == SQLITE_OK && (result = sqlite3_step(seal)) == SQLITE_ROW)
-        result = visit(db, seal);
+        result = check_seal(db, seal);
     sqlite3_finalize(seal);
     return result == SQLITE_DONE ? SQLITE_OK : result;
 }
 
-int schema_upgrade(sqlite3 *db, int from_version)
+int schema_upgrade(sqlite3 *db)
 {
-    if (from_version == SCHEMA_VERSION)
-        return SQLITE_OK;
-    int result = sql_run(db, "BEGIN IMMEDIATE");
-    for (int version = from_version; version < SCHEMA_VERSION && result == SQLITE_OK; version++)
-        result = sql_run(db, "%s", steps[version]);
-    if (result == SQLITE_OK)
-        result = for_each_seal(db, renew_seal);
-    if (result != SQLITE_OK)
-        return result;
-    return sql_run(db, "PRAGMA application_id = %d; PRAGMA user_version = %d; COMMIT",
-                   SCHEMA_APPLICATION_ID, SCHEMA_VERSION);
+    sqlite3_int64 version;
+    int result = sql_integer(db, "PRAGMA user_version", &version);
+    for (; result == SQLITE_OK && version >= 0 && version < SCHEMA_VERSION; version++)
+        result = sql_run(db, "%s; PRAGMA application_id = %d; PRAGMA user_version = %lld",
+                         steps[version], SCHEMA_APPLICATION_ID, version + 1);
+    return result;
 }
 
 int schema_verify(sqlite3 *db)
@@ -79,5 +70,5 @@ int schema_verify(sqlite3 *db)
                     &whole);
     if (result != SQLITE_OK)
         return result;
-    return whole ? for_each_seal(db, check_seal) : SQLITE_CORRUPT;
+    return whole ? check_seals(db) : SQLITE_CORRUPT;
 }

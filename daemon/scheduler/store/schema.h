@@ -6,13 +6,14 @@
 
 /* PRAGMA application_id and PRAGMA user_version. */
 #define SCHEMA_APPLICATION_ID 0x434d4153 /* "CMAS" */
-#define SCHEMA_VERSION 1
+#define SCHEMA_VERSION 2
 
 /* Most tables are tiny, and each costs a snapshot at least one page. */
 #define SCHEMA_PAGE_BYTES 1024
 
-/* These return SQLite's result codes. Version 0 is an empty database. */
-int schema_upgrade(sqlite3 *db, int from_version);
+/* These return SQLite's result codes. This one works in the caller's transaction, from empty too.
+ */
+int schema_upgrade(sqlite3 *db);
 
 /* Notes the checksum of a snapshot's table, as it now stands. */
 int schema_seal(sqlite3 *db, const char *table_name);

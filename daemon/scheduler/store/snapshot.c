@@ -30,22 +30,43 @@ void snapshot_free(struct snapshot *snapshot)
     bytes_free(&snapshot->rows);
 }
 
+/* Drops the last snapshot's tables that are no longer ours, or have other columns. */
+static int drop_outdated(sqlite3 *db)
+{
+    sqlite3_str *ours = sqlite3_str_new(NULL);
+    const struct state_table *table;
+    for (size_t i = 0; (table = engine_state_table_at(i)); i++)
+        sqlite3_str_appendf(ours, "%s'%z'", i > 0 ? ", " : "", rows_definition(table));
+    sqlite3_stmt *select;
+    int result = sql_prepare(db, &select,
+                             "SELECT name FROM sqlite_schema JOIN checksums ON name = table_name"
+                             " WHERE sql NOT IN (%z)",
+                             sqlite3_str_finish(ours));
+    sqlite3_str *drops = sqlite3_str_new(NULL);
+    while (select && (result = sqlite3_step(select)) == SQLITE_ROW)
+        sqlite3_str_appendf(drops, "DROP TABLE \"%w\";", sqlite3_column_text(select, 0));
+    sqlite3_finalize(select);
+    if (result == SQLITE_DONE)
+        result = sql_run(db, "%s DELETE FROM checksums", sqlite3_str_value(drops));
+    sqlite3_free(sqlite3_str_finish(drops));
+    return result;
+}
+
 static int write_table(sqlite3 *db, const struct state_table *table, const uint8_t *rows,
                        size_t count)
 {
-    sqlite3_stmt *insert = NULL;
-    int result = rows_clear(db, table);
+    int result = rows_exist(db, table) ? sql_run(db, "DELETE FROM \"%w\"", table->name)
+                                       : rows_provide(db, table);
     if (result == SQLITE_OK)
-        result = rows_prepare_insert(db, table, &insert);
-    for (size_t i = 0; i < count && result == SQLITE_OK; i++)
-        result = rows_insert(insert, table, rows + i * table->row_size);
-    sqlite3_finalize(insert);
+        result = rows_append(db, table, rows, count);
     return result == SQLITE_OK ? schema_seal(db, table->name) : result;
 }
 
 int snapshot_write(const struct snapshot *snapshot, sqlite3 *db)
 {
-    int result = sql_run(db, "DELETE FROM snapshot; INSERT INTO snapshot VALUES (%llu, %Q)",
+    int result = drop_outdated(db);
+    if (result == SQLITE_OK)
+        result = sql_run(db, "DELETE FROM snapshot; INSERT INTO snapshot VALUES (%llu, %Q)",
                          (unsigned long long)(clock_wall_us() / US_PER_S), PACKAGE_VERSION);
     const uint8_t *rows = snapshot->rows.data;
     const struct state_table *table;
@@ -84,7 +105,8 @@ int snapshot_restore(sqlite3 *db, struct engine *engine)
     engine_import_begin(engine);
     const struct state_table *table;
     for (size_t i = 0; result == SQLITE_OK && (table = engine_state_table_at(i)); i++)
-        result = restore_table(db, table, engine);
+        if (rows_exist(db, table))
+            result = restore_table(db, table, engine);
     if (result == SQLITE_OK)
         result = as_result(engine_import_end(engine));
     if (result != SQLITE_OK)

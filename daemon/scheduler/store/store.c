@@ -30,6 +30,8 @@ static int commit(sqlite3 *db, const struct snapshot *snapshot, const struct min
 {
     int result = sql_run(db, "BEGIN IMMEDIATE");
     if (result == SQLITE_OK)
+        result = schema_upgrade(db);
+    if (result == SQLITE_OK)
         result = snapshot_write(snapshot, db);
     if (result == SQLITE_OK)
         result = history_write(db, minutes, history_days);
@@ -57,7 +59,8 @@ bool store_save(struct database *database, const struct snapshot *snapshot,
     if (!database_open(database, DATABASE_WRITE, fault))
         return false;
     int result = commit(database->db, snapshot, minutes, history_days);
-    if (database_is_damage(result)) {
+    /* Any lesser failure, as of an upgrade, leaves the file for the next opening to judge. */
+    if (result == SQLITE_CORRUPT || result == SQLITE_NOTADB) {
         if (!database_set_aside(database, "found while writing", fault))
             return false;
         result = commit(database->db, snapshot, minutes, history_days);
