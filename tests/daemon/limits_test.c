@@ -7,6 +7,7 @@
 #include "tests/daemon/rig/wire.h"
 
 #include <fcntl.h>
+#include <poll.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/resource.h>
@@ -355,6 +356,11 @@ static const char *fetch(const char *head, const char *piece, size_t size)
     return stream_read(stream_to_http(repeated(head, piece, size)));
 }
 
+static void assert_metrics_are_served(void)
+{
+    assert_contains(stream_read(stream_to_http("GET /metrics HTTP/1.1\r\n\r\n")), "# HELP");
+}
+
 START_TEST(a_request_over_http)
 {
     stream_start_with_http();
@@ -367,7 +373,7 @@ START_TEST(a_request_over_http)
                      "");
     fetch("GET /", "x", 1 << 20);
     fetch("GET / HTTP/1.1\r\n\r\n", "x", 1 << 20);
-    assert_contains(stream_read(stream_to_http("GET /metrics HTTP/1.1\r\n\r\n")), " 200 ");
+    assert_metrics_are_served();
     assert_unharmed();
 }
 END_TEST
@@ -384,33 +390,76 @@ static size_t descriptors(void)
     return count;
 }
 
-/* Those past the limit wait in the kernel's backlog of 32, and are answered later. */
-START_TEST(connections_and_requests_over_http)
+START_TEST(a_crowd_over_http_is_served_in_turn)
+{
+    stream_start_with_http();
+    cap();
+    int clients[300];
+    rig_freeze();
+    for (size_t i = 0; i < COUNT_OF(clients); i++)
+        clients[i] = stream_to_http("GET /map.css HTTP/1.1\r\n\r\n");
+    rig_thaw();
+    for (size_t i = 0; i < COUNT_OF(clients); i++)
+        assert_contains(stream_read(clients[i]), " 200 ");
+    assert_unharmed();
+}
+END_TEST
+
+START_TEST(slow_clients_over_http_that_come_back_at_once)
 {
     stream_start_with_http();
     cap();
     size_t before = descriptors();
-    int clients[272];
-    for (size_t i = 0; i < COUNT_OF(clients); i++) {
-        clients[i] = stream_to_http("GET /metrics HTTP/1.1\r\n");
-        if (i % 16 == 15 && i < 240)
-            await(descriptors() > before + i - 1);
-    }
-    catch_up();
-    ck_assert_uint_le(descriptors(), before + 257);
-
-    rig_freeze();
+    int clients[400];
     for (size_t i = 0; i < COUNT_OF(clients); i++)
-        stream_send(clients[i], "\r\n");
-    rig_thaw();
-    size_t served = 0;
-    for (size_t i = 0; i < COUNT_OF(clients); i++) {
-        const char *response = stream_read(clients[i]);
-        served += strstr(response, "HTTP/1.1 200 ") != NULL;
-        require(strstr(response, "HTTP/1.1 200 ") || strstr(response, "HTTP/1.1 503 "));
+        clients[i] = stream_to_http("GET /met");
+    for (int round = 0; round < 3; round++) {
+        assert_metrics_are_served();
+        ck_assert_uint_le(descriptors(), before + 256);
+        size_t closed = 0;
+        for (size_t i = 0; i < COUNT_OF(clients); i++) {
+            if (!is_open(clients[i])) {
+                close(clients[i]);
+                clients[i] = stream_to_http("GET /met");
+                closed++;
+            }
+            stream_send(clients[i], "r");
+        }
+        /* Not all: their 10 s are not up. */
+        ck_assert(closed >= COUNT_OF(clients) - 256 && closed < COUNT_OF(clients));
     }
-    ck_assert(served >= 32 && served < COUNT_OF(clients));
     assert_unharmed();
+}
+END_TEST
+
+/* With small segments and a small window, the kernel takes little of an answer off the daemon. */
+START_TEST(unread_answers_over_http)
+{
+    stream_start_with_http();
+    cap();
+    fill_tracks(4096 / PART_DETECTIONS);
+    const char *request = "GET /scene.json HTTP/1.1\r\n\r\n";
+    size_t size = strlen(stream_read(stream_to_http(request)));
+    int clients[40];
+    for (size_t i = 0; i < COUNT_OF(clients); i++)
+        clients[i] = stream_to_http_narrowly(request);
+    assert_metrics_are_served();
+    /* The metrics took the last of the 32 places. */
+    ck_assert_uint_lt(strlen(stream_read(clients[40 - 32])), size);
+    ck_assert_uint_eq(strlen(stream_read(clients[40 - 31])), size);
+    assert_unharmed();
+}
+END_TEST
+
+START_TEST(a_request_over_http_that_trickles)
+{
+    stream_start_with_http();
+    int client = stream_to_http("GET /");
+    int bytes = 0;
+    for (; bytes < 15 && poll(&(struct pollfd){client, POLLIN, 0}, 1, 1000) == 0; bytes++)
+        stream_send(client, "x");
+    ck_assert_int_lt(bytes, 15);
+    ck_assert_str_eq(stream_read(client), "");
 }
 END_TEST
 
@@ -437,6 +486,9 @@ Suite *test_suite(void)
     tcase_add_test(tests, requests_that_wait_for_the_disk);
     tests = rig_case(suite, "http");
     tcase_add_test(tests, a_request_over_http);
-    tcase_add_test(tests, connections_and_requests_over_http);
+    tcase_add_test(tests, a_crowd_over_http_is_served_in_turn);
+    tcase_add_test(tests, slow_clients_over_http_that_come_back_at_once);
+    tcase_add_test(tests, unread_answers_over_http);
+    tcase_add_test(tests, a_request_over_http_that_trickles);
     return suite;
 }

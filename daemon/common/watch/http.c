@@ -1,5 +1,6 @@
 #include "daemon/common/watch/http.h"
 
+#include "daemon/common/os/clock.h"
 #include "daemon/common/os/log.h"
 
 #include <errno.h>
@@ -13,20 +14,17 @@
 #include <string.h>
 #include <unistd.h>
 
-/*
- * libevent 2.1 neither caps connections nor tells of one that closes before its request. It does
- * count its events, of which a connection has two: so this allows about 250 connections.
- */
-#define MOST_EVENTS 512
-#define ACCEPT_PAUSE_US 100000
+#define ROUND_US 100000
 #define MOST_UNPARSED_BYTES ((size_t)2 * HTTP_MAX_HEADER_BYTES)
 
-/* From a request's arrival until it is answered and its connection has closed. */
-struct exchange {
+struct client {
     struct http *http;
-    struct evhttp_request *request;
-    bool connected;
-    struct chore chore;
+    struct evhttp_connection *connection;
+    struct evhttp_request *request; /* While it waits for its answer. */
+    bool answered;
+    uint64_t arrived_us;
+    uint64_t awaited_us; /* Since when it has had its request to send, or its answer to read. */
+    TAILQ_ENTRY(client) link;
 };
 
 struct http {
@@ -35,7 +33,11 @@ struct http {
     void *context;
     struct evhttp *server;
     struct evconnlistener *listener;
-    struct exchange exchanges[HTTP_MAX_EXCHANGES];
+    struct event *round;
+    struct chore chore;
+    struct bufferevent *newcomer; /* Accepted, and not yet a client. */
+    TAILQ_HEAD(, client) clients; /* The oldest first. */
+    size_t client_count;
 };
 
 static void free_body(const void *bytes, size_t size, void *body)
@@ -63,27 +65,41 @@ static void send_document(struct evhttp_request *request, struct live_document *
     evhttp_send_reply(request, HTTP_OK, "OK", NULL);
 }
 
-static void answer(void *context)
+/* Each answer that is not yet read holds its document in memory. */
+static void make_room_for_answer(struct http *http)
 {
-    struct exchange *exchange = context;
-    struct evhttp_request *request = exchange->request;
-    exchange->request = NULL;
-    const char *path = evhttp_uri_get_path(evhttp_request_get_evhttp_uri(request));
-    struct live_document document;
-    if (!exchange->connected)
-        evhttp_send_reply(request, HTTP_SERVUNAVAIL, NULL, NULL); /* Only frees it. */
-    else if (!path || !exchange->http->get(exchange->http->context, path, &document))
-        evhttp_send_error(request, HTTP_NOTFOUND, NULL);
-    else if (!document.body)
-        evhttp_send_error(request, HTTP_INTERNAL, NULL);
-    else
-        send_document(request, &document);
+    struct client *oldest = NULL;
+    size_t unread = 0;
+    for (struct client *c = TAILQ_FIRST(&http->clients); c; c = TAILQ_NEXT(c, link))
+        if (c->answered && unread++ == 0)
+            oldest = c;
+    if (unread >= HTTP_MAX_UNREAD)
+        evhttp_connection_free(oldest->connection);
 }
 
-static void connection_closed(struct evhttp_connection *connection, void *context)
+/* One at a time, so that a crowd takes turns with the loop's other chores. */
+static void answer_next(void *context)
 {
-    (void)connection;
-    ((struct exchange *)context)->connected = false;
+    struct http *http = context;
+    struct client *client = TAILQ_FIRST(&http->clients);
+    while (client && !client->request)
+        client = TAILQ_NEXT(client, link);
+    if (!client)
+        return;
+    loop_add_chore(http->loop, &http->chore);
+    make_room_for_answer(http);
+
+    struct evhttp_request *request = client->request;
+    const char *path = evhttp_uri_get_path(evhttp_request_get_evhttp_uri(request));
+    struct live_document document;
+    bool found = path && http->get(http->context, path, &document);
+    client->request = NULL;
+    client->answered = true;
+    client->awaited_us = clock_steady_us();
+    if (found && document.body)
+        send_document(request, &document);
+    else
+        evhttp_send_error(request, found ? HTTP_INTERNAL : HTTP_NOTFOUND, NULL);
 }
 
 static void take_request(struct evhttp_request *request, void *context)
@@ -96,46 +112,71 @@ static void take_request(struct evhttp_request *request, void *context)
         evhttp_send_reply(request, HTTP_BADMETHOD, "Method Not Allowed", NULL);
         return;
     }
-    for (struct exchange *e = http->exchanges; e < http->exchanges + HTTP_MAX_EXCHANGES; e++) {
-        if (e->request || e->connected)
-            continue;
-        *e = (struct exchange){http, request, true, {.run = answer, .context = e}};
-        evhttp_connection_set_closecb(evhttp_request_get_connection(request), connection_closed, e);
-        loop_add_chore(http->loop, &e->chore);
+    for (struct client *c = TAILQ_FIRST(&http->clients); c; c = TAILQ_NEXT(c, link))
+        if (c->connection == evhttp_request_get_connection(request))
+            c->request = request;
+    loop_add_chore(http->loop, &http->chore);
+}
+
+static void forget_client(struct evhttp_connection *connection, void *context)
+{
+    (void)connection;
+    struct client *client = context;
+    /* When the peer hangs up, libevent leaves an unanswered request to us. */
+    if (client->request && !evhttp_request_get_connection(client->request))
+        evhttp_request_free(client->request);
+    TAILQ_REMOVE(&client->http->clients, client, link);
+    client->http->client_count--;
+    free(client);
+}
+
+/*
+ * libevent 2.1 tells of a connection only once its request is whole. Before that, it is found as
+ * the argument of its bufferevent's callbacks, which is NULL if it has closed already.
+ */
+static void admit_newcomer(struct http *http, uint64_t now_us)
+{
+    void *connection;
+    bufferevent_getcb(http->newcomer, NULL, NULL, NULL, &connection);
+    bufferevent_decref(http->newcomer);
+    http->newcomer = NULL;
+    if (!connection)
+        return;
+    struct client *client = malloc(sizeof(*client));
+    if (!client) {
+        evhttp_connection_free(connection);
         return;
     }
-    evhttp_send_error(request, HTTP_SERVUNAVAIL, NULL);
+    *client = (struct client){http, connection, .arrived_us = now_us, .awaited_us = now_us};
+    TAILQ_INSERT_TAIL(&http->clients, client, link);
+    http->client_count++;
+    evhttp_connection_set_closecb(connection, forget_client, client);
 }
 
-static bool is_crowded(struct event_base *base)
-{
-    return event_base_get_num_events(base, EVENT_BASE_COUNT_ADDED) > MOST_EVENTS;
-}
-
-static void pause_accepting(struct evconnlistener *listener);
-
-static void resume_accepting(evutil_socket_t fd, short what, void *listener)
+/* Closes the clients whose time is up, and keeps a place free for the next. */
+static void make_round(evutil_socket_t fd, short what, void *context)
 {
     (void)fd, (void)what;
-    if (is_crowded(evconnlistener_get_base(listener)))
-        pause_accepting(listener);
-    else
-        evconnlistener_enable(listener);
-}
-
-static void pause_accepting(struct evconnlistener *listener)
-{
-    struct timeval pause = loop_timeval(ACCEPT_PAUSE_US);
-    if (event_base_once(evconnlistener_get_base(listener), -1, EV_TIMEOUT, resume_accepting,
-                        listener, &pause) == 0)
-        evconnlistener_disable(listener);
+    struct http *http = context;
+    uint64_t now_us = clock_steady_us();
+    if (http->newcomer)
+        admit_newcomer(http, now_us);
+    for (struct client *client = TAILQ_FIRST(&http->clients), *next; client; client = next) {
+        next = TAILQ_NEXT(client, link);
+        bool dawdles = !client->request && now_us - client->awaited_us >= HTTP_GRACE_US;
+        if (now_us - client->arrived_us >= HTTP_PATIENCE_S * US_PER_S ||
+            (dawdles && http->client_count >= HTTP_MAX_CLIENTS))
+            evhttp_connection_free(client->connection);
+    }
+    if (http->client_count < HTTP_MAX_CLIENTS)
+        evconnlistener_enable(http->listener);
 }
 
 static void accept_failed(struct evconnlistener *listener, void *unused)
 {
     (void)unused;
     log_warning("http.listen: can't accept a client: %s", strerror(errno));
-    pause_accepting(listener);
+    evconnlistener_disable(listener); /* Until the next round. */
 }
 
 /*
@@ -150,15 +191,19 @@ static void hang_up_if_overfull(struct evbuffer *input, const struct evbuffer_cb
                                   BEV_TRIG_DEFER_CALLBACKS);
 }
 
+/* The round comes before the connection's first read, and before the next is accepted. */
 static struct bufferevent *new_connection(struct event_base *base, void *context)
 {
     struct http *http = context;
-    if (is_crowded(base))
-        pause_accepting(http->listener);
-    struct bufferevent *connection = bufferevent_socket_new(base, -1, 0);
-    if (connection)
-        evbuffer_add_cb(bufferevent_get_input(connection), hang_up_if_overfull, connection);
-    return connection;
+    http->newcomer = bufferevent_socket_new(base, -1, 0);
+    if (!http->newcomer)
+        return NULL;
+    bufferevent_incref(http->newcomer);
+    evbuffer_add_cb(bufferevent_get_input(http->newcomer), hang_up_if_overfull, http->newcomer);
+    evconnlistener_disable(http->listener);
+    /* Each EV_TIMEOUT would put the timer off by one more interval. */
+    event_active(http->round, EV_READ, 0);
+    return http->newcomer;
 }
 
 /* Returns a descriptor or -1, and the port in `address`, whose interface may be yet to come. */
@@ -174,7 +219,7 @@ static int listen_on(struct address *address)
         return -1;
     evutil_make_listen_socket_reuseable(fd);
     setsockopt(fd, IPPROTO_IP, IP_FREEBIND, &(int){1}, sizeof(int));
-    if (bind(fd, (struct sockaddr *)&local, length) == 0 && listen(fd, HTTP_MAX_EXCHANGES) == 0 &&
+    if (bind(fd, (struct sockaddr *)&local, length) == 0 && listen(fd, SOMAXCONN) == 0 &&
         getsockname(fd, (struct sockaddr *)&local, &length) == 0) {
         address->port = address_from_socket((struct sockaddr *)&local).port;
         return fd;
@@ -188,7 +233,8 @@ static int listen_on(struct address *address)
 static bool serve_on(struct http *http, struct address *address)
 {
     http->server = evhttp_new(http->loop->base);
-    int fd = http->server ? listen_on(address) : -1;
+    http->round = loop_every(http->loop, ROUND_US, make_round, http);
+    int fd = http->server && http->round ? listen_on(address) : -1;
     struct evhttp_bound_socket *bound =
         fd >= 0 ? evhttp_accept_socket_with_handle(http->server, fd) : NULL;
     if (!bound)
@@ -199,7 +245,6 @@ static bool serve_on(struct http *http, struct address *address)
     evhttp_set_gencb(http->server, take_request, http);
     evhttp_set_max_headers_size(http->server, HTTP_MAX_HEADER_BYTES);
     evhttp_set_max_body_size(http->server, HTTP_MAX_HEADER_BYTES);
-    evhttp_set_timeout(http->server, HTTP_PATIENCE_S);
     return true;
 }
 
@@ -210,7 +255,8 @@ struct http *http_open(struct loop *loop, const struct address *address, http_ge
     char text[ADDRESS_TEXT_SIZE];
     struct http *http = malloc(sizeof(*http));
     if (http)
-        *http = (struct http){.loop = loop, .get = get, .context = context};
+        *http = (struct http){loop, get, context, .chore = {.run = answer_next, .context = http},
+                              .clients = TAILQ_HEAD_INITIALIZER(http->clients)};
     if (http && serve_on(http, &bound)) {
         log_info("the live map is at http://%s/", address_print(&bound, text));
         return http;
@@ -225,11 +271,10 @@ void http_close(struct http *http)
 {
     if (!http)
         return;
-    for (struct exchange *e = http->exchanges; e < http->exchanges + HTTP_MAX_EXCHANGES; e++) {
-        loop_cancel_chore(http->loop, &e->chore);
-        if (e->request)
-            evhttp_send_reply(e->request, HTTP_SERVUNAVAIL, NULL, NULL);
-    }
+    loop_cancel_chore(http->loop, &http->chore);
+    loop_forget(&http->round);
+    if (http->newcomer)
+        bufferevent_decref(http->newcomer);
     if (http->server)
         evhttp_free(http->server);
     free(http);

@@ -3,6 +3,8 @@
 #include "daemon/common/control/client.h"
 
 #include <errno.h>
+#include <netinet/in.h>
+#include <netinet/tcp.h>
 #include <string.h>
 #include <sys/time.h>
 #include <unistd.h>
@@ -31,17 +33,29 @@ int stream_to_control(const char *text)
     return fd;
 }
 
-int stream_to_http(const char *text)
+static int send_over(int fd, const char *text)
 {
     struct sockaddr_storage peer;
     socklen_t length = address_to_socket(&rig.settings.http.listen, AF_INET, &peer);
-    int fd = socket(AF_INET, SOCK_STREAM | SOCK_CLOEXEC, 0);
     struct timeval patience = {.tv_sec = RIG_PATIENCE_S};
     setsockopt(fd, SOL_SOCKET, SO_RCVTIMEO, &patience, sizeof(patience));
     setsockopt(fd, SOL_SOCKET, SO_SNDTIMEO, &patience, sizeof(patience));
     require(connect(fd, (struct sockaddr *)&peer, length) == 0);
     stream_send(fd, text);
     return fd;
+}
+
+int stream_to_http(const char *text)
+{
+    return send_over(socket(AF_INET, SOCK_STREAM | SOCK_CLOEXEC, 0), text);
+}
+
+int stream_to_http_narrowly(const char *text)
+{
+    int fd = socket(AF_INET, SOCK_STREAM | SOCK_CLOEXEC, 0);
+    setsockopt(fd, SOL_SOCKET, SO_RCVBUF, &(int){4096}, sizeof(int));
+    setsockopt(fd, IPPROTO_TCP, TCP_MAXSEG, &(int){536}, sizeof(int));
+    return send_over(fd, text);
 }
 
 const char *stream_read(int fd)

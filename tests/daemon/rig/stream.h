@@ -10,6 +10,7 @@ void stream_start_with_http(void);
 /* These connect, send as much as the daemon takes, and return the socket. */
 int stream_to_control(const char *text);
 int stream_to_http(const char *text);
+int stream_to_http_narrowly(const char *text); /* With small segments and a small window. */
 
 void stream_send(int fd, const char *text);
 
