@@ -80,7 +80,7 @@ struct fusion_settings {
     enum inclusion inclusion;
     enum stations_sent send_stations;
     uint32_t max_objects;
-    double radius_m;
+    double reach_m;
     uint32_t max_senders;
     uint32_t max_tracks;
     struct address mqtt_broker;

@@ -79,7 +79,7 @@ static const struct key keys[] = {
     {"fusion.inclusion", AT(fusion.inclusion), "standard", CHOICE("standard", "all")},
     {"fusion.send_stations", AT(fusion.send_stations), "seen", CHOICE("seen", "all", "none")},
     {"fusion.max_objects", AT(fusion.max_objects), "255", WHOLE(1, 32768)},
-    {"fusion.radius_m", AT(fusion.radius_m), "500", REAL(10, 1000), RESTART},
+    {"fusion.reach_m", AT(fusion.reach_m), "500", REAL(10, 1000), RESTART},
     {"fusion.max_senders", AT(fusion.max_senders), "1024", WHOLE(1, 16384), RESTART},
     {"fusion.max_tracks", AT(fusion.max_tracks), "2048", WHOLE(1, 32768), RESTART},
     {"fusion.mqtt_broker", AT(fusion.mqtt_broker), "off", IS(KEY_ADDRESS), OR("off"),
