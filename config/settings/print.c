@@ -1,31 +1,30 @@
 #include "config/config.h"
 
-#include "config/text/utf8.h"
-
 #include <string.h>
+#include <unictype.h>
+#include <unistr.h>
 
 #define PLAIN_LETTERS "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-./"
 
 /* YAML would take these for a line break or refuse them, and the reader blanks the first. */
 static bool needs_escape(uint32_t code)
 {
-    return utf8_is_control(code) || code == 0xa0 || code == 0x2028 || code == 0x2029 ||
+    return uc_is_property_iso_control(code) || code == 0xa0 || code == 0x2028 || code == 0x2029 ||
            code == 0xfeff || code == 0xfffe || code == 0xffff;
 }
 
 static void print_quoted(const char *text, size_t size, FILE *out)
 {
     fputc('"', out);
-    for (size_t at = 0; at < size;) {
-        uint32_t code = '?';
-        size_t length = utf8_decode(text + at, size - at, &code);
-        if (length > 0 && needs_escape(code))
+    for (size_t at = 0, length = 0; at < size; at += length) {
+        ucs4_t code = 0;
+        length = (size_t)u8_mbtouc(&code, (const uint8_t *)text + at, size - at);
+        if (needs_escape(code))
             fprintf(out, "\\u%04x", (unsigned)code);
         else if (text[at] == '"' || text[at] == '\\')
             fprintf(out, "\\%c", text[at]);
         else
-            fwrite(text + at, 1, length > 0 ? length : 1, out);
-        at += length > 0 ? length : 1;
+            fwrite(text + at, 1, length, out);
     }
     fputc('"', out);
 }

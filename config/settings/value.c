@@ -2,10 +2,11 @@
 
 #include "config/text/nearest.h"
 #include "config/text/number.h"
-#include "config/text/utf8.h"
 
 #include <string.h>
 #include <strings.h>
+#include <unictype.h>
+#include <unistr.h>
 
 #define LIST_SEPARATORS " ,"
 
@@ -180,15 +181,14 @@ static bool parse_path(const struct input *input, const char *folder)
 
 static bool check_characters(const struct input *input)
 {
-    const char *end = input->text + strlen(input->text);
-    for (const char *at = input->text; at < end;) {
-        uint32_t code = 0;
-        size_t length = utf8_decode(at, (size_t)(end - at), &code);
-        if (length == 0 || utf8_is_control(code))
+    ucs4_t code = 0;
+    for (const uint8_t *at = (const uint8_t *)input->text; *at;) {
+        bool first = at == (const uint8_t *)input->text;
+        at = u8_next(&code, at);
+        if (!at || uc_is_property_iso_control(code))
             return refuse(input, "holds a tab, a line break or another control character");
-        if (at == input->text && code >= 0x2018 && code <= 0x201f)
+        if (first && code >= 0x2018 && code <= 0x201f)
             return refuse(input, "is in typographic quotes; use straight ones");
-        at += length;
     }
     return true;
 }

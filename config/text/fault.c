@@ -1,23 +1,20 @@
 #include "config/text/fault.h"
 
-#include "config/text/utf8.h"
-
 #include <stdarg.h>
 #include <stdio.h>
-#include <string.h>
+#include <unictype.h>
+#include <unistr.h>
 
 /* A quoted text may hold terminal escapes, or be cut within a character. */
 static void make_printable(char *text)
 {
-    const char *end = text + strlen(text);
-    while (text < end) {
-        uint32_t code = 0;
-        size_t length = utf8_decode(text, (size_t)(end - text), &code);
-        if (length == 0 || utf8_is_control(code)) {
+    ucs4_t code = 0;
+    for (int length = 1; *text; text += length) {
+        length = u8_strmbtouc(&code, (const uint8_t *)text);
+        if (length < 0 || uc_is_property_iso_control(code)) {
             length = 1;
             *text = '?';
         }
-        text += length;
     }
 }
 

@@ -1,118 +1,46 @@
 #include "config/text/number.h"
 
-#include "lib/base/util.h"
-
+#include <ctype.h>
+#include <float.h>
+#include <locale.h>
 #include <math.h>
-#include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
-#define MAX_DIGITS 100
-#define EXACT_DIGITS 15       /* So many fit a double without rounding. */
-#define HUGE_EXPONENT 100000L /* Past any double's. */
-#define TYPESET_MINUS "\xe2\x88\x92"
-
-struct span {
-    const char *at;
-    const char *end;
-};
-
-/* The number is `digits` times ten to the `exponent`. */
-struct decimal {
-    char digits[MAX_DIGITS + 16];
-    size_t digit_count;
-    uint64_t whole; /* The digits' value, while they are few. */
-    long exponent;
-};
-
-static bool take(struct span *span, char wanted)
-{
-    bool found = span->at < span->end && *span->at == wanted;
-    span->at += found;
-    return found;
-}
-
-static bool at_digit(const struct span *span)
-{
-    return span->at < span->end && *span->at >= '0' && *span->at <= '9';
-}
-
-static void skip_blanks(struct span *span)
-{
-    while (take(span, ' ') || take(span, '\t'))
-        continue;
-}
-
-/* Returns whether the sign is a minus. */
-static bool take_sign(struct span *span)
-{
-    size_t length = sizeof TYPESET_MINUS - 1;
-    if ((size_t)(span->end - span->at) >= length && memcmp(span->at, TYPESET_MINUS, length) == 0) {
-        span->at += length;
-        return true;
-    }
-    return !take(span, '+') && take(span, '-');
-}
-
-static long take_digits(struct span *span, struct decimal *decimal)
-{
-    long count = 0;
-    for (; at_digit(span) && decimal->digit_count < MAX_DIGITS; span->at++, count++) {
-        decimal->digits[decimal->digit_count++] = *span->at;
-        decimal->whole = decimal->whole * 10 + (uint64_t)(*span->at - '0');
-    }
-    return count;
-}
-
-static bool take_exponent(struct span *span, struct decimal *decimal)
-{
-    if (!take(span, 'e') && !take(span, 'E'))
-        return true;
-    bool negative = take_sign(span);
-    if (!at_digit(span))
-        return false;
-    long exponent = 0;
-    for (; at_digit(span); span->at++)
-        if (exponent < HUGE_EXPONENT)
-            exponent = exponent * 10 + (*span->at - '0');
-    decimal->exponent += negative ? -exponent : exponent;
-    return true;
-}
-
-static double value_of(struct decimal *decimal)
-{
-    static const double powers[] = {1e0, 1e1, 1e2,  1e3,  1e4,  1e5,  1e6,  1e7,
-                                    1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15};
-    /* One division of two exact values rounds correctly, and is several times faster. */
-    if (decimal->digit_count <= EXACT_DIGITS && decimal->exponent <= 0 &&
-        -decimal->exponent < (long)COUNT_OF(powers))
-        return (double)decimal->whole / powers[-decimal->exponent];
-    /* Without a decimal mark, strtod() reads the same in every locale. */
-    snprintf(decimal->digits + decimal->digit_count, sizeof decimal->digits - decimal->digit_count,
-             "e%ld", decimal->exponent);
-    return strtod(decimal->digits, NULL);
-}
+#define MAX_LENGTH 127
+#define TYPESET_MINUS "\u2212"
 
 bool number_parse_span(const char *text, size_t length, char point, double *value)
 {
-    struct span span = {text, text + length};
-    struct decimal decimal;
-    decimal.digit_count = 0;
-    decimal.whole = 0;
-    skip_blanks(&span);
-    bool negative = take_sign(&span);
-    take_digits(&span, &decimal);
-    decimal.exponent = take(&span, point) ? -take_digits(&span, &decimal) : 0;
-    if (decimal.digit_count == 0 || !take_exponent(&span, &decimal))
+    const char *end = text + length;
+    while (text < end && isblank((unsigned char)*text))
+        text++;
+    while (text < end && isblank((unsigned char)end[-1]))
+        end--;
+    /* strtod_l() would also take hex, "inf" and "nan". */
+    char plain[MAX_LENGTH + 1];
+    size_t used = 0;
+    for (; text < end && used < MAX_LENGTH; text++) {
+        if (*text == point) {
+            plain[used++] = '.';
+        } else if (isdigit((unsigned char)*text) || strchr("+-eE", *text)) {
+            plain[used++] = *text;
+        } else if (end - text >= 3 && memcmp(text, TYPESET_MINUS, 3) == 0) {
+            plain[used++] = '-';
+            text += 2;
+        } else {
+            return false;
+        }
+    }
+    plain[used] = '\0';
+    char *stop = NULL;
+    locale_t locale = newlocale(LC_ALL_MASK, "C", NULL);
+    double number = strtod_l(plain, &stop, locale);
+    freelocale(locale);
+    if (used == 0 || text < end || stop != plain + used || !isfinite(number))
         return false;
-    skip_blanks(&span);
-    if (span.at != span.end)
-        return false;
-    double magnitude = value_of(&decimal);
-    if (!isfinite(magnitude))
-        return false;
-    *value = negative ? -magnitude : magnitude;
+    *value = number;
     return true;
 }
 
@@ -123,7 +51,7 @@ bool number_parse(const char *text, double *value)
 
 char *number_format(double value, char text[NUMBER_TEXT_SIZE])
 {
-    for (int digits = EXACT_DIGITS; digits <= EXACT_DIGITS + 2; digits++) {
+    for (int digits = DBL_DIG; digits <= DBL_DECIMAL_DIG; digits++) {
         snprintf(text, NUMBER_TEXT_SIZE, "%.*g", digits, value == 0 ? 0 : value);
         char *comma = strchr(text, ',');
         if (comma)

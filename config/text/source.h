@@ -17,7 +17,7 @@ struct source;
 /* NULL on a fault. `path` must outlive the source, and may name a pipe. */
 struct source *source_open(const char *path, struct fault *fault);
 
-/* Reads `bytes`, which must outlive the source, in the place of the file. */
+/* Reads a copy of `bytes` in the place of the file. */
 struct source *source_open_bytes(const char *path, const void *bytes, size_t size,
                                  struct fault *fault);
 

@@ -38,6 +38,8 @@ START_TEST(encodings_and_line_ends_give_the_same_text)
     assert_decodes(BYTES("\0\0\0a\0\0\x20\xac\0\0\0\n\0\0\0b"), clean);
     assert_decodes(BYTES("\xff\xfe\x3d\xd8\x97\xde"), "\xf0\x9f\x9a\x97");
     assert_decodes(BYTES("caf\xe9"), "caf\xc3\xa9");
+    assert_decodes(BYTES("\xc3\xa9\xe9\x81\xef\r\r\n\xef\xbb\xbf\n"),
+                   "\u00e9\u00e9\uFFFD\u00ef\n\n\n");
     assert_decodes(BYTES(""), "");
 }
 END_TEST
@@ -49,6 +51,15 @@ START_TEST(what_is_no_text_is_named)
                    "f:2: this line's encoding is not valid UTF-16; save the file as UTF-8");
     assert_decodes(BYTES("PK\3\4..."),
                    "f:1: this is a zip archive or a workbook; give plain text or gzip");
+    assert_decodes(
+        BYTES("\0\0\0\r\n\tOSMHeader\x18"),
+        "f:1: this is OpenStreetMap's PBF; convert it: osmium export 'f' -o map.geojson");
+    assert_decodes(
+        BYTES("PAR1\x15\4"),
+        "f:1: this is Parquet; convert a trace: duckdb -c \"COPY 'f' TO 'trace.csv'\"; or a map, "
+        "with GDAL's Parquet driver: ogr2ogr -f GeoJSON -t_srs EPSG:4326 map.geojson 'f'");
+    assert_decodes(BYTES("\0\0\x27\n\0\0\0\0"), "f:1: this is a shapefile; convert it: ogr2ogr -f "
+                                                "GeoJSON -t_srs EPSG:4326 map.geojson 'f'");
     struct fault fault;
     ck_assert_ptr_null(source_open("/", &fault));
     ck_assert_str_eq(fault.text, "/: Is a directory");
@@ -67,6 +78,20 @@ START_TEST(characters_and_crlf_survive_the_edges_of_blocks)
         snprintf(clean + 4 * i, 5, "\xe2\x82\xac\n");
     }
     assert_decodes(file, sizeof file - 1, clean);
+
+    /* In UTF-16 too, where the odd length of a line moves a pair of surrogates over each edge. */
+    static char wide[6 * REPEATS];
+    for (size_t i = 0; i < REPEATS; i++) {
+        memcpy(wide + 6 * i, (char[]){'a', 0, '\x3d', '\xd8', '\x97', '\xde'}, 6);
+        snprintf(file + 5 * i, 6, "a\U0001F697");
+    }
+    assert_decodes(wide, sizeof wide, file);
+
+    /* Every byte grows threefold. */
+    memset(wide, 0x80, REPEATS + 9000);
+    for (size_t i = 0; i < REPEATS + 9000; i++)
+        snprintf(file + 3 * i, 4, "\u20ac");
+    assert_decodes(wide, REPEATS + 9000, file);
 }
 END_TEST
 
