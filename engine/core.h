@@ -114,6 +114,9 @@ enum drop engine_locate(const struct engine *engine, const struct cmass_position
 /* Queues a checked part of a report. */
 enum drop engine_enqueue_report(struct engine *engine, const struct report_part *part);
 
+/* Counts the drop, if it is one, of a datagram that was read from that socket. */
+void engine_drop(struct engine *engine, enum engine_port port, enum drop drop);
+
 /* Why the scheduler refused a message. */
 enum drop drop_of_result(enum cmass_result result, enum drop if_stale);
 

@@ -158,6 +158,19 @@ void engine_count_drops(struct engine *engine, enum drop drop, uint64_t count)
     health_note_drop(engine, drop);
 }
 
+void engine_drop(struct engine *engine, enum engine_port port, enum drop drop)
+{
+    engine_count_drops(engine, drop, 1);
+    if (drop)
+        drop_tally_drop(&engine->health.sockets[port], drop);
+}
+
+void engine_count_truncated(struct engine *engine, enum engine_port port)
+{
+    drop_tally_read(&engine->health.sockets[port]);
+    engine_drop(engine, port, DROP_TRUNCATED);
+}
+
 void engine_count_missed_frames(struct engine *engine, uint64_t count)
 {
     engine->counters.frames_missed += count;

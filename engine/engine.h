@@ -69,7 +69,9 @@ const struct settings *engine_settings(const struct engine *engine);
 
 /* What only the owner of the sockets and the clock can know. None of it changes a schedule. */
 
-/* For DROP_TRUNCATED and DROP_OVERFLOW. */
+void engine_count_truncated(struct engine *engine, enum engine_port port);
+
+/* For what was never read, as with DROP_OVERFLOW. */
 void engine_count_drops(struct engine *engine, enum drop drop, uint64_t count);
 void engine_count_missed_frames(struct engine *engine, uint64_t count);
 

@@ -58,7 +58,7 @@ static void apply_reports(struct engine *engine)
     while (report_queue_pop(&engine->reports, &report)) {
         enum cmass_result result = cmass_add_report(engine->scheduler, &report);
         if (result != CMASS_OK) {
-            engine_count_drops(engine, drop_of_result(result, DROP_REPEATED_REPORT), 1);
+            engine_drop(engine, PORT_PERCEPTION, drop_of_result(result, DROP_REPEATED_REPORT));
             continue;
         }
         struct recent_frame *recent = engine_recent_frame(engine, report.frame);
@@ -122,8 +122,9 @@ static bool run_frame(struct engine *engine, uint64_t frame, uint64_t time_us,
 
     engine->beacons_read = 0;
     roster_sweep(&engine->roster, engine->scheduler, engine->run.steady_us);
-    engine_count_drops(engine, DROP_INCOMPLETE_REPORT,
-                       report_queue_expire(&engine->reports, engine->scheduler));
+    for (uint64_t parts = report_queue_expire(&engine->reports, engine->scheduler); parts; parts--)
+        engine_drop(engine, PORT_PERCEPTION, DROP_INCOMPLETE_REPORT);
+    health_note_frame(engine);
     return ran;
 }
 

@@ -27,6 +27,7 @@ static const char *const names[WARNING_COUNT] = {
     [WARNING_FRAMES_MISSED] = "frames_missed",
     [WARNING_OVERLOAD] = "overload",
     [WARNING_SENDS_FAILING] = "sends_failing",
+    [WARNING_INPUT_DROPPED] = "input_dropped",
     [WARNING_SNAPSHOTS_FAILING] = "snapshots_failing",
     [WARNING_STATE_NOT_RESTORED] = "state_not_restored",
     [WARNING_RECORDER_FAILING] = "recorder_failing",
@@ -118,6 +119,10 @@ static void check_beacons(const struct engine *engine, const struct frame_view *
              "site.longitude swapped?");
     else if (!heard && happened(engine, EVENT_NOT_ALLOWED, BEACON_SILENCE_S))
         WARN(health, WARNING_NO_BEACONS, "no beacons, and radio.allow refuses what does come");
+    else if (!heard && happened(engine, EVENT_IGNORED, BEACON_SILENCE_S))
+        WARN(health, WARNING_NO_BEACONS,
+             "no beacons, and what comes on radio.cam_listen is ignored as %s",
+             drop_name(engine->health.last_ignored));
     else if (!heard && engine->health.seen[EVENT_BEACON])
         WARN(health, WARNING_NO_BEACONS, "no beacons for %" PRIu64 " frames",
              frames_since(engine, EVENT_BEACON));
@@ -206,6 +211,22 @@ static void check_load(const struct engine *engine, struct health *health)
              engine->counters.sends_failed, seconds_since(engine, EVENT_SEND_FAILED));
 }
 
+static void check_sockets(const struct engine *engine, struct health *health)
+{
+    static const char *const keys[] = {[PORT_RADIO] = "radio.listen",
+                                       [PORT_CAM] = "radio.cam_listen",
+                                       [PORT_PERCEPTION] = "perception.listen"};
+    char *message = health->messages[WARNING_INPUT_DROPPED];
+    for (size_t port = 0; port < COUNT_OF(keys); port++) {
+        enum drop drop = drop_tally_fault(&engine->health.sockets[port]);
+        size_t length = strlen(message);
+        if (drop)
+            snprintf(message + length, WARNING_TEXT_SIZE - length,
+                     "%snearly all datagrams on %s are dropped as %s", length ? "; " : "",
+                     keys[port], drop_name(drop));
+    }
+}
+
 void health_check(const struct engine *engine, struct health *health)
 {
     memset(health, 0, sizeof *health);
@@ -218,6 +239,7 @@ void health_check(const struct engine *engine, struct health *health)
     check_grants(engine, &frame, &census, health);
     check_perception(engine, health);
     check_load(engine, health);
+    check_sockets(engine, health);
     health->ok = true;
     for (size_t i = 0; i < WARNING_COUNT; i++)
         health->ok = health->ok && !health->messages[i][0];

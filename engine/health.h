@@ -19,6 +19,7 @@ enum warning {
     WARNING_FRAMES_MISSED,
     WARNING_OVERLOAD,
     WARNING_SENDS_FAILING,
+    WARNING_INPUT_DROPPED,
 
     /* Only the daemon knows of these, and raises them with health_raise(). */
     WARNING_SNAPSHOTS_FAILING,

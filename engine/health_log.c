@@ -26,8 +26,18 @@ void health_note_drop(struct engine *engine, enum drop drop)
         engine->health.last_report_drop = drop;
         break;
     default:
+        if (drop >= DROP_FIRST_IGNORED) {
+            health_note(engine, EVENT_IGNORED);
+            engine->health.last_ignored = drop;
+        }
         break;
     }
+}
+
+void health_note_frame(struct engine *engine)
+{
+    for (enum engine_port port = 0; port <= PORT_PERCEPTION; port++)
+        drop_tally_age(&engine->health.sockets[port], engine->settings.params.period_us);
 }
 
 void health_note_cam(struct engine *engine, int32_t age_ms)

@@ -3,6 +3,7 @@
 #define ENGINE_HEALTH_LOG_H
 
 #include "engine/health.h"
+#include "proto/drop_tally.h"
 
 /* A sender's clock that is further from ours counts as wrong. */
 #define CLOCK_SKEW_S 1.0
@@ -12,6 +13,7 @@ enum health_event {
     EVENT_BEACON,
     EVENT_CAM,
     EVENT_NOT_ALLOWED,
+    EVENT_IGNORED,
     EVENT_NO_ORIGIN,
     EVENT_OFF_THE_MAP,
     EVENT_REPORT,
@@ -27,6 +29,8 @@ struct health_log {
     uint64_t first_frame;       /* The value of frames_run when the run began. */
     uint64_t seen[EVENT_COUNT]; /* One more than its value at the event. 0: never. */
     enum drop last_report_drop;
+    enum drop last_ignored;
+    struct drop_tally sockets[PORT_PERCEPTION + 1];
     uint64_t tracker_epoch;
     uint64_t tracks_jumped;     /* The scheduler's count after the last report. */
     double skewed_cams;         /* Their share among the latest. */
@@ -36,6 +40,7 @@ struct health_log {
 
 void health_note(struct engine *engine, enum health_event event);
 void health_note_drop(struct engine *engine, enum drop drop);
+void health_note_frame(struct engine *engine);
 void health_note_report(struct engine *engine, const struct cmass_report *report, bool had_grants);
 void health_note_cam(struct engine *engine, int32_t age_ms);
 void health_start_run(struct engine *engine);

@@ -7,7 +7,7 @@ proto_libproto_la_SOURCES = \
 	proto/codec.h \
 	proto/codec/arena.c proto/codec/arena.h \
 	proto/codec/decode.c proto/codec/encode.c proto/codec/parts.c \
-	proto/drop.c proto/drop.h \
+	proto/drop.c proto/drop.h proto/drop_tally.c proto/drop_tally.h \
 	proto/report/members.h \
 	proto/report/render_json.c \
 	proto/report/render_metrics.c \

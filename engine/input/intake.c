@@ -105,23 +105,23 @@ bool engine_receive(struct engine *engine, enum engine_port port, const struct a
                     const uint8_t *bytes, size_t size, uint64_t now_us)
 {
     record_datagram(engine, port, source, bytes, size, now_us);
+    drop_tally_read(&engine->health.sockets[port]);
     /* Under the external clock the arrival lies ahead, until the next Tick's time caps it. */
     bool external = engine->settings.frame.clock == FRAME_CLOCK_EXTERNAL;
     struct datagram datagram = {source, bytes, size, external ? CODEC_MAX_TIME_US : now_us};
     const struct allow_list *allow = port == PORT_PERCEPTION ? &engine->settings.perception.allow
                                                              : &engine->settings.radio.allow;
     if (source->family == ADDRESS_NONE || !allow_contains(allow, source)) {
-        engine_count_drops(engine, DROP_NOT_ALLOWED, 1);
+        engine_drop(engine, port, DROP_NOT_ALLOWED);
         if (port != PORT_PERCEPTION)
             health_note(engine, EVENT_NOT_ALLOWED);
         return false;
     }
     if (port != PORT_PERCEPTION) {
-        engine_count_drops(engine, (port == PORT_CAM ? from_cam : from_radio)(engine, &datagram),
-                           1);
+        engine_drop(engine, port, (port == PORT_CAM ? from_cam : from_radio)(engine, &datagram));
         return false;
     }
     engine->tick_waits = false;
-    engine_count_drops(engine, from_perception(engine, &datagram), 1);
+    engine_drop(engine, port, from_perception(engine, &datagram));
     return engine->tick_waits;
 }

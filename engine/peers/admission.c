@@ -167,6 +167,7 @@ void admission_run(struct engine *engine)
     for (uint32_t slot = 0; slot < engine->roster.source_end; slot++)
         admission.any_proven = admission.any_proven || engine->roster.sources[slot].merit.delivered;
     for (uint32_t i = 0; i < queue->count; i++)
-        engine_count_drops(engine, admit(&admission, queue->order[i]), 1);
+        engine_drop(engine, queue->order[i]->is_cam ? PORT_CAM : PORT_RADIO,
+                    admit(&admission, queue->order[i]));
     beacon_queue_clear(queue);
 }

@@ -9,6 +9,7 @@ tests:
       - {series: 'cmass_frames_run_total{instance="stuck"}', values: 600x400}
       - {series: 'cmass_warning{instance="blind", warning="no_reports"}', values: 1x400}
       - {series: 'cmass_warning{instance="full", warning="snapshots_failing"}', values: 1x400}
+      - {series: 'cmass_warning{instance="garbled", warning="input_dropped"}', values: 1x400}
       - {series: 'cmass_beacons_total{instance="deaf"}', values: 7x400}
       - {series: 'cmass_cams_total{instance="deaf"}', values: 0x400}
       - {series: 'cmass_frames_run_total{instance="slow"}', values: 0+590x400}
@@ -30,6 +31,7 @@ tests:
           - {labels: '{alertname="CmassNoFrames", instance="stuck"}', value: 1}
           - {labels: '{alertname="CmassNotServing", instance="blind"}', value: 1}
           - {labels: '{alertname="CmassDegraded", instance="full"}', value: 1}
+          - {labels: '{alertname="CmassDegraded", instance="garbled"}', value: 1}
           - {labels: '{alertname="CmassNoBeacons", instance="deaf"}', value: 1}
           - {labels: '{alertname="CmassMissingFrames", instance="slow"}', value: 1}
           - {labels: '{alertname="CmassRestarting", instance="crashing"}', value: 1}

@@ -160,6 +160,79 @@ START_TEST(uploads_that_never_come_are_noticed)
     rig_free(rig);
 }
 
+/* A sound car, and on the CAM socket so many of these bytes in every nth frame. */
+static void drive_beside(struct rig *rig, const char *bytes, int count, int nth, int frames)
+{
+    struct address source = source_at(GATEWAY);
+    for (int frame = 0; frame < frames; frame++) {
+        for (int i = 0; i < count && frame % nth == 0; i++)
+            engine_receive(rig->engine, PORT_CAM, &source, (const uint8_t *)bytes, strlen(bytes),
+                           rig->time_us);
+        drive(rig, car_at(1, 10, 0), 1);
+    }
+}
+
+START_TEST(a_socket_that_drops_nearly_all_is_named_until_that_ends)
+{
+    struct rig *rig = rig_new(ON_EARTH "radio: {cam_framing: json}");
+    drive_beside(rig, "{", 9, 1000, 5);
+    ck_assert_str_eq(warnings(rig), "");
+    drive_beside(rig, "{", _i ? 1 : 100, _i ? 50 : 1, 300);
+    ck_assert_str_eq(warnings(rig), "input_dropped ");
+    assert_holds(first_message(rig), "on radio.cam_listen are dropped as cam_malformed");
+    drive_beside(rig, "", 0, 1, 100);
+    ck_assert_str_eq(warnings(rig), "");
+    rig_free(rig);
+}
+
+START_TEST(drops_count_against_the_sound_datagrams_of_the_last_seconds)
+{
+    static const struct {
+        int cut;
+        int sound;
+        int frames;
+        const char *warnings;
+    } stages[] = {
+        {0, 10, 600, ""},
+        {8, 2, 100, ""},
+        {19, 1, 60, "input_dropped "},
+        {0, 10, 3, ""},
+    };
+    struct rig *rig = rig_new("");
+    for (size_t stage = 0; stage < COUNT_OF(stages); stage++) {
+        for (int frame = 0; frame < stages[stage].frames; frame++) {
+            for (int i = 0; i < stages[stage].cut; i++)
+                engine_count_truncated(rig->engine, PORT_RADIO);
+            for (int id = 1; id < stages[stage].sound; id++)
+                rig_beacon(rig, GATEWAY, car_at((uint32_t)id, 10 * id, 5));
+            drive(rig, car_at(99, 10, 0), 1);
+        }
+        ck_assert_str_eq(warnings(rig), stages[stage].warnings);
+    }
+    rig_free(rig);
+}
+
+START_TEST(messages_for_others_are_no_fault_and_hide_none)
+{
+    struct rig *rig = rig_new(ON_EARTH);
+    struct address source = source_at(GATEWAY);
+    const uint8_t denm[16] = {2, 1};
+    for (int frame = 0; frame < 60; frame++) {
+        for (int i = 0; i < 20; i++)
+            engine_receive(rig->engine, PORT_CAM, &source, denm, sizeof denm, rig->time_us);
+        if (frame >= 30)
+            engine_count_truncated(rig->engine, PORT_CAM);
+        rig_frame(rig);
+        rig_deliver_all(rig);
+        if (frame == 29) {
+            ck_assert_str_eq(warnings(rig), "no_beacons ");
+            assert_holds(first_message(rig), "ignored as not_a_cam");
+        }
+    }
+    ck_assert_str_eq(warnings(rig), "no_beacons input_dropped ");
+    rig_free(rig);
+}
+
 START_TEST(the_daemon_adds_its_own)
 {
     struct rig *rig = rig_new("");
@@ -182,6 +255,9 @@ TCase *health_cases(void)
     tcase_add_test(cases, a_passing_fault_shows_for_a_minute);
     tcase_add_test(cases, reused_track_ids_tell_of_a_restart_without_an_epoch);
     tcase_add_test(cases, uploads_that_never_come_are_noticed);
+    tcase_add_loop_test(cases, a_socket_that_drops_nearly_all_is_named_until_that_ends, 0, 2);
+    tcase_add_test(cases, drops_count_against_the_sound_datagrams_of_the_last_seconds);
+    tcase_add_test(cases, messages_for_others_are_no_fault_and_hide_none);
     tcase_add_test(cases, the_daemon_adds_its_own);
     return cases;
 }

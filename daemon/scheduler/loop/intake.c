@@ -20,7 +20,7 @@ static bool hand_over_one(struct ports *ports, struct engine *engine, enum engin
     const struct datagram *datagram = udp_batch_front(batch);
     udp_batch_pop(batch);
     if (datagram->truncated) {
-        engine_count_drops(engine, DROP_TRUNCATED, 1);
+        engine_count_truncated(engine, which);
         return false;
     }
     return engine_receive(engine, which, &datagram->source, datagram->bytes, datagram->size,
