@@ -6,53 +6,21 @@
 #include "lib/base/util.h"
 
 #include <stdlib.h>
-#include <string.h>
-#include <strings.h>
 
 /* No building is so small in metres, and hardly one is larger in degrees. */
 #define LEAST_SIZE_M 0.01
 
-static bool says_no(const json_t *value)
+static bool on_feature(void *context, struct rings *rings, json_t *properties,
+                       const json_t *geometry, struct fault *fault)
 {
-    const char *text = json_string_value(value);
-    if (text)
-        return *text == '\0' || strcasecmp(text, "no") == 0 || strcasecmp(text, "false") == 0;
-    return !json_is_true(value) && json_number_value(value) == 0;
+    struct legend *legend = context;
+    enum thing thing = tags_read(properties, legend);
+    legend->has_ground |= thing == THING_GROUND;
+    return thing < THING_UNSAID || geojson_add_rings(rings, geometry, thing, fault);
 }
 
-static bool typed_as_building(json_t *properties, const char *name)
-{
-    const char *type = json_string_value(geojson_property(properties, name));
-    return type && poly_type_is_building(type);
-}
-
-/* By OpenStreetMap's keys, or by a type that is one of them or one of their commonest values. */
-static bool is_open_ground(json_t *properties)
-{
-    static const char *const words[] = {"landuse", "leisure", "natural",  "water", "waterway",
-                                        "highway", "parking", "boundary", "park",  "forest"};
-    const char *type = json_string_value(geojson_property(properties, "type"));
-    const char *amenity = json_string_value(geojson_property(properties, "amenity"));
-    for (size_t i = 0; i < COUNT_OF(words); i++)
-        if (!says_no(geojson_property(properties, words[i])) ||
-            (type && strncasecmp(type, words[i], strlen(words[i])) == 0) ||
-            (amenity && strcasecmp(amenity, words[i]) == 0))
-            return true;
-    return false;
-}
-
-static bool on_feature(struct rings *rings, json_t *properties, const json_t *geometry,
-                       struct fault *fault)
-{
-    const json_t *tag = geojson_property(properties, "building");
-    if (!says_no(tag) || typed_as_building(properties, "type") ||
-        typed_as_building(properties, "fclass"))
-        return geojson_add_rings(rings, geometry, MARK_BUILDING, fault);
-    return tag || is_open_ground(properties) ||
-           geojson_add_rings(rings, geometry, MARK_UNSAID, fault);
-}
-
-static bool read_rings(struct source *source, struct rings *rings, struct fault *fault)
+static bool read_rings(struct source *source, const struct settings *settings, struct rings *rings,
+                       struct legend *legend, struct fault *fault)
 {
     switch (source_first_byte(source, fault)) {
     case -1:
@@ -60,11 +28,11 @@ static bool read_rings(struct source *source, struct rings *rings, struct fault 
     case 0:
         return fault_at(fault, rings->path, 1, "the file is empty");
     case '<':
-        return poly_read(source, rings, fault);
+        return poly_read(source, settings->site.sumo_frame, rings, legend, fault);
     case '{':
     case '[':
     case '\x1e':
-        return geojson_read(source, rings, on_feature, fault);
+        return geojson_read(source, rings, on_feature, legend, fault);
     default:
         return fault_at(fault, rings->path, 1, "this is neither a SUMO polygon file nor GeoJSON");
     }
@@ -82,7 +50,25 @@ static bool all_tiny(const struct rings *rings)
     return true;
 }
 
-/* Where a file marks its buildings, outlines that say nothing are something else. */
+static void drop_others(struct rings *rings, const struct legend *legend)
+{
+    size_t kept = 0;
+    size_t unsure = 0;
+    for (size_t i = 0; i < rings->count; i++) {
+        struct ring ring = rings->rings[i];
+        if (legend_blocks(legend, (enum thing)ring.mark))
+            rings->rings[kept++] = ring;
+        else
+            unsure += !ring.hole && ring.mark >= THING_STRANGE;
+    }
+    rings->count = kept;
+    if (unsure > 0)
+        fault_at(&rings->doubt, rings->path, 0,
+                 "%zu outline%s left out, with a type that may or may not be a building's; "
+                 "add the property building: yes or no",
+                 unsure, unsure > 1 ? "s are" : " is");
+}
+
 static bool keep_buildings(struct buildings *buildings, struct rings *rings, struct fault *fault)
 {
     if (rings->count == 0)
@@ -91,37 +77,33 @@ static bool keep_buildings(struct buildings *buildings, struct rings *rings, str
         return fault_at(fault, rings->path, rings->line,
                         "every outline is under a centimetre across; "
                         "if the shapes are in degrees, mark them geo=\"1\"");
-    double wanted = MARK_UNSAID;
-    for (size_t i = 0; i < rings->count; i++)
-        wanted = greater(wanted, rings->rings[i].mark);
     buildings->outlines = calloc(rings->count, sizeof *buildings->outlines);
     if (!buildings->outlines)
         return fault_at(fault, rings->path, 0, "out of memory");
     for (size_t i = 0; i < rings->count; i++)
-        if (rings->rings[i].mark == wanted)
-            buildings->outlines[buildings->count++] = rings_outline(rings, i);
+        buildings->outlines[buildings->count++] = rings_outline(rings, i);
     buildings->corners = rings->corners;
     rings->corners = NULL;
     return true;
 }
 
 bool buildings_read(struct buildings *buildings, struct source *source,
-                    const struct earth_plane *plane, struct fault *fault)
-{
-    *buildings = (struct buildings){0};
-    struct rings rings = {.plane = plane, .path = source_path(source)};
-    bool good = read_rings(source, &rings, fault) && keep_buildings(buildings, &rings, fault);
-    rings_free(&rings);
-    return good;
-}
-
-bool buildings_load(struct buildings *buildings, const char *path, const struct earth_plane *plane,
+                    const struct settings *settings, config_note_fn *warn, void *context,
                     struct fault *fault)
 {
     *buildings = (struct buildings){0};
-    struct source *source = source_open(path, fault);
-    bool good = source && buildings_read(buildings, source, plane, fault);
-    source_close(source);
+    struct earth_plane plane;
+    struct rings rings = {.plane = config_plane(settings, &plane), .path = source_path(source)};
+    struct legend legend = {0};
+    bool good = read_rings(source, settings, &rings, &legend, fault);
+    drop_others(&rings, &legend);
+    good = good && rings_drop_doubles(&rings, fault) && keep_buildings(buildings, &rings, fault);
+    if (good && rings.doubt.text[0])
+        warn(context, rings.doubt.text);
+    if (good)
+        nearness_warn(buildings->outlines, buildings->count, "building", rings.path, settings, warn,
+                      context);
+    rings_free(&rings);
     return good;
 }
 
@@ -131,12 +113,10 @@ bool buildings_load_site(struct buildings *buildings, const struct settings *set
     *buildings = (struct buildings){0};
     if (settings->site.buildings[0] == '\0')
         return true;
-    struct earth_plane plane;
-    if (!buildings_load(buildings, settings->site.buildings, config_plane(settings, &plane), fault))
-        return false;
-    nearness_warn(buildings->outlines, buildings->count, "building", settings->site.buildings,
-                  settings, warn, context);
-    return true;
+    struct source *source = source_open(settings->site.buildings, fault);
+    bool good = source && buildings_read(buildings, source, settings, warn, context, fault);
+    source_close(source);
+    return good;
 }
 
 void buildings_free(struct buildings *buildings)

@@ -12,20 +12,17 @@ struct buildings {
     struct cmass_point *corners; /* What the outlines point into. */
 };
 
-/* `plane` is NULL where there is no WGS84 origin; a file in degrees is then a fault. */
-bool buildings_load(struct buildings *buildings, const char *path, const struct earth_plane *plane,
-                    struct fault *fault);
-
-/* The same from a source, which stays the caller's. */
-bool buildings_read(struct buildings *buildings, struct source *source,
-                    const struct earth_plane *plane, struct fault *fault);
-
 /*
  * Loads site.buildings, if it is set, around the site's origin. `warn` hears of a file that has no
- * building near a roadside unit.
+ * building near a roadside unit, or whose place or types are in doubt.
  */
 bool buildings_load_site(struct buildings *buildings, const struct settings *settings,
                          config_note_fn *warn, void *context, struct fault *fault);
+
+/* The same from a source, which stays the caller's. */
+bool buildings_read(struct buildings *buildings, struct source *source,
+                    const struct settings *settings, config_note_fn *warn, void *context,
+                    struct fault *fault);
 
 void buildings_free(struct buildings *buildings);
 

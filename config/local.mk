@@ -4,9 +4,11 @@ config_libconfig_la_SOURCES = \
 	config/config.c config/config.h \
 	config/zones.c config/zones.h \
 	config/map/geojson.c config/map/geojson.h \
+	config/map/grid.c config/map/grid.h \
 	config/map/nearness.c config/map/nearness.h \
 	config/map/poly.c config/map/poly.h \
 	config/map/rings.c config/map/rings.h \
+	config/map/tags.c config/map/tags.h \
 	config/settings/keys.c config/settings/keys.h \
 	config/settings/print.c \
 	config/settings/reader.c config/settings/reader.h \

@@ -2,6 +2,7 @@
 
 #include "config/map/geojson.h"
 #include "config/map/nearness.h"
+#include "config/map/tags.h"
 #include "config/text/number.h"
 #include "lib/base/util.h"
 
@@ -10,16 +11,19 @@
 /* Map editors store a number that was typed into a text column as text. NAN if there is none. */
 static double weight_of(json_t *properties)
 {
-    const json_t *value = geojson_property(properties, "weight");
+    json_t *tags = tags_flatten(properties);
+    const json_t *value = json_object_get(tags, "weight");
     double weight = json_is_number(value) ? json_number_value(value) : NAN;
     if (json_is_string(value))
         number_parse(json_string_value(value), &weight);
+    json_decref(tags);
     return weight;
 }
 
-static bool on_feature(struct rings *rings, json_t *properties, const json_t *geometry,
-                       struct fault *fault)
+static bool on_feature(void *context, struct rings *rings, json_t *properties,
+                       const json_t *geometry, struct fault *fault)
 {
+    (void)context;
     double weight = weight_of(properties);
     size_t before = rings->count;
     if (!geojson_add_rings(rings, geometry, weight, fault))
@@ -61,7 +65,8 @@ bool zone_map_read(struct zone_map *map, struct source *source, const struct ear
 {
     *map = (struct zone_map){0};
     struct rings rings = {.plane = plane, .path = source_path(source)};
-    bool good = geojson_read(source, &rings, on_feature, fault) && keep_zones(map, &rings, fault);
+    bool good =
+        geojson_read(source, &rings, on_feature, NULL, fault) && keep_zones(map, &rings, fault);
     rings_free(&rings);
     if (!good)
         zone_map_free(map);

@@ -5,6 +5,8 @@
 #include "fuzz/fuzz.h"
 #include "lib/model/zones.h"
 
+#include <string.h>
+
 #define PATH "map"
 
 static void require_usable(const struct buildings *buildings)
@@ -19,6 +21,12 @@ static void require_usable(const struct buildings *buildings)
         walls_enclose(walls, vec_add(corner, (struct vec){1, 1}));
     }
     walls_free(walls);
+}
+
+static void require_note(void *context, const char *text)
+{
+    (void)context;
+    REQUIRE(strncmp(text, PATH ":", strlen(PATH ":")) == 0);
 }
 
 static void try_as_zones(const uint8_t *bytes, size_t size, const struct earth_plane *plane)
@@ -44,12 +52,12 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
     struct fault fault;
     fuzz_settings(&settings);
     struct source *source = source_open_bytes(PATH, bytes, size, &fault);
-    if (source && buildings_read(&buildings, source, config_plane(&settings, &plane), &fault))
+    if (source && buildings_read(&buildings, source, &settings, require_note, NULL, &fault))
         require_usable(&buildings);
     else
         fuzz_require_fault(&fault, PATH);
     buildings_free(&buildings);
     source_close(source);
-    try_as_zones(bytes, size, &plane);
+    try_as_zones(bytes, size, config_plane(&settings, &plane));
     return 0;
 }

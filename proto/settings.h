@@ -117,6 +117,7 @@ struct settings {
     struct {
         uint32_t id;
         char buildings[SETTINGS_PATH_SIZE];
+        bool sumo_frame;
     } site;
     struct {
         char zones[SETTINGS_PATH_SIZE];

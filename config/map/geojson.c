@@ -11,6 +11,7 @@ struct cursor {
     unsigned long line;
     struct rings *rings;
     geojson_feature_fn *on_feature;
+    void *context;
     struct fault *fault;
 };
 
@@ -18,16 +19,6 @@ static bool type_is(const json_t *object, const char *type)
 {
     const char *own = json_string_value(json_object_get(object, "type"));
     return own && strcasecmp(own, type) == 0;
-}
-
-const json_t *geojson_property(json_t *properties, const char *name)
-{
-    const char *key = NULL;
-    json_t *value = NULL;
-    json_object_foreach (properties, key, value)
-        if (strcasecmp(key, name) == 0)
-            return value;
-    return NULL;
 }
 
 static bool bad_coordinates(const struct rings *rings, struct fault *fault)
@@ -161,12 +152,14 @@ static bool pass_on(struct cursor *cursor, const json_t *object, unsigned long l
 {
     cursor->rings->line = line;
     if (json_object_get(object, "geometry") || type_is(object, "Feature"))
-        return cursor->on_feature(cursor->rings, json_object_get(object, "properties"),
+        return cursor->on_feature(cursor->context, cursor->rings,
+                                  json_object_get(object, "properties"),
                                   json_object_get(object, "geometry"), cursor->fault);
     if (json_object_get(object, "coordinates") || json_object_get(object, "geometries"))
-        return cursor->on_feature(cursor->rings, NULL, object, cursor->fault);
+        return cursor->on_feature(cursor->context, cursor->rings, NULL, object, cursor->fault);
     return fault_at(cursor->fault, cursor->rings->path, line,
-                    "this is JSON, but no GeoJSON feature or geometry");
+                    "this is JSON, but no GeoJSON feature or geometry%s",
+                    json_object_get(object, "osm3s") ? "; ask Overpass for [out:xml]" : "");
 }
 
 static bool read_features(struct cursor *cursor)
@@ -191,7 +184,7 @@ static bool is_kept(const char *name)
 {
     return strcmp(name, "type") == 0 || strcmp(name, "properties") == 0 ||
            strcmp(name, "geometry") == 0 || strcmp(name, "geometries") == 0 ||
-           strcmp(name, "coordinates") == 0;
+           strcmp(name, "coordinates") == 0 || strcmp(name, "osm3s") == 0;
 }
 
 /* Streams the member if it is the list of features, and otherwise adds it to `object`. */
@@ -236,13 +229,13 @@ static bool read_object(struct cursor *cursor)
 }
 
 bool geojson_read(struct source *source, struct rings *rings, geojson_feature_fn *on_feature,
-                  struct fault *fault)
+                  void *context, struct fault *fault)
 {
     size_t size = 0;
     char *text = source_read_all(source, GEOJSON_MAX_BYTES, &size, fault);
     if (!text)
         return false;
-    struct cursor cursor = {text, text + size, 1, rings, on_feature, fault};
+    struct cursor cursor = {text, text + size, 1, rings, on_feature, context, fault};
     bool good = true;
     do {
         skip_blanks(&cursor);

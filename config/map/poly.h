@@ -1,17 +1,17 @@
-/* The buildings of a SUMO polygon file. */
+/* The outlines of a SUMO polygon file, each marked with its enum thing. */
 #ifndef CONFIG_MAP_POLY_H
 #define CONFIG_MAP_POLY_H
 
 #include "config/map/rings.h"
+#include "config/map/tags.h"
 #include "config/text/source.h"
 
-/* A ring's mark in a map of buildings: whether the file calls it one, or says nothing. */
-#define MARK_BUILDING 1.0
-#define MARK_UNSAID 0.0
-
-/* Whether a type such as "building.yes" or "amenity.school|building" names a building. */
-bool poly_type_is_building(const char *type);
-
-bool poly_read(struct source *source, struct rings *rings, struct fault *fault);
+/*
+ * Shapes in metres are taken as they are if `sumo_frame`, or if nothing places the file near the
+ * site. Otherwise they go through WGS84, since a grid's north is up to 3 degrees off the true one.
+ * A doubt about that place is left in rings->doubt.
+ */
+bool poly_read(struct source *source, bool sumo_frame, struct rings *rings, struct legend *legend,
+               struct fault *fault);
 
 #endif

@@ -1,5 +1,6 @@
 #include "config/map/rings.h"
 
+#include "lib/base/random.h"
 #include "lib/base/util.h"
 #include "lib/geo/walls.h"
 
@@ -83,6 +84,60 @@ bool rings_close(struct rings *rings, bool hole, double mark, struct fault *faul
     rings->rings = grown;
     rings->rings[rings->count++] = ring;
     rings->corner_count += ring.count;
+    return true;
+}
+
+struct twin {
+    uint64_t digest; /* Of the sides, in any order and direction. */
+    size_t first;    /* Among the rings. */
+    size_t count;    /* The outline and its holes. */
+};
+
+static uint64_t corner_digest(struct cmass_point corner)
+{
+    return random_fork((uint64_t)llround(corner.east_m * 1e6),
+                       (uint64_t)llround(corner.north_m * 1e6));
+}
+
+static uint64_t sides_digest(struct cmass_outline outline)
+{
+    uint64_t digest = 0;
+    for (size_t i = 0, last = outline.corner_count - 1; i < outline.corner_count; last = i++)
+        digest += random_fork(0, corner_digest(outline.corners[last]) +
+                                     corner_digest(outline.corners[i]));
+    return digest;
+}
+
+static int compare_twins(const void *left, const void *right)
+{
+    const struct twin *a = left;
+    const struct twin *b = right;
+    if (a->digest != b->digest)
+        return a->digest < b->digest ? -1 : 1;
+    return (a->count != b->count ? a->count > b->count : a->first < b->first) ? -1 : 1;
+}
+
+bool rings_drop_doubles(struct rings *rings, struct fault *fault)
+{
+    struct twin *twins = calloc(rings->count + 1, sizeof *twins);
+    if (!twins)
+        return fault_at(fault, rings->path, 0, "out of memory");
+    size_t count = 0;
+    for (size_t i = 0; i < rings->count; i++) {
+        if (!rings->rings[i].hole)
+            twins[count++] = (struct twin){sides_digest(rings_outline(rings, i)), i, 0};
+        twins[count - 1].count++;
+    }
+    qsort(twins, count, sizeof *twins, compare_twins);
+    for (size_t i = 1; i < count; i++)
+        for (size_t k = 0; twins[i].digest == twins[i - 1].digest && k < twins[i].count; k++)
+            rings->rings[twins[i].first + k].count = 0;
+    free(twins);
+    count = 0;
+    for (size_t i = 0; i < rings->count; i++)
+        if (rings->rings[i].count > 0)
+            rings->rings[count++] = rings->rings[i];
+    rings->count = count;
     return true;
 }
 

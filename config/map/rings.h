@@ -17,6 +17,7 @@ struct rings {
     const struct earth_plane *plane; /* NULL without a WGS84 origin. */
     const char *path;
     unsigned long line; /* The reader keeps it current, for faults. */
+    struct fault doubt; /* The reader's warning, or empty. */
     struct cmass_point *corners;
     size_t corner_count;
     size_t corner_room;
@@ -33,6 +34,12 @@ bool rings_add_wgs84(struct rings *rings, double longitude_deg, double latitude_
 
 /* Ends a ring, closed in the file or not. One of fewer than three corners is dropped. */
 bool rings_close(struct rings *rings, bool hole, double mark, struct fault *fault);
+
+/*
+ * Keeps one of the outlines that have the same sides, that with the most holes. osmium writes a
+ * building as a line and as an area, and polyconvert once for each of its types.
+ */
+bool rings_drop_doubles(struct rings *rings, struct fault *fault);
 
 /* The ring as the library takes it. It points into the corners. */
 struct cmass_outline rings_outline(const struct rings *rings, size_t index);

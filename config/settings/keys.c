@@ -109,6 +109,7 @@ static const struct key keys[] = {
     {"site.own_station_id", AT(params.own_station_id), "", KEY_OWN_ID, .high = UINT32_MAX, OR(""),
         RESTART},
     {"site.buildings", AT(site.buildings), "", IS(KEY_PATH), OR(""), .flags = KEY_INPUT_FILE},
+    {"site.sumo_frame", AT(site.sumo_frame), "off", IS(KEY_SWITCH), RESTART},
 
     {"weights.vehicle", AT(params.vehicle_weight), "1", REAL(0, CMASS_MAX_WEIGHT)},
     {"weights.pedestrian", AT(params.pedestrian_weight), "1", REAL(0, CMASS_MAX_WEIGHT)},

@@ -46,6 +46,7 @@ static void open_for_cams(struct settings *settings)
     if (isnan(settings->params.latitude_deg) && isnan(settings->params.longitude_deg)) {
         settings->params.latitude_deg = 49;
         settings->params.longitude_deg = 8.4;
+        settings->site.sumo_frame = true;
     }
 }
 
@@ -135,6 +136,31 @@ static void warn(void *context, const char *text)
     console_note("warning: %s", text);
 }
 
+/* Its XML, or a CSV with its column of time. A pipe can't be looked into. */
+static bool may_be_sumos(const char *trace_path)
+{
+    if (path_is_pipe(trace_path))
+        return true;
+    char head[1024] = "";
+    struct fault fault;
+    struct source *source = source_open(trace_path, &fault);
+    if (source)
+        source_read(source, head, sizeof head - 1, &fault);
+    source_close(source);
+    return head[strspn(head, " \t\n")] == '<' || strstr(head, "timestep_time");
+}
+
+/* SUMO's traffic and its buildings share one grid, whatever the site's latitude. */
+static bool load_buildings(struct experiment *experiment, struct fault *fault)
+{
+    struct settings settings = experiment->settings;
+    if (!isnan(settings.params.latitude_deg) && may_be_sumos(experiment->trace_path))
+        settings.site.sumo_frame = true;
+    if (experiment->venue != VENUE_RUNNING_DAEMON)
+        experiment->settings = settings;
+    return buildings_load_site(&experiment->buildings, &settings, warn, NULL, fault);
+}
+
 static bool check_grid(const struct experiment *experiment, struct fault *fault)
 {
     const struct grid *grid = &experiment->grid;
@@ -186,8 +212,7 @@ bool prepare_experiment(struct options *options, struct fault *fault)
     if (grid->policy_count == 0 && !experiment_add_policy(experiment, "main", fault))
         return false;
     return settle_settings(options, fault) && check_grid(experiment, fault) &&
-           place_unit(options, fault) &&
-           buildings_load_site(&experiment->buildings, &experiment->settings, warn, NULL, fault) &&
+           place_unit(options, fault) && load_buildings(experiment, fault) &&
            zone_map_load_site(&experiment->zones, &experiment->settings, warn, NULL, fault);
 }
 

@@ -1,45 +1,54 @@
-#include "config/buildings.h"
 #include "config/map/nearness.h"
 #include "config/zones.h"
-#include "tests/config/cases.h"
+#include "tests/config/maps.h"
 
-#define SQUARE "[[0,0],[0.001,0],[0.001,0.001],[0,0.001],[0,0]]"
-#define POLYGON "{'type':'Polygon','coordinates':[" SQUARE "]}"
-#define FEATURE(properties)                                                                        \
-    "{'type':'Feature','properties':{" properties "},'geometry':" POLYGON "}"
-#define COLLECTION(features) "{'type':'FeatureCollection','features':[" features "]}"
+#define TRIANGLE "[[0,0],[-0.001,0],[0,-0.001]]"
 
-/* Reads the text, with ' for ", at a unit that stands at 0, 0 in WGS84 and at 10, 20 locally. */
-static bool read_either(const char *text, struct buildings *buildings, struct zone_map *zones,
-                        struct fault *fault)
+struct source *map_source(const char *text)
 {
     char *copy = strdup(text);
     for (char *quote = copy; (quote = strchr(quote, '\''));)
         *quote = '"';
-    struct earth_plane plane;
-    earth_plane_init(&plane, 0, 0, (struct vec){10, 20});
-    struct source *source = source_open_bytes("map", copy, strlen(copy), fault);
-    bool good = zones ? zone_map_read(zones, source, &plane, fault)
-                      : buildings_read(buildings, source, &plane, fault);
-    source_close(source);
+    struct fault fault;
+    struct source *source = source_open_bytes("map", copy, strlen(copy), &fault);
     free(copy);
+    return source;
+}
+
+static bool read_map(const char *site, const char *text, struct buildings *buildings,
+                     struct notes *notes, struct fault *fault)
+{
+    struct settings settings = settings_of(site);
+    struct source *source = map_source(text);
+    bool good = buildings_read(buildings, source, &settings, take_note, notes, fault);
+    source_close(source);
     return good;
 }
 
-static bool read_map(const char *text, struct buildings *buildings, struct fault *fault)
+static bool read_zones(const char *text, struct zone_map *zones, struct fault *fault)
 {
-    return read_either(text, buildings, NULL, fault);
+    struct earth_plane plane;
+    earth_plane_init(&plane, 0, 0, (struct vec){0, 0});
+    struct source *source = map_source(text);
+    bool good = zone_map_read(zones, source, &plane, fault);
+    source_close(source);
+    return good;
+}
+
+struct buildings map_at(const char *site, const char *text, struct notes *notes)
+{
+    struct buildings buildings;
+    struct fault fault;
+    ck_assert_msg(read_map(site, text, &buildings, notes, &fault), "%s in %s", fault.text, text);
+    return buildings;
 }
 
 static struct buildings map_of(const char *text)
 {
-    struct buildings buildings;
-    struct fault fault;
-    ck_assert_msg(read_map(text, &buildings, &fault), "%s in %s", fault.text, text);
-    return buildings;
+    return map_at(EQUATOR, text, &(struct notes){""});
 }
 
-static size_t count_in(const char *text)
+size_t count_in(const char *text)
 {
     struct buildings buildings = map_of(text);
     size_t count = buildings.count;
@@ -89,12 +98,12 @@ END_TEST
 START_TEST(geojson_is_read_in_all_its_forms)
 {
     ck_assert_uint_eq(count_in(FEATURE("")), 1);
-    ck_assert_uint_eq(count_in(FEATURE("") "\n" FEATURE("")), 2);
+    ck_assert_uint_eq(count_in(FEATURE("") "\n{'type':'Polygon','coordinates':[" TRIANGLE "]}"), 2);
     ck_assert_uint_eq(count_in(COLLECTION("")), 0);
     ck_assert_uint_eq(count_in("{'features':[" FEATURE("") "],'n':12,'type':'FeatureCollection'}"),
                       1);
-    ck_assert_uint_eq(count_in("{'type':'MultiPolygon','coordinates':[[" SQUARE "],[" SQUARE "]]}"),
-                      2);
+    ck_assert_uint_eq(
+        count_in("{'type':'MultiPolygon','coordinates':[[" SQUARE "],[" TRIANGLE "]]}"), 2);
     ck_assert_uint_eq(count_in("{'type':'GeometryCollection','geometries':[" POLYGON
                                ",{'type':'Point','coordinates':[0,0]}]}"),
                       1);
@@ -109,25 +118,13 @@ START_TEST(geojson_is_read_in_all_its_forms)
 }
 END_TEST
 
-START_TEST(geojson_properties_tell_buildings_from_open_ground)
-{
-    ck_assert_uint_eq(count_in(COLLECTION(FEATURE("'building':'yes'") "," FEATURE("'name':'x'"))),
-                      1);
-    ck_assert_uint_eq(count_in(COLLECTION(FEATURE("'height':9") "," FEATURE("'name':'x'"))), 2);
-    ck_assert_uint_eq(count_in(FEATURE("'Building':true,'leisure':'sports_centre'")), 1);
-    ck_assert_uint_eq(count_in(FEATURE("'building':'no'")), 0);
-    ck_assert_uint_eq(count_in(FEATURE("'building':null")), 0);
-    ck_assert_uint_eq(count_in(FEATURE("'leisure':'park'")), 0);
-    ck_assert_uint_eq(count_in(FEATURE("'type':'water'")), 0);
-}
-END_TEST
-
 START_TEST(a_bad_map_is_refused_by_line)
 {
     static const char *const maps[][2] = {
         {"", "map:1: the file is empty"},
         {"id,x,y", "map:1: this is neither"},
-        {"<osm>", "map:1: <osm> is not a polygon file"},
+        {"<osm>", "convert it: ogr2ogr -f GeoJSON map.geojson 'map' multipolygons"},
+        {"{'osm3s':{},'elements':[]}", "ask Overpass for [out:xml]"},
         {"<a>\n<poly type='building' shape='0,0 1,0 1,nan'/></a>", "map:2: '1,nan' is no corner"},
         {"<a>\n<poly type='building' shape='0,5,1,5 2,5,1,5'/></a>",
          "map:2: '0,5,1,5' is no corner"},
@@ -147,7 +144,8 @@ START_TEST(a_bad_map_is_refused_by_line)
     for (size_t i = 0; i < COUNT_OF(maps); i++) {
         struct buildings buildings;
         struct fault fault;
-        ck_assert_msg(!read_map(maps[i][0], &buildings, &fault), "took %s", maps[i][0]);
+        ck_assert_msg(!read_map(EQUATOR, maps[i][0], &buildings, &(struct notes){""}, &fault),
+                      "took %s", maps[i][0]);
         assert_holds(fault.text, maps[i][1]);
     }
 }
@@ -158,10 +156,8 @@ START_TEST(degrees_need_an_origin)
     const char *text = "<a><poly type='building' geo='true' shape='8,49 8.1,49 8,49.1'/></a>";
     struct buildings buildings;
     struct fault fault;
-    struct source *source = source_open_bytes("map", text, strlen(text), &fault);
-    ck_assert(!buildings_read(&buildings, source, NULL, &fault));
+    ck_assert(!read_map("", text, &buildings, &(struct notes){""}, &fault));
     assert_holds(fault.text, "site.latitude and site.longitude");
-    source_close(source);
 }
 END_TEST
 
@@ -193,17 +189,17 @@ START_TEST(a_zone_is_a_polygon_with_its_holes_and_a_weight)
         COLLECTION(FEATURE("'Weight':'2.5'") ",{'geometry':{'type':'Point','coordinates':[0,0]}},"
                                              "{'properties':{'weight':0},'geometry':{'type':'"
                                              "Polygon','coordinates':[" SQUARE "," SQUARE "]}}");
-    ck_assert_msg(read_either(text, NULL, &map, &fault), "%s", fault.text);
+    ck_assert_msg(read_zones(text, &map, &fault), "%s", fault.text);
     ck_assert_uint_eq(map.count, 2);
     ck_assert(map.zones[0].weight == 2.5 && map.zones[0].outline_count == 1);
     ck_assert(map.zones[1].weight == 0 && map.zones[1].outline_count == 2);
     ck_assert(map.zones[1].outlines[1].courtyard);
     zone_map_free(&map);
 
-    ck_assert(!read_either("\n" FEATURE("'name':'crosswalk'"), NULL, &map, &fault));
+    ck_assert(!read_zones("\n" FEATURE("'name':'crosswalk'"), &map, &fault));
     assert_holds(fault.text, "map:2: a zone needs a \"weight\"");
-    ck_assert(!read_either(FEATURE("'weight':'2,5'"), NULL, &map, &fault));
-    ck_assert(!read_either(FEATURE("'weight':-1"), NULL, &map, &fault));
+    ck_assert(!read_zones(FEATURE("'weight':'2,5'"), &map, &fault));
+    ck_assert(!read_zones(FEATURE("'weight':-1"), &map, &fault));
 }
 END_TEST
 
@@ -213,7 +209,6 @@ TCase *buildings_cases(void)
     tcase_add_test(cases, a_towns_polygons_give_only_its_buildings);
     tcase_add_test(cases, degrees_land_on_the_local_plane);
     tcase_add_test(cases, geojson_is_read_in_all_its_forms);
-    tcase_add_test(cases, geojson_properties_tell_buildings_from_open_ground);
     tcase_add_test(cases, a_bad_map_is_refused_by_line);
     tcase_add_test(cases, degrees_need_an_origin);
     tcase_add_test(cases, a_map_far_from_the_site_loads_with_a_warning);

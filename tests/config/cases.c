@@ -41,6 +41,7 @@ Suite *test_suite(void)
     suite_add_tcase(suite, reading_cases());
     suite_add_tcase(suite, changing_cases());
     suite_add_tcase(suite, buildings_cases());
+    suite_add_tcase(suite, makers_cases());
     suite_add_tcase(suite, shipped_cases());
     return suite;
 }

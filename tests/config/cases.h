@@ -13,6 +13,7 @@ TCase *text_cases(void);
 TCase *reading_cases(void);
 TCase *changing_cases(void);
 TCase *buildings_cases(void);
+TCase *makers_cases(void);
 TCase *shipped_cases(void);
 
 /* The settings of a file /cmass.yaml with this text, which must be valid. */

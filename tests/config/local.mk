@@ -4,6 +4,7 @@ tests_config_check_config_SOURCES = \
 	tests/config/buildings.c \
 	tests/config/cases.c tests/config/cases.h \
 	tests/config/changing.c \
+	tests/config/makers.c tests/config/maps.h \
 	tests/config/reading.c \
 	tests/config/shipped.c \
 	tests/config/text.c
