@@ -133,7 +133,7 @@ struct newcomer_view {
 size_t inspect_newcomer_count(const struct cmass *scheduler);
 struct newcomer_view inspect_newcomer(const struct cmass *scheduler, size_t index);
 
-/* No grant's mask has more bytes, under the current parameters. */
+/* Under the current parameters, no mask for a station that has never delivered has more bytes. */
 size_t inspect_longest_mask(const struct cmass *scheduler);
 
 #endif

@@ -68,7 +68,9 @@ static struct patch patch_of(const struct survey *survey, const struct track *tr
     float east_m = (float)footprint_reach_m(&grown, vec_left(grid->north));
     float north_m = (float)footprint_reach_m(&grown, grid->north);
     return tiling_patch(&survey->tiling, grid_from_plane(grid, grown.centre),
-                        (struct extent){-east_m, -north_m, east_m, north_m});
+                        (struct extent){-east_m, -north_m, east_m, north_m},
+                        greater(track->now.half_length_m, track->now.half_width_m) >
+                            TILES_OVERHANG_M);
 }
 
 static uint32_t add_track_target(struct survey *survey, float value, struct patch patch)
@@ -155,13 +157,15 @@ static void add_cells(struct survey *survey)
         struct surveyed_cell *cell = &survey->cells[i];
         struct vec middle = cell_middle(&ground->grid, watched->cell);
         cell->whole = tiling_patch(&survey->tiling, middle,
-                                   (struct extent){-half_m, -half_m, half_m, half_m});
+                                   (struct extent){-half_m, -half_m, half_m, half_m}, false);
         cell->best_view = 0;
         LANE(survey->spots, i, x) = (float)(watched->spot.x - survey->model->antenna.x);
         LANE(survey->spots, i, y) = (float)(watched->spot.y - survey->model->antenna.y);
         for (enum build build = 0; build < BUILDS; build++) {
-            cell->patches[build] =
-                tiling_patch(&survey->tiling, middle, ground_reach(ground, watched->cell, build));
+            struct extent reach = ground_reach(ground, watched->cell, build);
+            float span_m = greater_f(reach.east - reach.west, reach.north - reach.south);
+            cell->patches[build] = tiling_patch(&survey->tiling, middle, reach,
+                                                span_m > 2 * (TILES_OVERHANG_M + half_m));
             cell->targets[build] = add_unseen(survey, watched, build, cell->patches[build]);
         }
     }

@@ -75,6 +75,51 @@ START_TEST(a_narrow_band_buys_the_tiles_under_a_track_and_its_context)
 }
 END_TEST
 
+/* It points outwards from 1 m inside the rim, in each of eight directions, with two sizes of tile.
+ */
+START_TEST(a_tram_on_the_rim_is_asked_for_whole)
+{
+    double heading_deg = 45 * (_i % 8);
+    struct vec ahead = vec_of_heading(heading_deg);
+    struct vec centre = vec_scale(ahead, 69);
+    struct vec eye = vec_add(vec_scale(ahead, 60), vec_scale(vec_left(ahead), 15));
+    struct cmass_detection tram = walker(7, centre.x, centre.y, IDS(1));
+    tram.kind = CMASS_KIND_VEHICLE;
+    tram.box = (struct cmass_box){tram.box.centre, heading_deg, 40, 2.6, 3.5};
+    unit.params.tile_m = _i < 8 ? 4 : 2;
+    start_tiles();
+    for (int frame = 0; frame < 40; frame++) {
+        hear_tiler(1, eye.x, eye.y);
+        run(2000000);
+        for (int along_m = -19; frame > 0 && along_m <= 19; along_m += 2) {
+            struct vec at = vec_add(centre, vec_scale(ahead, along_m));
+            if (!asks_for(1, at.x, at.y, 1.3))
+                ck_abort_msg("%d m from its centre, in frame %d", along_m, frame);
+        }
+        tell(report_on(unit.frame, IDS(1), &tram, 1));
+    }
+}
+END_TEST
+
+START_TEST(a_mask_outgrows_the_region_only_for_one_who_has_delivered)
+{
+    struct cmass_detection trams[2];
+    for (uint64_t i = 0; i < 2; i++) {
+        trams[i] = walker(i, i ? 69 : -69, 0, NOBODY);
+        trams[i].kind = CMASS_KIND_VEHICLE;
+        trams[i].box = (struct cmass_box){trams[i].box.centre, 90, 60, 2.6, 3.5};
+    }
+    start_tiles();
+    for (int frame = 0; frame < 2; frame++) {
+        hear_tiler(1, 0, 20);
+        run(8000000);
+        tell(report_on(unit.frame, _i ? IDS(1) : NOBODY, trams, 2));
+    }
+    const struct cmass_region *tiles = grant_of(1)->region;
+    ck_assert_int_eq(tiles->columns * tiles->rows > 8 * inspect_longest_mask(unit.scheduler), _i);
+}
+END_TEST
+
 START_TEST(a_vehicle_without_tiles_gets_the_whole_region_in_the_same_plan)
 {
     start_tiles();
@@ -274,6 +319,8 @@ void add_tile_tests(Suite *suite)
 {
     TCase *tests = unit_case(suite, "tiles");
     tcase_add_loop_test(tests, a_narrow_band_buys_the_tiles_under_a_track_and_its_context, 0, 2);
+    tcase_add_loop_test(tests, a_tram_on_the_rim_is_asked_for_whole, 0, 16);
+    tcase_add_loop_test(tests, a_mask_outgrows_the_region_only_for_one_who_has_delivered, 0, 2);
     tcase_add_test(tests, a_vehicle_without_tiles_gets_the_whole_region_in_the_same_plan);
     tcase_add_test(tests, spectrum_that_would_buy_next_to_nothing_is_left);
     tcase_add_loop_test(tests, no_open_ground_goes_unasked_for_longer_than_the_watch, 0, 2);

@@ -2,12 +2,11 @@
 
 #include "lib/base/util.h"
 
-#define OVERHANG_M 6.0 /* How far a box whose centre is in the region may reach out of it. */
-#define PRICE_TILES 8  /* The price of a tile is the mean of so many more. */
+#define PRICE_TILES 8 /* The price of a tile is the mean of so many more. */
 
 static double tiled_reach_m(const struct cmass_params *params)
 {
-    return region_reach_m(params) + OVERHANG_M + params->context_m;
+    return region_reach_m(params) + TILES_OVERHANG_M + params->context_m;
 }
 
 static double tile_size_m(const struct cmass_params *params)
@@ -26,27 +25,34 @@ struct tiling tiling_over(const struct grid *grid, const struct model *model)
     double reach_m = tiled_reach_m(params);
     double tile_m = tile_size_m(params);
     struct vec centre = grid_from_plane(grid, model->region.centre);
+    size_t side = tiling_side(params);
+    size_t spare = (TILES_SPAN - side) / 2;
     return (struct tiling){
         .south_west = {floor((centre.x - reach_m) / tile_m) * tile_m,
                        floor((centre.y - reach_m) / tile_m) * tile_m},
-        .side = tiling_side(params),
+        .side = side,
+        .margin = (size_t)lesser(ceil(MAX_SIZE_M / 2 / tile_m), (double)spare),
         .tile_m = tile_m,
         .context_m = params->context_m,
     };
 }
 
-static uint8_t tile_at(const struct tiling *tiling, double offset_m)
+static uint8_t tile_at(const struct tiling *tiling, double offset_m, bool is_long)
 {
-    return (uint8_t)clamp(offset_m / tiling->tile_m, 0, (double)tiling->side - 1);
+    double margin = (double)tiling->margin;
+    double beyond = is_long ? margin : 0;
+    return (uint8_t)(margin +
+                     clamp(offset_m / tiling->tile_m, -beyond, (double)tiling->side - 1 + beyond));
 }
 
-struct patch tiling_patch(const struct tiling *tiling, struct vec place, struct extent extent)
+struct patch tiling_patch(const struct tiling *tiling, struct vec place, struct extent extent,
+                          bool is_long)
 {
     struct vec at = vec_sub(place, tiling->south_west);
-    return (struct patch){tile_at(tiling, at.x + extent.west - tiling->context_m),
-                          tile_at(tiling, at.y + extent.south - tiling->context_m),
-                          tile_at(tiling, at.x + extent.east + tiling->context_m),
-                          tile_at(tiling, at.y + extent.north + tiling->context_m)};
+    return (struct patch){tile_at(tiling, at.x + extent.west - tiling->context_m, is_long),
+                          tile_at(tiling, at.y + extent.south - tiling->context_m, is_long),
+                          tile_at(tiling, at.x + extent.east + tiling->context_m, is_long),
+                          tile_at(tiling, at.y + extent.north + tiling->context_m, is_long)};
 }
 
 static uint32_t bytes_of(const struct tiling *tiling, const struct plan *plan, uint32_t tile_count)
@@ -88,6 +94,15 @@ static struct patch patch_around(struct patch a, struct patch b)
                           a.east > b.east ? a.east : b.east, a.north > b.north ? a.north : b.north};
 }
 
+/* A request to a station that has never delivered is held to inspect_longest_mask(). */
+static bool mask_fits(const struct tiling *tiling, const struct station *station,
+                      struct patch bounds)
+{
+    size_t side = station->link.ever_delivered ? TILES_SIDE : tiling->side;
+    return (size_t)(bounds.east - bounds.west + 1) * (size_t)(bounds.north - bounds.south + 1) <=
+           side * side;
+}
+
 VECTORISED bool basket_add(struct basket *basket, const struct tiling *tiling,
                            const struct plan *plan, size_t station, struct patch patch,
                            uint32_t *left_hz)
@@ -98,15 +113,16 @@ VECTORISED bool basket_add(struct basket *basket, const struct tiling *tiling,
     uint32_t cost_hz = plan_cost_hz(plan, station, bytes_of(tiling, plan, tile_count));
     if (cost_hz == RADIO_UNAFFORDABLE || cost_hz > (uint64_t)basket->cost_hz + *left_hz)
         return false;
+    struct patch bounds = basket->tile_count ? patch_around(basket->bounds, patch) : patch;
+    if (!mask_fits(tiling, &plan->model->stations[station], bounds))
+        return false;
 
-    if (basket->tile_count == 0)
-        basket->bounds = patch;
     for (size_t word = patch.west / 64; word <= patch.east / 64; word++)
         for (size_t row = patch.south; row <= patch.north; row++)
             basket->tiles[word][row] |= patch_columns(patch, word);
     bool reprice = tile_count / PRICE_TILES != basket->tile_count / PRICE_TILES;
     *left_hz = *left_hz + basket->cost_hz - cost_hz;
-    basket->bounds = patch_around(basket->bounds, patch);
+    basket->bounds = bounds;
     basket->tile_count = tile_count;
     basket->cost_hz = cost_hz;
     basket->opening_hz = 0;
@@ -126,9 +142,11 @@ void basket_grant(struct basket *basket, const struct tiling *tiling, const stru
             basket->mask[tile / 8] |=
                 (uint8_t)((basket->tiles[column / 64][row] >> column % 64 & 1) << tile % 8);
 
+    double margin = (double)tiling->margin;
     struct vec corner = grid_to_plane(
         grid, vec_add(tiling->south_west,
-                      vec_scale((struct vec){bounds.west, bounds.south}, tiling->tile_m)));
+                      vec_scale((struct vec){bounds.west - margin, bounds.south - margin},
+                                tiling->tile_m)));
     struct cmass_region region = {
         .shape = CMASS_TILES,
         .anchor = {.east_m = corner.x, .north_m = corner.y},

@@ -7,12 +7,15 @@
 
 /* A mask of this side fits a request of 1,232 bytes. A larger region gets larger tiles. */
 #define TILES_SIDE 80
-#define TILES_WORDS ((TILES_SIDE + 63) / 64)
+#define TILES_WORDS 2
+#define TILES_SPAN (64 * TILES_WORDS) /* Across the square and its margins. */
+#define TILES_OVERHANG_M 6.0          /* The square has room for a bus on the region's rim. */
 
-/* A square of tiles that holds the region, in grid axes. */
+/* A square of tiles that holds the region, in grid axes, in a margin for longer vehicles. */
 struct tiling {
-    struct vec south_west;
+    struct vec south_west; /* Of the square. */
     size_t side;
+    size_t margin; /* In tiles. Patches count from its outer corner. */
     double tile_m;
     double context_m;
 };
@@ -24,7 +27,7 @@ struct basket {
     float tile_hz;    /* About what one more tile costs... */
     float opening_hz; /* ...and what the first costs on top. */
     struct patch bounds;
-    uint64_t tiles[TILES_WORDS][TILES_SIDE]; /* Bit sets of columns: by word, then by row. */
+    uint64_t tiles[TILES_WORDS][TILES_SPAN]; /* Bit sets of columns: by word, then by row. */
     uint8_t mask[TILES_SIDE * TILES_SIDE / 8];
 };
 
@@ -32,8 +35,10 @@ struct basket {
 size_t tiling_side(const struct cmass_params *params);
 struct tiling tiling_over(const struct grid *grid, const struct model *model);
 
-/* The tiles under some ground around a place, and under its context. */
-struct patch tiling_patch(const struct tiling *tiling, struct vec place, struct extent extent);
+/* The tiles under some ground around a place, and under its context. Only a long vehicle's may
+ * leave the square. */
+struct patch tiling_patch(const struct tiling *tiling, struct vec place, struct extent extent,
+                          bool is_long);
 
 /* Empties it. It is open if the station could send a tile within the budget. */
 void basket_begin(struct basket *basket, const struct tiling *tiling, const struct plan *plan,
@@ -63,7 +68,7 @@ static inline float basket_price_hz(const struct basket *basket, struct patch pa
     return (float)basket_lacks(basket, patch) * basket->tile_hz + basket->opening_hz;
 }
 
-/* Adds the patch if *left_hz pays for it, and takes that from it. */
+/* Adds the patch if the mask has room and *left_hz pays for it, and takes that from it. */
 bool basket_add(struct basket *basket, const struct tiling *tiling, const struct plan *plan,
                 size_t station, struct patch patch, uint32_t *left_hz);
 
