@@ -1,6 +1,9 @@
 #include "lib/model/model.h"
 
-#define POLE_HEIGHT_M 4.0 /* A guess, which the forecast corrects by what the sensor detects. */
+#include "lib/base/util.h"
+
+#define POLE_HEIGHT_M 4.0     /* A guess, which the forecast corrects by what the sensor detects. */
+#define BEYOND_REGION_M 200.0 /* Nothing farther out can matter before its track is forgotten. */
 
 enum cmass_result model_init(struct model *model, const struct cmass_params *params)
 {
@@ -115,9 +118,11 @@ double model_weight(const struct model *model, enum cmass_kind kind, struct vec 
 double model_sensor_range_m(const struct model *model, size_t slot)
 {
     const struct station *station = &model->stations[slot];
-    if (station->beacons || station->sensor_range_m > 0)
-        return station->sensor_range_m;
-    return vec_distance(station->now.centre, model->region.centre) + 2 * model->region.radius_m;
+    double to_centre_m = vec_distance(station->now.centre, model->region.centre);
+    if (!station->beacons && station->sensor_range_m == 0)
+        return to_centre_m + 2 * model->region.radius_m;
+    return lesser(station->sensor_range_m,
+                  to_centre_m + region_reach_m(&model->params) + BEYOND_REGION_M);
 }
 
 enum cmass_result model_locate(const struct model *model, const struct cmass_position *position,

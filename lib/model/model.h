@@ -85,7 +85,10 @@ static inline bool model_link_is_fresh(const struct model *model, const struct s
 /* How much a road user of this kind matters at this place. */
 double model_weight(const struct model *model, enum cmass_kind kind, struct vec place);
 
-/* A sensor on a pole that has not said how far it sees covers the region. */
+/*
+ * As far as it matters, so that no claim can make a frame slow. A sensor on a pole that has not
+ * said how far it sees covers the region.
+ */
 double model_sensor_range_m(const struct model *model, size_t slot);
 
 /* A checked position, or box, on the local plane. */

@@ -225,6 +225,24 @@ START_TEST(a_detected_station_is_no_object_but_its_neighbours_are)
 }
 END_TEST
 
+/* From the centre of a disc of 70 m, that is 270 m. Walls are gathered only as far as it reaches.
+ */
+START_TEST(a_sensor_is_believed_up_to_200_m_beyond_the_region)
+{
+    unit_start();
+    struct cmass_detection seen[] = {walker(7, 269, 0, IDS(1)), walker(8, 0, 271, IDS(1))};
+    for (int frame = 0; frame < 2; frame++) {
+        struct cmass_beacon beacon = car(1, 0, 0);
+        beacon.sensor_range_m = 10000;
+        hear(beacon);
+        run(COST_HZ);
+        if (frame == 0)
+            tell(report_on(unit.frame, IDS(1), seen, 2));
+    }
+    ck_assert(detects_alone(1, 7) && !detects_alone(1, 8));
+}
+END_TEST
+
 void add_station_tests(Suite *suite)
 {
     TCase *tests = unit_case(suite, "stations");
@@ -236,6 +254,7 @@ void add_station_tests(Suite *suite)
     tcase_add_test(tests, a_position_alone_leaves_the_offer_standing);
     tcase_add_test(tests, a_gain_from_a_cam_outlasts_a_plain_offer);
     tcase_add_test(tests, a_full_table_prefers_stations_in_range);
+    tcase_add_test(tests, a_sensor_is_believed_up_to_200_m_beyond_the_region);
     tcase_add_test(tests, a_vehicle_blocks_sight_unless_it_is_doubted);
     tcase_add_test(tests, a_new_id_inherits_once_the_old_one_is_silent);
     tcase_add_test(tests, two_live_stations_in_one_place_stay_two);
