@@ -6,6 +6,7 @@
 #define FASTEST_MPS 70.0
 #define JUMP_M 5.0
 #define MAX_ADVANCE_S 60.0
+#define USUAL_LATE_FRAMES 10U /* So much lateness comes out of a track's life. */
 
 static double seconds_since_detection(const struct track *track, int64_t time_us)
 {
@@ -55,6 +56,13 @@ static struct vec line_velocity_mps(const struct track *track)
     struct vec velocity = vec_scale(vec_sub(track->footprint.centre, track->previous),
                                     1e6 / (double)(track->detected_us - track->previous_us));
     return vec_length(velocity) <= FASTEST_MPS ? velocity : (struct vec){0, 0};
+}
+
+bool track_has_expired(const struct track *track, uint64_t frame, uint32_t track_frames)
+{
+    uint32_t waited =
+        track->late_frames > USUAL_LATE_FRAMES ? track->late_frames - USUAL_LATE_FRAMES : 0;
+    return frame - track->detected_frame > (uint64_t)track_frames + waited;
 }
 
 bool track_has_jumped(const struct track *track, struct vec place, const struct frame *frame)

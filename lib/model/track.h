@@ -16,6 +16,7 @@ struct track {
     struct footprint footprint;
     uint64_t detected_frame;
     int64_t detected_us;
+    uint32_t late_frames; /* How many had begun since, when the last was reported. */
     bool has_previous;
     struct vec previous;
     int64_t previous_us;
@@ -40,6 +41,9 @@ void track_start(struct track *track, uint64_t id, enum cmass_kind kind,
 /* Detections may come in any order. */
 void track_detect(struct track *track, enum cmass_kind kind, const struct footprint *footprint,
                   const struct frame *frame);
+
+/* Whether it has gone undetected for too long. Waiting for a very late report does not count. */
+bool track_has_expired(const struct track *track, uint64_t frame, uint32_t track_frames);
 
 /* Whether a newer detection is so far off that the tracker must have given the id to another. */
 bool track_has_jumped(const struct track *track, struct vec place, const struct frame *frame);

@@ -116,6 +116,7 @@ static const struct state_column track_columns[] = {
     FOOTPRINT_COLUMNS(TRACK_AS),
     TRACK(detected_frame),
     TRACK(detected_us),
+    TRACK(late_frames),
     TRACK(has_previous),
     TRACK_AS("previous_east_m", previous.x),
     TRACK_AS("previous_north_m", previous.y),

@@ -104,6 +104,24 @@ START_TEST(an_undetected_track_lasts_twenty_frames)
 }
 END_TEST
 
+/* A walker is detected up to frame 40, and each report comes 10, 20 or 31 frames after its own. */
+START_TEST(tracks_are_held_however_late_the_reports)
+{
+    static const uint64_t lateness[] = {10, 20, CMASS_REPORT_FRAMES - 1};
+    uint64_t late = lateness[_i % 3];
+    unit.params.policy = _i < 3 ? CMASS_POLICY_CMASS : CMASS_POLICY_FORECAST;
+    start_three((int)late + 1);
+    for (uint64_t frame = 1; frame <= 51; frame++) {
+        struct cmass_detection seen = walker(7, 0.1 * (double)frame, 0, IDS(1));
+        tell(report_on(frame, IDS(1), &seen, frame <= 40));
+        run_three(1, COST_HZ);
+        ck_assert_uint_eq(inspect_frame(unit.scheduler).objects, frame <= 49 || _i >= 3);
+        if (frame == 40)
+            ck_assert_double_eq_tol(track_of(7).footprint.centre.x, 0.1 * (double)unit.frame, 0.05);
+    }
+}
+END_TEST
+
 START_TEST(a_new_epoch_forgets_the_old_names_for_good)
 {
     start_three(3);
@@ -210,6 +228,7 @@ void add_report_tests(Suite *suite)
     tcase_add_test(tests, an_older_report_never_overwrites_a_newer_one);
     tcase_add_test(tests, repeated_ancient_and_future_reports_are_refused);
     tcase_add_test(tests, an_undetected_track_lasts_twenty_frames);
+    tcase_add_loop_test(tests, tracks_are_held_however_late_the_reports, 0, 6);
     tcase_add_test(tests, a_new_epoch_forgets_the_old_names_for_good);
     tcase_add_test(tests, an_id_that_jumps_is_another_road_user);
     tcase_add_test(tests, what_is_hidden_is_cut_and_comes_back_as_uncertain);

@@ -27,7 +27,7 @@ static void expire(struct model *model, uint32_t track_frames)
     FOR_EACH_SLOT (slot, &model->station_slots)
         expire_station(model, slot);
     FOR_EACH_SLOT (slot, &model->track_slots)
-        if (model_frame(model)->number - model->tracks[slot].detected_frame > track_frames ||
+        if (track_has_expired(&model->tracks[slot], model_frame(model)->number, track_frames) ||
             model->tracks[slot].abandoned)
             slots_remove(&model->track_slots, slot);
     if (model->track_slots.count < before)

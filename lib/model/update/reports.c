@@ -1,6 +1,7 @@
 #include "lib/model/update/reports.h"
 
 #include "lib/base/sized.h"
+#include "lib/base/util.h"
 #include "lib/model/update/twins.h"
 
 static bool read_detection(const struct cmass_report *report, size_t index,
@@ -233,8 +234,11 @@ void reports_apply(struct model *model, const struct cmass_report *report, uint3
         size_t track = follow(model, &detection, age);
         if (track == NO_SLOT)
             continue;
-        if (model->tracks[track].detected_frame == report->frame)
+        if (model->tracks[track].detected_frame == report->frame) {
+            model->tracks[track].late_frames = (uint32_t)lesser(
+                (double)(model_frame(model)->number - report->frame), CMASS_REPORT_FRAMES);
             twins_match_track(model, &model->tracks[track]);
+        }
         credit_alone(model, &detection, track, age);
         credit_pairs(model, &detection, track, age);
     }
