@@ -1,26 +1,34 @@
-# All of cmassd but its main(), so that the tests can link its parts.
-noinst_LTLIBRARIES += daemon/libdaemon.la
-daemon_libdaemon_la_SOURCES = \
-	daemon/scheduler/commands.c daemon/scheduler/commands.h \
-	daemon/scheduler/control/changes.c daemon/scheduler/control/changes.h \
-	daemon/scheduler/control/settings_report.c daemon/scheduler/control/settings_report.h \
+# What every daemon has. It knows no engine.
+noinst_LTLIBRARIES += daemon/libcommon.la
+daemon_libcommon_la_SOURCES = \
+	daemon/common/control/settings_report.c daemon/common/control/settings_report.h \
 	daemon/common/control/socket.c daemon/common/control/socket.h \
-	daemon/scheduler/loop/cadence.c daemon/scheduler/loop/cadence.h \
-	daemon/scheduler/loop/frames.c daemon/scheduler/loop/frames.h \
-	daemon/scheduler/loop/intake.c daemon/scheduler/loop/intake.h \
-	daemon/scheduler/loop/loop.c daemon/scheduler/loop/loop.h \
-	daemon/scheduler/loop/ports.c daemon/scheduler/loop/ports.h \
-	daemon/scheduler/loop/worker.c daemon/scheduler/loop/worker.h \
+	daemon/common/loop/cadence.c daemon/common/loop/cadence.h \
+	daemon/common/loop/frames.c daemon/common/loop/frames.h \
+	daemon/common/loop/intake.c daemon/common/loop/intake.h \
+	daemon/common/loop/loop.c daemon/common/loop/loop.h \
+	daemon/common/loop/ports.c daemon/common/loop/ports.h \
+	daemon/common/loop/worker.c daemon/common/loop/worker.h \
 	daemon/common/os/clock.c daemon/common/os/clock.h \
 	daemon/common/os/log.c daemon/common/os/log.h \
 	daemon/common/os/thread.c daemon/common/os/thread.h \
 	daemon/common/os/udp.c daemon/common/os/udp.h \
-	daemon/scheduler/server.c daemon/scheduler/server.h \
-	daemon/scheduler/site.c daemon/scheduler/site.h \
+	daemon/common/service/changes.c daemon/common/service/changes.h \
+	daemon/common/service/service.c daemon/common/service/service.h \
+	daemon/common/service/site.c daemon/common/service/site.h \
 	daemon/common/watch/http.c daemon/common/watch/http.h \
-	daemon/common/watch/supervisor.c daemon/common/watch/supervisor.h
+	daemon/common/watch/supervisor.c daemon/common/watch/supervisor.h \
+	daemon/common/service/answers.c daemon/common/service/main.c daemon/common/service/program.h
+daemon_libcommon_la_LIBADD = $(EVENT_LIBS) $(SYSTEMD_LIBS)
+
+# The rest of cmassd but its main(), so that the tests can link its parts.
+noinst_LTLIBRARIES += daemon/libdaemon.la
+daemon_libdaemon_la_SOURCES = \
+	daemon/scheduler/commands.c daemon/scheduler/commands.h \
+	daemon/scheduler/driver.c daemon/scheduler/driver.h \
+	daemon/scheduler/server.c daemon/scheduler/server.h
 include daemon/scheduler/store/local.mk
-daemon_libdaemon_la_LIBADD = $(EVENT_LIBS) $(SQLITE_LIBS) $(SYSTEMD_LIBS) $(ZLIB_LIBS)
+daemon_libdaemon_la_LIBADD = daemon/libcommon.la $(SQLITE_LIBS) $(ZLIB_LIBS)
 
 # What both ends of the control socket need.
 noinst_LTLIBRARIES += daemon/libcontrol.la
@@ -30,16 +38,15 @@ daemon_libcontrol_la_SOURCES = \
 	daemon/common/os/folder.c daemon/common/os/folder.h \
 	daemon/common/os/unix_socket.c daemon/common/os/unix_socket.h
 
-CONTROL_LIBS = daemon/libcontrol.la engine/libengine.la config/libconfig.la proto/libproto.la \
-	lib/libcore.la
-DAEMON_LIBS = daemon/libdaemon.la web/libweb.la $(CONTROL_LIBS)
+BASE_LIBS = config/libconfig.la proto/libproto.la lib/libcore.la
+DAEMON_LIBS = daemon/libdaemon.la daemon/libcontrol.la web/libweb.la engine/libengine.la $(BASE_LIBS)
 
 bin_PROGRAMS += daemon/cmassd daemon/cmassctl
 daemon_cmassd_SOURCES = daemon/scheduler/cmassd.c
 daemon_cmassd_CPPFLAGS = $(AM_CPPFLAGS) -DDEFAULT_CONFIG='"$(sysconfdir)/cmass/cmass.yaml"'
 daemon_cmassd_LDADD = $(DAEMON_LIBS)
 daemon_cmassctl_SOURCES = daemon/ctl/cmassctl.c
-daemon_cmassctl_LDADD = $(CONTROL_LIBS)
+daemon_cmassctl_LDADD = daemon/libcontrol.la $(BASE_LIBS)
 
 completiondir = $(datadir)/bash-completion/completions
 dist_completion_DATA = daemon/ctl/completion/cmassctl

@@ -12,9 +12,6 @@
 #include "lib/geo/earth.h"
 #include "proto/settings.h"
 
-/* Ten minutes at the default period. */
-#define FRAME_TIME_WINDOW 6000
-
 #define MAX_TRIAL_DEBT 8.0
 
 /* What a new run forgets, beside the tables. */
@@ -79,8 +76,7 @@ struct engine {
     uint32_t held; /* Stations, in the last frame. */
     uint32_t doubted;
     struct health_log health;
-    uint64_t frames_timed;
-    uint32_t frame_times_us[FRAME_TIME_WINDOW];
+    struct frame_times frame_times;
 };
 
 /* Forgets all but the settings, the buildings, the counters and the queue of beacons. */

@@ -180,8 +180,7 @@ void engine_count_missed_frames(struct engine *engine, uint64_t count)
 
 void engine_count_frame_time(struct engine *engine, uint64_t duration_us)
 {
-    engine->frame_times_us[engine->frames_timed++ % FRAME_TIME_WINDOW] =
-        duration_us < UINT32_MAX ? (uint32_t)duration_us : UINT32_MAX;
+    frame_times_add(&engine->frame_times, duration_us);
 }
 
 const struct engine_counters *engine_counters(const struct engine *engine)

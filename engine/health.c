@@ -5,12 +5,10 @@
 
 #include <inttypes.h>
 #include <stdio.h>
-#include <string.h>
 
 #define BEACON_SILENCE_S 3.0
 #define REPORT_SILENCE_FRAMES 15
 #define FRUITLESS_REPORTS 20
-#define REMEMBER_S 60.0 /* So that a monitor that looks once a minute sees a passing fault. */
 #define FAR_RANGES 3.0
 
 static const char *const names[WARNING_COUNT] = {
@@ -45,9 +43,6 @@ void health_raise(struct engine *engine, enum warning warning, const char *messa
     snprintf(engine->health.raised[warning - WARNING_FIRST_RAISED], WARNING_TEXT_SIZE, "%s",
              message ? message : "");
 }
-
-#define WARN(health, warning, ...)                                                                 \
-    snprintf((health)->messages[warning], WARNING_TEXT_SIZE, __VA_ARGS__)
 
 static uint64_t frames_since(const struct engine *engine, enum health_event event)
 {
@@ -110,61 +105,64 @@ static void check_beacons(const struct engine *engine, const struct frame_view *
 {
     /* Ticks may be further apart than the period; then it is the empty table that tells. */
     bool heard = happened(engine, EVENT_BEACON, frame->vehicles ? BEACON_SILENCE_S : 0);
-    if (happened(engine, EVENT_NO_ORIGIN, REMEMBER_S))
-        WARN(health, WARNING_NO_ORIGIN,
-             "WGS84 positions are being dropped: set site.latitude and site.longitude");
+    if (happened(engine, EVENT_NO_ORIGIN, HEALTH_REMEMBER_S))
+        health_warn(health, WARNING_NO_ORIGIN,
+                    "WGS84 positions are being dropped: set site.latitude and site.longitude");
     if (!heard && happened(engine, EVENT_OFF_THE_MAP, BEACON_SILENCE_S))
-        WARN(health, WARNING_BEACONS_FAR,
-             "all beacons are far from the site, by thousands of km: are site.latitude and "
-             "site.longitude swapped?");
+        health_warn(health, WARNING_BEACONS_FAR,
+                    "all beacons are far from the site, by thousands of km: are site.latitude and "
+                    "site.longitude swapped?");
     else if (!heard && happened(engine, EVENT_NOT_ALLOWED, BEACON_SILENCE_S))
-        WARN(health, WARNING_NO_BEACONS, "no beacons, and radio.allow refuses what does come");
+        health_warn(health, WARNING_NO_BEACONS,
+                    "no beacons, and radio.allow refuses what does come");
     else if (!heard && happened(engine, EVENT_IGNORED, BEACON_SILENCE_S))
-        WARN(health, WARNING_NO_BEACONS,
-             "no beacons, and what comes on radio.cam_listen is ignored as %s",
-             drop_name(engine->health.last_ignored));
+        health_warn(health, WARNING_NO_BEACONS,
+                    "no beacons, and what comes on radio.cam_listen is ignored as %s",
+                    drop_name(engine->health.last_ignored));
     else if (!heard && engine->health.seen[EVENT_BEACON])
-        WARN(health, WARNING_NO_BEACONS, "no beacons for %" PRIu64 " frames",
-             frames_since(engine, EVENT_BEACON));
+        health_warn(health, WARNING_NO_BEACONS, "no beacons for %" PRIu64 " frames",
+                    frames_since(engine, EVENT_BEACON));
     else if (!heard)
-        WARN(health, WARNING_NO_BEACONS, "no beacons since the start");
+        health_warn(health, WARNING_NO_BEACONS, "no beacons since the start");
     else if (frame->has_region && census->vehicles &&
              census->nearest_m > FAR_RANGES * engine->settings.params.range_m)
-        WARN(health, WARNING_BEACONS_FAR,
-             "all beacons are far from the site, the nearest by %.0f m: check the site's position",
-             census->nearest_m);
+        health_warn(
+            health, WARNING_BEACONS_FAR,
+            "all beacons are far from the site, the nearest by %.0f m: check the site's position",
+            census->nearest_m);
 }
 
 static void check_clocks(const struct engine *engine, const struct frame_view *frame,
                          const struct census *census, struct health *health)
 {
     if (2 * census->skewed > census->vehicles)
-        WARN(health, WARNING_CLOCK_SKEW,
-             "the clocks of %zu of %zu vehicles are far from ours, at least %.1f s %s: check clock "
-             "synchronisation",
-             census->skewed, frame->vehicles, fabs(census->skew_s),
-             census->skew_s > 0 ? "behind" : "ahead");
+        health_warn(
+            health, WARNING_CLOCK_SKEW,
+            "the clocks of %zu of %zu vehicles are far from ours, at least %.1f s %s: check clock "
+            "synchronisation",
+            census->skewed, frame->vehicles, fabs(census->skew_s),
+            census->skew_s > 0 ? "behind" : "ahead");
     else if (happened(engine, EVENT_CAM, BEACON_SILENCE_S) && engine->health.skewed_cams > 0.5)
-        WARN(health, WARNING_CLOCK_SKEW,
-             "the clocks in most CAMs are far from ours: check clock synchronisation");
+        health_warn(health, WARNING_CLOCK_SKEW,
+                    "the clocks in most CAMs are far from ours: check clock synchronisation");
 }
 
 static void check_grants(const struct engine *engine, const struct frame_view *frame,
                          const struct census *census, struct health *health)
 {
     if (engine->counters.frames_run && !frame->has_region)
-        WARN(health, WARNING_NO_USER,
-             "no beacons from the user's own station %" PRIu32 ", so nothing is granted",
-             engine->settings.params.own_station_id);
+        health_warn(health, WARNING_NO_USER,
+                    "no beacons from the user's own station %" PRIu32 ", so nothing is granted",
+                    engine->settings.params.own_station_id);
     if (census->unaffordable == 0 || census->unaffordable < frame->covs)
         return;
     if (census->cheapest_hz == RADIO_UNAFFORDABLE)
-        WARN(health, WARNING_NO_GRANT_FITS,
-             "no grant fits: every link is too weak for the payload at any bandwidth");
+        health_warn(health, WARNING_NO_GRANT_FITS,
+                    "no grant fits: every link is too weak for the payload at any bandwidth");
     else
-        WARN(health, WARNING_NO_GRANT_FITS,
-             "no grant fits the budget of %.3f MHz: the cheapest upload needs %.3f MHz",
-             engine->run.budget_hz / 1e6, census->cheapest_hz / 1e6);
+        health_warn(health, WARNING_NO_GRANT_FITS,
+                    "no grant fits the budget of %.3f MHz: the cheapest upload needs %.3f MHz",
+                    engine->run.budget_hz / 1e6, census->cheapest_hz / 1e6);
 }
 
 static void check_perception(const struct engine *engine, struct health *health)
@@ -174,41 +172,44 @@ static void check_perception(const struct engine *engine, struct health *health)
     if (silence > REPORT_SILENCE_FRAMES) {
         if (log->seen[EVENT_REPORT_DROPPED] &&
             frames_since(engine, EVENT_REPORT_DROPPED) <= REPORT_SILENCE_FRAMES)
-            WARN(health, WARNING_NO_REPORTS,
-                 "no reports from the perception process have counted for %" PRIu64
-                 " frames: they are dropped as %s",
-                 silence, drop_name(log->last_report_drop));
+            health_warn(health, WARNING_NO_REPORTS,
+                        "no reports from the perception process have counted for %" PRIu64
+                        " frames: they are dropped as %s",
+                        silence, drop_name(log->last_report_drop));
         else
-            WARN(health, WARNING_NO_REPORTS,
-                 "no reports for %" PRIu64 " frames: is the perception process running?", silence);
+            health_warn(health, WARNING_NO_REPORTS,
+                        "no reports for %" PRIu64 " frames: is the perception process running?",
+                        silence);
     } else if (log->fruitless_reports >= FRUITLESS_REPORTS) {
-        WARN(health, WARNING_NOTHING_DELIVERED,
-             "no upload reached the perception process in the last %" PRIu64
-             " reported frames with grants: check perception.upload_to and radio.link_margin_db",
-             log->fruitless_reports);
+        health_warn(
+            health, WARNING_NOTHING_DELIVERED,
+            "no upload reached the perception process in the last %" PRIu64
+            " reported frames with grants: check perception.upload_to and radio.link_margin_db",
+            log->fruitless_reports);
     }
-    if (happened(engine, EVENT_TRACKER_RESTARTED, REMEMBER_S))
-        WARN(health, WARNING_TRACKER_RESTARTED,
-             "the perception process restarted its tracker %.0f s ago, and gave its track ids to "
-             "other road users",
-             seconds_since(engine, EVENT_TRACKER_RESTARTED));
+    if (happened(engine, EVENT_TRACKER_RESTARTED, HEALTH_REMEMBER_S))
+        health_warn(
+            health, WARNING_TRACKER_RESTARTED,
+            "the perception process restarted its tracker %.0f s ago, and gave its track ids to "
+            "other road users",
+            seconds_since(engine, EVENT_TRACKER_RESTARTED));
 }
 
 static void check_load(const struct engine *engine, struct health *health)
 {
     if (engine->counters.frames_run == 0 && engine->settings.frame.clock == FRAME_CLOCK_EXTERNAL)
-        WARN(health, WARNING_NO_FRAMES,
-             "no frame has run: frame.clock is external, and no Tick came");
-    if (happened(engine, EVENT_FRAME_MISSED, REMEMBER_S))
-        WARN(health, WARNING_FRAMES_MISSED, "%" PRIu64 " frames missed, the last %.0f s ago",
-             engine->counters.frames_missed, seconds_since(engine, EVENT_FRAME_MISSED));
-    if (happened(engine, EVENT_OVERLOAD, REMEMBER_S))
-        WARN(health, WARNING_OVERLOAD, "input was dropped for want of room %.0f s ago",
-             seconds_since(engine, EVENT_OVERLOAD));
-    if (happened(engine, EVENT_SEND_FAILED, REMEMBER_S))
-        WARN(health, WARNING_SENDS_FAILING,
-             "%" PRIu64 " datagrams could not be sent, the last %.0f s ago",
-             engine->counters.sends_failed, seconds_since(engine, EVENT_SEND_FAILED));
+        health_warn(health, WARNING_NO_FRAMES,
+                    "no frame has run: frame.clock is external, and no Tick came");
+    if (happened(engine, EVENT_FRAME_MISSED, HEALTH_REMEMBER_S))
+        health_warn(health, WARNING_FRAMES_MISSED, "%" PRIu64 " frames missed, the last %.0f s ago",
+                    engine->counters.frames_missed, seconds_since(engine, EVENT_FRAME_MISSED));
+    if (happened(engine, EVENT_OVERLOAD, HEALTH_REMEMBER_S))
+        health_warn(health, WARNING_OVERLOAD, "input was dropped for want of room %.0f s ago",
+                    seconds_since(engine, EVENT_OVERLOAD));
+    if (happened(engine, EVENT_SEND_FAILED, HEALTH_REMEMBER_S))
+        health_warn(health, WARNING_SENDS_FAILING,
+                    "%" PRIu64 " datagrams could not be sent, the last %.0f s ago",
+                    engine->counters.sends_failed, seconds_since(engine, EVENT_SEND_FAILED));
 }
 
 static void check_sockets(const struct engine *engine, struct health *health)
@@ -216,22 +217,13 @@ static void check_sockets(const struct engine *engine, struct health *health)
     static const char *const keys[] = {[PORT_RADIO] = "radio.listen",
                                        [PORT_CAM] = "radio.cam_listen",
                                        [PORT_PERCEPTION] = "perception.listen"};
-    char *message = health->messages[WARNING_INPUT_DROPPED];
-    for (size_t port = 0; port < COUNT_OF(keys); port++) {
-        enum drop drop = drop_tally_fault(&engine->health.sockets[port]);
-        size_t length = strlen(message);
-        if (drop)
-            snprintf(message + length, WARNING_TEXT_SIZE - length,
-                     "%snearly all datagrams on %s are dropped as %s", length ? "; " : "",
-                     keys[port], drop_name(drop));
-    }
+    health_check_sockets(health, WARNING_INPUT_DROPPED, keys, engine->health.sockets,
+                         COUNT_OF(keys));
 }
 
 void health_check(const struct engine *engine, struct health *health)
 {
-    memset(health, 0, sizeof *health);
-    memcpy(health->messages + WARNING_FIRST_RAISED, engine->health.raised,
-           sizeof engine->health.raised);
+    health_start(health, names, WARNING_COUNT, WARNING_FIRST_RAISED, engine->health.raised[0]);
     struct frame_view frame = inspect_frame(engine->scheduler);
     struct census census = take_census(engine, &frame);
     check_beacons(engine, &frame, &census, health);
@@ -240,7 +232,4 @@ void health_check(const struct engine *engine, struct health *health)
     check_perception(engine, health);
     check_load(engine, health);
     check_sockets(engine, health);
-    health->ok = true;
-    for (size_t i = 0; i < WARNING_COUNT; i++)
-        health->ok = health->ok && !health->messages[i][0];
 }

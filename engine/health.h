@@ -3,6 +3,7 @@
 #define ENGINE_HEALTH_H
 
 #include "engine/engine.h"
+#include "proto/report/status.h"
 
 /* cmassctl(8) says what to do about each. */
 enum warning {
@@ -32,18 +33,12 @@ enum warning {
 };
 
 #define WARNING_FIRST_RAISED WARNING_SNAPSHOTS_FAILING
-#define WARNING_TEXT_SIZE 320
 
 /* Such as "no_beacons". */
 const char *warning_name(enum warning warning);
 
 /* Sets one of the daemon's warnings with a message, which is copied and cut. NULL clears it. */
 void health_raise(struct engine *engine, enum warning warning, const char *message);
-
-struct health {
-    bool ok;
-    char messages[WARNING_COUNT][WARNING_TEXT_SIZE]; /* Empty where all is well. */
-};
 
 void health_check(const struct engine *engine, struct health *health);
 

@@ -1,6 +1,6 @@
 /* Both ends of the control socket: a request line, and the header of a reply. */
 #include "daemon/common/control/protocol.h"
-#include "daemon/scheduler/control/settings_report.h"
+#include "daemon/common/control/settings_report.h"
 #include "fuzz/fuzz.h"
 
 static void carry_out_set(const struct request *request)

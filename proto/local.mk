@@ -12,6 +12,7 @@ proto_libproto_la_SOURCES = \
 	proto/report/render_json.c \
 	proto/report/render_metrics.c \
 	proto/report/render_text.c \
+	proto/report/status.c proto/report/status.h \
 	proto/report/writer.c proto/report/writer.h \
 	proto/settings.h \
 	proto/v2x/list.h proto/v2x/v2x.h

@@ -1,11 +1,12 @@
-/* What the daemon does for each command of cmassctl(8), and for each path over HTTP. */
+/* What cmassd alone answers, to cmassctl(8) and over HTTP. */
 #ifndef DAEMON_SCHEDULER_COMMANDS_H
 #define DAEMON_SCHEDULER_COMMANDS_H
 
 #include "daemon/common/control/socket.h"
 #include "web/live.h"
 
-/* A request_fn and an http_get_fn, with a struct server as their context. */
+/* Members of its struct program, with a struct server as their context. */
+void commands_write_status(void *context, struct writer *writer);
 void commands_handle(void *context, struct caller caller, const struct request *request);
 bool commands_get(void *context, const char *path, struct live_document *document);
 

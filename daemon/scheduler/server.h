@@ -1,29 +1,20 @@
-/* The running daemon: its parts, from their start to their end. */
+/* cmassd as a program of the common service. */
 #ifndef DAEMON_SCHEDULER_SERVER_H
 #define DAEMON_SCHEDULER_SERVER_H
 
-#include "daemon/common/watch/http.h"
-#include "daemon/common/watch/supervisor.h"
-#include "daemon/scheduler/control/changes.h"
+#include "daemon/common/service/service.h"
 #include "daemon/scheduler/store/flight_recorder.h"
 #include "daemon/scheduler/store/keeper.h"
 
+/* The program's context. It starts all zero. */
 struct server {
-    struct loop loop;
-    struct frames frames;
-    struct site *site;
-    struct changes *changes;
+    struct service *service;
+    struct engine *engine;
     struct keeper *keeper;
-    struct flight_recorder *recorder; /* These three are NULL where they are off. */
-    struct http *http;
-    struct control *control;
-    struct supervisor supervisor;
-    struct event *signals[3];
-    struct event *second;
-    struct chore upkeep;
+    struct flight_recorder *recorder; /* NULL where it is off. */
+    uint64_t frames_told;             /* To those two. */
 };
 
-/* Runs until SIGTERM or SIGINT, and returns the exit status. A reload changes `site`. */
-int server_run(const char *config_path, const struct settings *settings, struct site *site);
+extern const struct program scheduler_program;
 
 #endif

@@ -1,76 +1,6 @@
 #include "engine/core.h"
 #include "engine/report/report.h"
-#include "lib/base/sort.h"
 #include "lib/inspect.h"
-
-#include <string.h>
-
-static void write_health(const struct engine *engine, struct writer *writer)
-{
-    struct health health;
-    health_check(engine, &health);
-    write_metric(writer,
-                 &(struct metric){.name = "cmass_healthy", .help = "1 when no warning stands."});
-    write_bool(writer, "healthy", health.ok);
-
-    if (writer_format(writer) == WRITER_METRICS) {
-        /* Alert rules want a series for every warning, also while it is clear. */
-        write_metric(writer, &(struct metric){.name = "cmass_warning",
-                                              .help = "1 while the warning stands.",
-                                              .label = "warning"});
-        write_object(writer, "warnings");
-        for (enum warning warning = 0; warning < WARNING_COUNT; warning++)
-            write_bool(writer, warning_name(warning), health.messages[warning][0]);
-        write_end(writer);
-        return;
-    }
-    write_list(writer, "warnings");
-    for (enum warning warning = 0; warning < WARNING_COUNT; warning++) {
-        if (!health.messages[warning][0])
-            continue;
-        write_object(writer, NULL);
-        write_string(writer, "name", warning_name(warning));
-        write_string(writer, "message", health.messages[warning]);
-        write_end(writer);
-    }
-    write_end(writer);
-}
-
-static int compare_times(const void *a, const void *b)
-{
-    return ORDER_OF(*(const uint32_t *)a, *(const uint32_t *)b);
-}
-
-/* By nearest rank. */
-static uint32_t percentile(const uint32_t *sorted, size_t count, size_t percent)
-{
-    return count ? sorted[(count * percent + 99) / 100 - 1] : 0;
-}
-
-static void write_frames(const struct engine *engine, struct writer *writer)
-{
-    write_uint(writer, "frame", engine->run.frame);
-    write_counter(writer, "frames_run", engine->counters.frames_run, "cmass_frames_run_total",
-                  "Frames that ran.");
-    write_counter(writer, "frames_missed", engine->counters.frames_missed,
-                  "cmass_frames_missed_total", "Frames whose start passed before they could run.");
-
-    uint32_t times_us[FRAME_TIME_WINDOW];
-    size_t count =
-        engine->frames_timed < FRAME_TIME_WINDOW ? (size_t)engine->frames_timed : FRAME_TIME_WINDOW;
-    memcpy(times_us, engine->frame_times_us, count * sizeof *times_us);
-    sort_in_place(times_us, count, sizeof *times_us, compare_times);
-    write_metric(writer, &(struct metric){.name = "cmass_frame_time_seconds",
-                                          .help = "From a frame's start to its last datagram, over "
-                                                  "the last 6000 frames.",
-                                          .label = "statistic",
-                                          .scale = 1e-6});
-    write_object(writer, "frame_time_us");
-    write_uint(writer, "p50", percentile(times_us, count, 50));
-    write_uint(writer, "p99", percentile(times_us, count, 99));
-    write_uint(writer, "max", percentile(times_us, count, 100));
-    write_end(writer);
-}
 
 static void write_last_frame(const struct engine *engine, const struct frame_view *frame,
                              struct writer *writer)
@@ -111,33 +41,16 @@ static void write_totals(const struct engine_counters *counters, const struct fr
                   "Joint detections that found no room in the table of pairs.");
 }
 
-static void write_drops(const struct engine_counters *counters, const char *name, enum drop first,
-                        enum drop end, struct writer *writer)
-{
-    write_object(writer, name);
-    for (enum drop drop = first; drop < end; drop++)
-        if (counters->drops[drop] || writer_format(writer) == WRITER_METRICS)
-            write_uint(writer, drop_name(drop), counters->drops[drop]);
-    write_end(writer);
-}
-
 void report_status(const struct engine *engine, struct writer *writer)
 {
     struct frame_view frame = inspect_frame(engine->scheduler);
-    write_health(engine, writer);
-    write_frames(engine, writer);
+    struct health health;
+    health_check(engine, &health);
+    write_health(writer, "cmass", &health);
+    write_uint(writer, "frame", engine->run.frame);
+    write_frames(writer, "cmass", engine->counters.frames_run, engine->counters.frames_missed,
+                 &engine->frame_times);
     write_last_frame(engine, &frame, writer);
     write_totals(&engine->counters, &frame, writer);
-
-    write_metric(writer, &(struct metric){.name = "cmass_rejected_total",
-                                          .type = METRIC_COUNTER,
-                                          .help = "Datagrams dropped, by reason.",
-                                          .label = "reason"});
-    write_drops(&engine->counters, "rejected", DROP_NONE + 1, DROP_FIRST_IGNORED, writer);
-    write_metric(writer,
-                 &(struct metric){.name = "cmass_ignored_total",
-                                  .type = METRIC_COUNTER,
-                                  .help = "Sound datagrams that were not for us, by reason.",
-                                  .label = "reason"});
-    write_drops(&engine->counters, "ignored", DROP_FIRST_IGNORED, DROP_COUNT, writer);
+    write_drops(writer, "cmass", engine->counters.drops, NULL, 0);
 }

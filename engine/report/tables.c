@@ -1,19 +1,6 @@
 /* `vehicles`, `objects` and `topology`. */
 #include "engine/report/listing.h"
 
-static void write_footprint(const struct footprint *footprint, double speed_mps,
-                            struct writer *writer)
-{
-    write_real(writer, "east_m", footprint->centre.x, 3);
-    write_real(writer, "north_m", footprint->centre.y, 3);
-    /* Rounded first, so that a hair short of north does not print as 360. */
-    write_real(writer, "heading_deg",
-               fmod(round(vec_heading_deg(footprint->ahead) * 100), 36000) / 100, 2);
-    write_real(writer, "speed_mps", speed_mps, 2);
-    write_real(writer, "length_m", 2 * footprint->half_length_m, 2);
-    write_real(writer, "width_m", 2 * footprint->half_width_m, 2);
-}
-
 void report_vehicles(const struct engine *engine, struct writer *writer)
 {
     struct listed *stations;
@@ -25,7 +12,7 @@ void report_vehicles(const struct engine *engine, struct writer *writer)
             continue;
         write_object(writer, NULL);
         write_uint(writer, "station_id", view.station_id);
-        write_footprint(&view.footprint, view.speed_mps, writer);
+        write_footprint(writer, &view.footprint, view.speed_mps);
         write_real(writer, "age_s", view.beacon_age_s, 1);
         write_bool(writer, "shares_sensor", view.shares_sensor);
         write_string(writer, "verdict", verdict_name(view.decision.verdict));
@@ -36,10 +23,6 @@ void report_vehicles(const struct engine *engine, struct writer *writer)
 
 void report_objects(const struct engine *engine, struct writer *writer)
 {
-    static const char *const kinds[] = {[CMASS_KIND_UNKNOWN] = "unknown",
-                                        [CMASS_KIND_VEHICLE] = "vehicle",
-                                        [CMASS_KIND_PEDESTRIAN] = "pedestrian",
-                                        [CMASS_KIND_CYCLIST] = "cyclist"};
     struct listed *tracks;
     size_t count = list_tracks(engine, writer, &tracks);
     write_list(writer, "objects");
@@ -49,8 +32,8 @@ void report_objects(const struct engine *engine, struct writer *writer)
             continue;
         write_object(writer, NULL);
         write_uint(writer, "track_id", view.track_id);
-        write_string(writer, "kind", kinds[view.kind]);
-        write_footprint(&view.footprint, vec_length(view.velocity_mps), writer);
+        write_string(writer, "kind", kind_name(view.kind));
+        write_footprint(writer, &view.footprint, vec_length(view.velocity_mps));
         write_real(writer, "weight", view.weight, 3);
         write_bool(writer, "beacons", view.is_station);
         write_uint(writer, "detected_frame", view.detected_frame);

@@ -1,4 +1,4 @@
-#include "daemon/scheduler/loop/cadence.h"
+#include "daemon/common/loop/cadence.h"
 #include "lib/base/random.h"
 #include "tests/support/suite.h"
 

@@ -6,7 +6,7 @@
 #define DAEMON_COMMON_CONTROL_SOCKET_H
 
 #include "daemon/common/control/protocol.h"
-#include "daemon/scheduler/loop/loop.h"
+#include "daemon/common/loop/loop.h"
 #include "proto/report/writer.h"
 
 #include <sys/stat.h>

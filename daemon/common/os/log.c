@@ -24,6 +24,8 @@ struct call_site {
     uint64_t suppressed;
 };
 
+static const char *program = "";
+
 static struct {
     pthread_mutex_t lock;
     pthread_cond_t changed;
@@ -68,8 +70,9 @@ static bool stderr_is_journal(void)
 static size_t compose(char *line, int level, const char *text)
 {
     const char *label = level <= LOG_ERR ? "error: " : level == LOG_WARNING ? "warning: " : "";
-    size_t size = (size_t)(stderr_is_journal() ? snprintf(line, LINE_SIZE, "<%d>", level)
-                                               : snprintf(line, LINE_SIZE, "cmassd: %s", label));
+    size_t size =
+        (size_t)(stderr_is_journal() ? snprintf(line, LINE_SIZE, "<%d>", level)
+                                     : snprintf(line, LINE_SIZE, "%s: %s", program, label));
     for (; *text && size < LINE_SIZE - 1; text++)
         line[size++] = (char)((unsigned char)*text < ' ' || *text == '\x7f' ? '?' : *text);
     line[size++] = '\n';
@@ -139,6 +142,11 @@ void log_stop(void)
 void log_fault(const char *text)
 {
     fprintf(stderr, "%s%s\n", stderr_is_journal() ? "<3>" : "", text);
+}
+
+void log_name(const char *name)
+{
+    program = name;
 }
 
 void log_set_level(enum log_level level)

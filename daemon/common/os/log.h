@@ -14,6 +14,9 @@
 
 #define LOG_BURST 20
 
+/* Names the program in each line. Call it first, with a literal. */
+void log_name(const char *name);
+
 /* Before the start and after the stop, lines go straight to stderr. */
 void log_start(void);
 

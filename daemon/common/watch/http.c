@@ -175,7 +175,7 @@ static void make_round(evutil_socket_t fd, short what, void *context)
 static void accept_failed(struct evconnlistener *listener, void *unused)
 {
     (void)unused;
-    log_warning("http.listen: can't accept a client: %s", strerror(errno));
+    log_warning("can't accept an HTTP client: %s", strerror(errno));
     evconnlistener_disable(listener); /* Until the next round. */
 }
 
@@ -248,22 +248,17 @@ static bool serve_on(struct http *http, struct address *address)
     return true;
 }
 
-struct http *http_open(struct loop *loop, const struct address *address, http_get_fn *get,
-                       void *context)
+struct http *http_open(struct loop *loop, struct address *address, http_get_fn *get, void *context)
 {
-    struct address bound = *address;
-    char text[ADDRESS_TEXT_SIZE];
     struct http *http = malloc(sizeof(*http));
     if (http)
         *http = (struct http){loop, get, context, .chore = {.run = answer_next, .context = http},
                               .clients = TAILQ_HEAD_INITIALIZER(http->clients)};
-    if (http && serve_on(http, &bound)) {
-        log_info("the live map is at http://%s/", address_print(&bound, text));
+    if (http && serve_on(http, address))
         return http;
-    }
-    const char *cause = strerror(errno);
-    log_error("http.listen: can't listen on %s: %s", address_print(address, text), cause);
+    int error = errno;
     http_close(http);
+    errno = error;
     return NULL;
 }
 

@@ -5,7 +5,7 @@
 #ifndef DAEMON_COMMON_WATCH_HTTP_H
 #define DAEMON_COMMON_WATCH_HTTP_H
 
-#include "daemon/scheduler/loop/loop.h"
+#include "daemon/common/loop/loop.h"
 #include "proto/address.h"
 #include "web/live.h"
 
@@ -21,9 +21,8 @@ typedef bool http_get_fn(void *context, const char *path, struct live_document *
 
 struct http;
 
-/* NULL, with the cause logged, on failure. */
-struct http *http_open(struct loop *loop, const struct address *address, http_get_fn *get,
-                       void *context);
+/* Fills in the port, if it was 0. NULL on failure, with errno. */
+struct http *http_open(struct loop *loop, struct address *address, http_get_fn *get, void *context);
 void http_close(struct http *http);
 
 #endif

@@ -1,9 +1,9 @@
 #include "daemon/scheduler/store/flight_recorder.h"
 
 #include "config/config.h"
+#include "daemon/common/loop/worker.h"
 #include "daemon/common/os/clock.h"
 #include "daemon/common/os/folder.h"
-#include "daemon/scheduler/loop/worker.h"
 #include "daemon/scheduler/store/bytes.h"
 #include "engine/health.h"
 #include "engine/recording/recording.h"

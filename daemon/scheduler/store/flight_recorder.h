@@ -6,7 +6,7 @@
 #ifndef DAEMON_SCHEDULER_STORE_FLIGHT_RECORDER_H
 #define DAEMON_SCHEDULER_STORE_FLIGHT_RECORDER_H
 
-#include "daemon/scheduler/loop/loop.h"
+#include "daemon/common/loop/loop.h"
 #include "engine/engine.h"
 
 struct flight_recorder;

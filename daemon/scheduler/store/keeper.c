@@ -1,8 +1,8 @@
 #include "daemon/scheduler/store/keeper.h"
 
+#include "daemon/common/loop/worker.h"
 #include "daemon/common/os/clock.h"
 #include "daemon/common/os/log.h"
-#include "daemon/scheduler/loop/worker.h"
 #include "daemon/scheduler/store/store.h"
 #include "engine/health.h"
 #include "proto/settings.h"

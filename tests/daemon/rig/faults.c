@@ -1,7 +1,7 @@
 /* The linker sends calls of X to __wrap_X, and calls of __real_X to X. See local.mk. */
 #include "tests/daemon/rig/faults.h"
 
-#include "daemon/scheduler/loop/cadence.h"
+#include "daemon/common/loop/cadence.h"
 
 #include <errno.h>
 #include <fcntl.h>

@@ -1,4 +1,4 @@
-#include "daemon/scheduler/loop/loop.h"
+#include "daemon/common/loop/loop.h"
 
 #include "daemon/common/os/clock.h"
 #include "daemon/common/os/log.h"

@@ -1,6 +1,6 @@
 /* The settings as members of a report. */
-#ifndef DAEMON_SCHEDULER_CONTROL_SETTINGS_REPORT_H
-#define DAEMON_SCHEDULER_CONTROL_SETTINGS_REPORT_H
+#ifndef DAEMON_COMMON_CONTROL_SETTINGS_REPORT_H
+#define DAEMON_COMMON_CONTROL_SETTINGS_REPORT_H
 
 #include "proto/report/writer.h"
 #include "proto/settings.h"

@@ -5,8 +5,8 @@
  * so that numbers rise across a restart too. From there they count periods that really passed: a
  * missed frame uses up its number, and a step of the clock uses up none.
  */
-#ifndef DAEMON_SCHEDULER_LOOP_CADENCE_H
-#define DAEMON_SCHEDULER_LOOP_CADENCE_H
+#ifndef DAEMON_COMMON_LOOP_CADENCE_H
+#define DAEMON_COMMON_LOOP_CADENCE_H
 
 #include "daemon/common/os/clock.h"
 

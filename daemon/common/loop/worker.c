@@ -1,4 +1,4 @@
-#include "daemon/scheduler/loop/worker.h"
+#include "daemon/common/loop/worker.h"
 
 #include "daemon/common/os/clock.h"
 #include "daemon/common/os/thread.h"

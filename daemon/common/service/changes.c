@@ -1,10 +1,10 @@
-#include "daemon/scheduler/control/changes.h"
+#include "daemon/common/service/changes.h"
 
+#include "config/settings/keys.h"
+#include "daemon/common/control/settings_report.h"
+#include "daemon/common/loop/worker.h"
 #include "daemon/common/os/clock.h"
 #include "daemon/common/os/log.h"
-#include "daemon/scheduler/control/settings_report.h"
-#include "daemon/scheduler/loop/worker.h"
-#include "engine/health.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -34,12 +34,7 @@ struct draft {
 };
 
 struct changes {
-    struct loop *loop;
-    struct engine *engine;
-    struct site *site;
-    const char *config_path;
-    void (*applied)(void *context);
-    void *context;
+    struct service *service;
     struct worker *worker;
     struct job job;
     struct chore chore;
@@ -64,16 +59,30 @@ static const char *next_note(const char *note)
     return note + strlen(note) + 1;
 }
 
-static bool draft_reload(struct draft *draft, const char *path)
+static void note_restart(void *context, const char *key)
 {
-    struct settings loaded;
-    draft->has_site = true;
-    return config_load(&loaded, path, &draft->fault) &&
-           config_reload(&draft->settings, &loaded, add_note, &draft->need_restart, &draft->fault);
+    struct changes *changes = context;
+    if (changes->service->program->reads_key(key))
+        add_note(&changes->draft.need_restart, key);
 }
 
-static bool draft_set(struct draft *draft, const struct change *change)
+static bool draft_reload(struct changes *changes)
 {
+    struct draft *draft = &changes->draft;
+    struct settings loaded;
+    draft->has_site = true;
+    return config_load(&loaded, changes->service->config_path, &draft->fault) &&
+           config_reload(&draft->settings, &loaded, note_restart, changes, &draft->fault);
+}
+
+static bool draft_set(struct draft *draft, const struct program *program,
+                      const struct change *change)
+{
+    const struct key *key = key_named(change->key);
+    if (key && !program->reads_key(key->name))
+        return fault_at(&draft->fault, NULL, 0,
+                        "%s does not read %s; give the other daemon's socket with -s",
+                        program->name, key->name);
     struct settings before = draft->settings;
     if (!config_set(&draft->settings, change->key, change->value, &draft->fault))
         return false;
@@ -84,20 +93,22 @@ static bool draft_set(struct draft *draft, const struct change *change)
 static void write_draft(void *context)
 {
     struct changes *changes = context;
+    const struct program *program = changes->service->program;
     struct draft *draft = &changes->draft;
-    draft->sound = changes->current->value ? draft_set(draft, changes->current)
-                                           : draft_reload(draft, changes->config_path);
+    draft->sound = changes->current->value ? draft_set(draft, program, changes->current)
+                                           : draft_reload(changes);
     if (draft->sound && draft->has_site)
         draft->sound =
-            site_load(&draft->site, &draft->settings, add_note, &draft->warnings, &draft->fault);
+            site_load(&draft->site, &draft->settings, program->reads_key("weights.zones"), add_note,
+                      &draft->warnings, &draft->fault);
     if (draft->sound)
-        config_warnings(&draft->settings, add_note, &draft->warnings);
+        draft->sound = program->vet(&draft->settings, add_note, &draft->warnings, &draft->fault);
 }
 
 static void draft_is_written(void *context)
 {
     struct changes *changes = context;
-    loop_add_chore(changes->loop, &changes->chore);
+    loop_add_chore(&changes->service->loop, &changes->chore);
 }
 
 static void start_next(struct changes *changes)
@@ -107,23 +118,29 @@ static void start_next(struct changes *changes)
     changes->current = STAILQ_FIRST(&changes->waiting);
     STAILQ_REMOVE_HEAD(&changes->waiting, link);
     changes->waiting_count--;
-    changes->draft = (struct draft){.settings = *engine_settings(changes->engine)};
+    const struct service *service = changes->service;
+    changes->draft = (struct draft){.settings = *service->program->settings(service->context)};
     worker_submit(changes->worker, &changes->job);
 }
 
-static bool configure_engine(struct engine *engine, const struct site *old_site,
-                             struct draft *draft)
+static bool configure(struct service *service, struct draft *draft)
 {
-    struct settings before = *engine_settings(engine);
-    enum cmass_result result = engine_configure(engine, &draft->settings);
-    if (result == CMASS_OK && draft->has_site) {
-        result = site_give(&draft->site, engine);
-        if (result != CMASS_OK) {
-            engine_configure(engine, &before);
-            site_give(old_site, engine);
-        }
+    const struct program *program = service->program;
+    struct settings before = *program->settings(service->context);
+    enum cmass_result result = program->configure(service->context, &draft->settings,
+                                                  draft->has_site ? &draft->site : NULL);
+    if (result != CMASS_OK) {
+        program->configure(service->context, &before, draft->has_site ? &service->site : NULL);
+        return fault_at(&draft->fault, NULL, 0, "%s", cmass_strerror(result));
     }
-    return result == CMASS_OK || fault_at(&draft->fault, NULL, 0, "%s", cmass_strerror(result));
+    if (draft->has_site) {
+        site_free(&service->site);
+        service->site = draft->site;
+        draft->site = (struct site){0};
+    }
+    log_set_level(draft->settings.log.level);
+    frames_retime(&service->frames, &draft->settings.params);
+    return true;
 }
 
 static void announce_success(const struct changes *changes)
@@ -135,8 +152,8 @@ static void announce_success(const struct changes *changes)
         log_info("%s set to '%s' until the next reload", change->key, change->value);
         report_setting(&draft->settings, change->key, writer);
     } else {
-        log_info("reloaded %s", changes->config_path);
-        write_string(writer, "reloaded", changes->config_path);
+        log_info("reloaded %s", changes->service->config_path);
+        write_string(writer, "reloaded", changes->service->config_path);
     }
     if (draft->need_restart.size > 0 || (change->caller.json && !change->value)) {
         write_list(writer, "needs_restart");
@@ -179,40 +196,29 @@ static void apply_draft(void *context)
 {
     struct changes *changes = context;
     struct draft *draft = &changes->draft;
-    bool applied = draft->sound && configure_engine(changes->engine, changes->site, draft);
+    struct service *service = changes->service;
+    bool applied = draft->sound && configure(service, draft);
     if (!changes->current->value)
-        health_raise(changes->engine, WARNING_RELOAD_FAILED, applied ? NULL : draft->fault.text);
-    if (applied && draft->has_site) {
-        site_free(changes->site);
-        *changes->site = draft->site;
-        draft->site = (struct site){0};
-    }
-    if (applied) {
-        changes->applied(changes->context);
+        service->program->raise(service->context, TROUBLE_RELOAD_FAILED,
+                                applied ? NULL : draft->fault.text);
+    if (applied)
         announce_success(changes);
-    } else {
+    else
         announce_failure(changes);
-    }
     end_current(changes);
     start_next(changes);
 }
 
-struct changes *changes_new(struct loop *loop, struct engine *engine, struct site *site,
-                            const char *config_path, void (*applied)(void *context), void *context)
+struct changes *changes_new(struct service *service)
 {
     struct changes *changes = calloc(1, sizeof(*changes));
     if (!changes)
         return NULL;
-    changes->loop = loop;
-    changes->engine = engine;
-    changes->site = site;
-    changes->config_path = config_path;
-    changes->applied = applied;
-    changes->context = context;
+    changes->service = service;
     changes->job = (struct job){.work = write_draft, .done = draft_is_written, .context = changes};
     changes->chore = (struct chore){.run = apply_draft, .context = changes};
     STAILQ_INIT(&changes->waiting);
-    changes->worker = worker_new(loop, "reload");
+    changes->worker = worker_new(&service->loop, "reload");
     if (changes->worker)
         return changes;
     free(changes);
@@ -226,7 +232,7 @@ bool changes_free(struct changes *changes)
     if (!worker_finish(changes->worker, US_PER_S))
         return false;
     worker_free(changes->worker);
-    loop_cancel_chore(changes->loop, &changes->chore);
+    loop_cancel_chore(&changes->service->loop, &changes->chore);
     end_current(changes);
     for (struct change *next, *change = STAILQ_FIRST(&changes->waiting); change; change = next) {
         next = STAILQ_NEXT(change, link);

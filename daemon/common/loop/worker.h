@@ -1,8 +1,8 @@
 /* A thread that takes blocking work off the frame thread, one job at a time, in order. */
-#ifndef DAEMON_SCHEDULER_LOOP_WORKER_H
-#define DAEMON_SCHEDULER_LOOP_WORKER_H
+#ifndef DAEMON_COMMON_LOOP_WORKER_H
+#define DAEMON_COMMON_LOOP_WORKER_H
 
-#include "daemon/scheduler/loop/loop.h"
+#include "daemon/common/loop/loop.h"
 
 /* From worker_submit() until `done` is called, the job and what `work` touches are the worker's. */
 struct job {

@@ -1,20 +1,12 @@
-#include "daemon/scheduler/loop/ports.h"
+#include "daemon/common/loop/ports.h"
 
 #include "daemon/common/os/log.h"
-#include "proto/codec.h"
-#include "proto/settings.h"
 
 #include <errno.h>
 #include <net/if.h>
 #include <stdio.h>
 #include <string.h>
 #include <unistd.h>
-
-/* A flood of long datagrams touches all of a batch, so each takes at most a megabyte. */
-#define RADIO_BATCH 64
-#define RADIO_MAX_DATAGRAM 4096
-#define CAM_BATCH 16
-#define PERCEPTION_BATCH 2
 
 static void close_fd(int *fd)
 {
@@ -54,11 +46,11 @@ static int bind_port(struct ports *ports, struct port *port)
     return ENOMEM;
 }
 
-static bool open_port(struct ports *ports, struct port *port, size_t batch, size_t max_size)
+static bool open_port(struct ports *ports, struct port *port, const struct port_plan *plan)
 {
     if (port->address.family == ADDRESS_NONE)
         return true;
-    port->batch = udp_batch_new(batch, max_size);
+    port->batch = udp_batch_new(plan->batch, plan->max_size);
     port->bind_error = port->batch ? bind_port(ports, port) : ENOMEM;
     /* The address may be on its way. `status` says so meanwhile. */
     if (port->bind_error == 0 || port->bind_error == ENODEV || port->bind_error == EADDRNOTAVAIL)
@@ -69,32 +61,27 @@ static bool open_port(struct ports *ports, struct port *port, size_t batch, size
     return false;
 }
 
-static struct address cam_address(const struct settings *settings)
+struct address ports_feed(struct address address, const struct settings *settings)
 {
-    struct address address = settings->radio.cam_listen;
     if (address_is_multicast(&address) && settings->radio.cam_interface[0])
         memcpy(address.interface, settings->radio.cam_interface, sizeof(address.interface));
     return address;
 }
 
-bool ports_open(struct ports *ports, struct loop *loop, const struct settings *settings,
+bool ports_open(struct ports *ports, struct loop *loop, const struct port_plan plans[PORT_COUNT],
                 event_callback_fn on_readable, void *context)
 {
-    *ports = (struct ports){
-        .port =
-            {[PORT_RADIO] = {.key = "radio.listen", .address = settings->radio.listen, .fd = -1},
-             [PORT_CAM] = {.key = "radio.cam_listen", .address = cam_address(settings), .fd = -1},
-             [PORT_PERCEPTION] = {.key = "perception.listen",
-                                  .address = settings->perception.listen,
-                                  .fd = -1}},
-        .ipv4_sender = udp_sender(ADDRESS_IPV4),
-        .ipv6_sender = udp_sender(ADDRESS_IPV6),
-        .loop = loop,
-        .on_readable = on_readable,
-        .context = context};
-    return open_port(ports, &ports->port[PORT_RADIO], RADIO_BATCH, RADIO_MAX_DATAGRAM) &&
-           open_port(ports, &ports->port[PORT_CAM], CAM_BATCH, CODEC_MAX_DATAGRAM) &&
-           open_port(ports, &ports->port[PORT_PERCEPTION], PERCEPTION_BATCH, CODEC_MAX_DATAGRAM);
+    *ports = (struct ports){.ipv4_sender = udp_sender(ADDRESS_IPV4),
+                            .ipv6_sender = udp_sender(ADDRESS_IPV6),
+                            .loop = loop,
+                            .on_readable = on_readable,
+                            .context = context};
+    bool open = true;
+    for (size_t i = 0; i < PORT_COUNT; i++) {
+        ports->port[i] = (struct port){.key = plans[i].key, .address = plans[i].address, .fd = -1};
+        open = open && open_port(ports, &ports->port[i], &plans[i]);
+    }
+    return open;
 }
 
 void ports_close(struct ports *ports)
@@ -129,6 +116,14 @@ void ports_follow_interfaces(struct ports *ports)
     }
 }
 
+void ports_move(struct ports *ports, size_t which, const struct address *address)
+{
+    struct port *port = &ports->port[which];
+    unbind_port(port);
+    port->address = *address;
+    port->bind_error = bind_port(ports, port);
+}
+
 /* A look-up for each datagram would take longer than sending it. */
 static struct address with_scope(struct port *port, struct address to)
 {
@@ -142,10 +137,9 @@ static struct address with_scope(struct port *port, struct address to)
     return to;
 }
 
-bool ports_send(void *context, enum engine_port from, const struct address *to,
-                const uint8_t *bytes, size_t size)
+bool ports_send(struct ports *ports, size_t from, const struct address *to, const uint8_t *bytes,
+                size_t size)
 {
-    struct ports *ports = context;
     struct port *port = &ports->port[from];
     struct address scoped = with_scope(port, *to);
     int spare = to->family == ADDRESS_IPV6 ? ports->ipv6_sender : ports->ipv4_sender;

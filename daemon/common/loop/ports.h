@@ -1,15 +1,25 @@
 /*
- * The engine's UDP sockets. A socket whose address or interface does not exist yet is bound once it
+ * A daemon's UDP sockets. A socket whose address or interface does not exist yet is bound once it
  * does, and again if the interface is replaced.
  */
-#ifndef DAEMON_SCHEDULER_LOOP_PORTS_H
-#define DAEMON_SCHEDULER_LOOP_PORTS_H
+#ifndef DAEMON_COMMON_LOOP_PORTS_H
+#define DAEMON_COMMON_LOOP_PORTS_H
 
+#include "daemon/common/loop/loop.h"
 #include "daemon/common/os/udp.h"
-#include "daemon/scheduler/loop/loop.h"
-#include "engine/engine.h"
+#include "proto/settings.h"
 
-#define PORT_COUNT (PORT_PERCEPTION + 1)
+#define PORT_COUNT 3
+
+struct port_plan {
+    const char *key;
+    struct address address;
+    size_t batch; /* Datagrams that are read at once. */
+    size_t max_size;
+};
+
+/* The address of a radio's feed, with radio.cam_interface if it is a multicast group. */
+struct address ports_feed(struct address address, const struct settings *settings);
 
 struct port {
     const char *key;        /* Its name in the configuration. */
@@ -33,16 +43,19 @@ struct ports {
 };
 
 /* Logs the cause of a failure, such as a port that is taken. Close the ports in either case. */
-bool ports_open(struct ports *ports, struct loop *loop, const struct settings *settings,
+bool ports_open(struct ports *ports, struct loop *loop, const struct port_plan plans[PORT_COUNT],
                 event_callback_fn on_readable, void *context);
 void ports_close(struct ports *ports);
 
 /* Call it about once a second. */
 void ports_follow_interfaces(struct ports *ports);
 
-/* An engine_send_fn, with the ports as its context. */
-bool ports_send(void *context, enum engine_port from, const struct address *to,
-                const uint8_t *bytes, size_t size);
+/* Listens elsewhere from now on. The port must be on. If it can't, it waits for the address. */
+void ports_move(struct ports *ports, size_t which, const struct address *address);
+
+/* From that port's socket, if it can reach the address. A failure is logged. */
+bool ports_send(struct ports *ports, size_t from, const struct address *to, const uint8_t *bytes,
+                size_t size);
 
 /* How many datagrams the kernel has dropped since the last call. */
 uint64_t ports_take_overflows(struct ports *ports);

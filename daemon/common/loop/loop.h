@@ -5,8 +5,8 @@
  * Work that may take milliseconds, such as writing a report, is a chore. Chores run one at a time,
  * in order, and wait for the frame if they might not be done before it.
  */
-#ifndef DAEMON_SCHEDULER_LOOP_LOOP_H
-#define DAEMON_SCHEDULER_LOOP_LOOP_H
+#ifndef DAEMON_COMMON_LOOP_LOOP_H
+#define DAEMON_COMMON_LOOP_LOOP_H
 
 #include <event2/event.h>
 #include <stdbool.h>

@@ -1,4 +1,4 @@
-#include "daemon/scheduler/control/settings_report.h"
+#include "daemon/common/control/settings_report.h"
 
 #include "config/config.h"
 
