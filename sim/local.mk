@@ -13,6 +13,7 @@ sim_libsim_la_SOURCES = \
 	sim/cli/options.h \
 	sim/cli/page.c sim/cli/page.h \
 	sim/cli/parse.c sim/cli/parse.h \
+	sim/cli/place.c sim/cli/place.h \
 	sim/cli/prepare.c sim/cli/prepare.h \
 	sim/cli/take.c sim/cli/take.h \
 	sim/commands/commands.h \

@@ -32,7 +32,7 @@ struct exporter *export_open(const char *path, struct fault *fault)
     FILE *file = output_open(path, fault);
     if (!file)
         return NULL;
-    fputs("track_id,timestamp_ms,agent_type,x,y,vx,vy,psi_rad,length,width\n", file);
+    fputs("track_id,timestamp_ms,agent_type,x,y,vx,vy,psi_rad,length,width,shares_sensor\n", file);
     struct exporter *exporter = NEW(struct exporter, 1);
     exporter->file = file;
     return exporter;
@@ -48,13 +48,13 @@ static const char *type_of(enum cmass_kind kind, const struct footprint *footpri
 
 static void write_row(const struct exporter *exporter, const char *role, uint64_t id,
                       uint64_t time_us, enum cmass_kind kind, const struct footprint *footprint,
-                      struct vec velocity)
+                      struct vec velocity, bool shares_sensor)
 {
-    fprintf(exporter->file, "%s%" PRIu64 "-%u,%.10g,%s,%.3f,%.3f,%.3f,%.3f,%.4f,%.2f,%.2f\n", role,
-            id, exporter->stretch, (double)time_us / 1e3, type_of(kind, footprint),
+    fprintf(exporter->file, "%s%" PRIu64 "-%u,%.10g,%s,%.3f,%.3f,%.3f,%.3f,%.4f,%.2f,%.2f,%d\n",
+            role, id, exporter->stretch, (double)time_us / 1e3, type_of(kind, footprint),
             footprint->centre.x, footprint->centre.y, velocity.x, velocity.y,
             atan2(footprint->ahead.y, footprint->ahead.x), 2 * footprint->half_length_m,
-            2 * footprint->half_width_m);
+            2 * footprint->half_width_m, shares_sensor);
 }
 
 static void write_stations(const struct exporter *exporter, const struct cmass *scheduler)
@@ -64,7 +64,8 @@ static void write_stations(const struct exporter *exporter, const struct cmass *
         if (inspect_station(scheduler, slot, &view) && view.beacons &&
             view.decision.verdict != VERDICT_SILENT)
             write_row(exporter, "station", view.station_id, exporter->time_us, CMASS_KIND_VEHICLE,
-                      &view.footprint, vec_scale(view.footprint.ahead, view.speed_mps));
+                      &view.footprint, vec_scale(view.footprint.ahead, view.speed_mps),
+                      view.shares_sensor);
 }
 
 /* The scheduler has carried the track forward from its detection, so it is taken back there. */
@@ -72,7 +73,7 @@ static void write_track(struct exporter *exporter, const struct cmass *scheduler
 {
     struct track_view view;
     struct written *written = &exporter->written[slot];
-    if (!inspect_track(scheduler, slot, &view) ||
+    if (!inspect_track(scheduler, slot, &view) || view.is_station ||
         (written->any && written->track_id == view.track_id &&
          written->frame == view.detected_frame))
         return;
@@ -84,7 +85,7 @@ static void write_track(struct exporter *exporter, const struct cmass *scheduler
     view.footprint.centre =
         vec_sub(view.footprint.centre, vec_scale(view.velocity_mps, (double)age_us / 1e6));
     write_row(exporter, "track", view.track_id, exporter->time_us - age_us, view.kind,
-              &view.footprint, view.velocity_mps);
+              &view.footprint, view.velocity_mps, false);
 }
 
 static void advance(struct exporter *exporter, uint64_t now_us, size_t slots)

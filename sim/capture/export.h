@@ -13,7 +13,8 @@ struct exporter *export_open(const char *path, struct fault *fault);
 
 /*
  * After each frame: a row for every vehicle that beacons, and one for each new detection of a
- * track. Time starts at 0, and a long pause or a step back takes two seconds.
+ * track that is no such vehicle. The reader knows the two by their names. Time starts at 0, and a
+ * long pause or a step back takes two seconds.
  */
 void export_frame(struct exporter *exporter, const struct cmass *scheduler);
 

@@ -5,10 +5,12 @@
 
 #include <signal.h>
 #include <stdarg.h>
+#include <string.h>
 #include <time.h>
 #include <unistd.h>
 
 #define REDRAW_S 0.2
+#define MAX_REMEMBERED 64
 
 static volatile sig_atomic_t interrupted;
 
@@ -34,6 +36,19 @@ void console_note(const char *format, ...)
     vfprintf(stderr, format, arguments);
     fputc('\n', stderr);
     va_end(arguments);
+}
+
+void console_note_once(const char *text)
+{
+    static uint64_t said[MAX_REMEMBERED];
+    static size_t count;
+    uint64_t digest = digest_add(0, text, strlen(text));
+    for (size_t i = 0; i < count; i++)
+        if (said[i] == digest)
+            return;
+    if (count < MAX_REMEMBERED)
+        said[count++] = digest;
+    console_note("%s", text);
 }
 
 struct display {

@@ -7,6 +7,9 @@
 /* One line on stderr, after the program's name. */
 void console_note(const char *format, ...) __attribute__((format(printf, 1, 2)));
 
+/* The same, unless it has been said, as when a command reads its trace again. */
+void console_note_once(const char *text);
+
 /*
  * Plays the experiment, with progress on a terminal, and with the page that --replay asks for.
  * Ctrl-C is a fault, except in real time, where it only ends the run. NULL after a fault.

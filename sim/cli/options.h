@@ -28,6 +28,7 @@ struct options {
     const char *config_path;
     bool placed;            /* --at or --set has put the unit somewhere. */
     bool adaptation_is_set; /* By --set. */
+    bool centre_is_set;
     bool attach;
     bool udp;
     bool real_time;

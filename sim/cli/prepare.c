@@ -1,6 +1,7 @@
 #include "sim/cli/prepare.h"
 
 #include "sim/cli/console.h"
+#include "sim/cli/place.h"
 #include "sim/memory.h"
 
 #include <stdlib.h>
@@ -81,55 +82,6 @@ bool path_is_pipe(const char *path)
     return stat(path, &status) == 0 && (S_ISFIFO(status.st_mode) || S_ISSOCK(status.st_mode));
 }
 
-static bool is_near_traffic(const char *path, struct vec place, double near_m, struct fault *fault)
-{
-    struct trace_survey survey;
-    if (path_is_pipe(path))
-        return true;
-    if (!trace_survey(path, &place, near_m, &survey, fault))
-        return false;
-    return survey.nearest_m <= near_m ||
-           fault_at(
-               fault, path, 0,
-               "no road user comes within %g m of %.10g,%.10g: the nearest is %.0f m away, and "
-               "the traffic lies between %.0f,%.0f and %.0f,%.0f; try --at %.0f,%.0f",
-               near_m, place.x, place.y, survey.nearest_m, survey.low.x, survey.low.y,
-               survey.high.x, survey.high.y, survey.site.x, survey.site.y);
-}
-
-static bool is_placed(const struct experiment *experiment)
-{
-    const struct cmass_params *params = &experiment->settings.params;
-    return params->unit.east_m != 0 || params->unit.north_m != 0 || !isnan(params->latitude_deg) ||
-           !isnan(params->centre.east_m) || experiment->venue == VENUE_RUNNING_DAEMON;
-}
-
-static bool place_unit(struct options *options, struct fault *fault)
-{
-    struct experiment *experiment = &options->experiment;
-    struct cmass_params *params = &experiment->settings.params;
-    const struct user_wish *wish = &experiment->user;
-    if (params->role == CMASS_VEHICLE)
-        return !wish->has_place ||
-               is_near_traffic(experiment->trace_path, wish->place, params->range_m, fault);
-
-    if (wish->has_place)
-        params->unit = (struct cmass_point){wish->place.x, wish->place.y};
-    if (options->placed)
-        return is_near_traffic(experiment->trace_path, region_of(params, NULL).centre,
-                               params->radius_m, fault);
-
-    struct trace_survey survey;
-    if (path_is_pipe(experiment->trace_path))
-        return fault_at(fault, experiment->trace_path, 0, "a trace from a pipe needs --at X,Y");
-    if (!trace_survey(experiment->trace_path, NULL, 0, &survey, fault))
-        return false;
-    params->unit = (struct cmass_point){survey.site.x, survey.site.y};
-    if (!options->quiet)
-        console_note("the unit stands at %.10g,%.10g; --at moves it", survey.site.x, survey.site.y);
-    return true;
-}
-
 static void warn(void *context, const char *text)
 {
     (void)context;
@@ -205,14 +157,21 @@ bool prepare_experiment(struct options *options, struct fault *fault)
     if (options->udp)
         experiment->venue = VENUE_OWN_DAEMON;
 
-    options->placed |= is_placed(experiment);
+    experiment->trace.forgets_roles = grid->shares.count > 0;
+    experiment->trace.on_note = options->quiet ? NULL : console_note_once;
+    experiment->trace.on_caveat = console_note_once;
     default_to(&grid->seeds, (double)experiment->model.seed);
     default_to(&grid->shares, experiment->model.cov_share);
     default_to(&grid->mhz, experiment->settings.radio.bandwidth_hz / 1e6);
     if (grid->policy_count == 0 && !experiment_add_policy(experiment, "main", fault))
         return false;
-    return settle_settings(options, fault) && check_grid(experiment, fault) &&
-           place_unit(options, fault) && load_buildings(experiment, fault) &&
+    struct trace_survey survey = {.cov_share = NAN};
+    if (!settle_settings(options, fault) || !check_grid(experiment, fault) ||
+        !place_unit(options, &survey, fault))
+        return false;
+    if (!experiment->trace.forgets_roles && !isnan(survey.cov_share))
+        grid->shares.values[0] = round(100 * survey.cov_share) / 100;
+    return load_buildings(experiment, fault) &&
            zone_map_load_site(&experiment->zones, &experiment->settings, warn, NULL, fault);
 }
 
@@ -234,7 +193,9 @@ uint64_t prepare_fingerprint(const struct experiment *experiment)
     config_print(&settings, out);
     model_print(&experiment->model, out);
     describe_file(experiment->trace_path, out);
-    describe_file(experiment->types_path, out);
+    for (size_t i = 0; i < experiment->trace.types_count; i++)
+        describe_file(experiment->trace.types_paths[i], out);
+    fprintf(out, "%a %d\n", experiment->trace.frame_rate_hz, experiment->trace.forgets_roles);
     describe_file(experiment->settings.site.buildings, out);
     describe_file(experiment->settings.weights.zones, out);
     fprintf(out, "%llu %llu %d %s %a %a %a", (unsigned long long)experiment->skip_frames,

@@ -27,6 +27,16 @@ TAKES(take_config)
     return true;
 }
 
+TAKES(take_types)
+{
+    struct trace_options *trace = &options->experiment.trace;
+    if (!*text || trace->types_count == TRACE_MAX_TYPES_FILES)
+        return fault_at(fault, NULL, 0, "--types needs a FILE, and may come %d times",
+                        TRACE_MAX_TYPES_FILES);
+    trace->types_paths[trace->types_count++] = text;
+    return true;
+}
+
 TAKES(take_world)
 {
     struct cmass_params *params = &options->experiment.settings.params;
@@ -69,6 +79,7 @@ TAKES(take_set)
 {
     options->placed |=
         strncasecmp(text, "site.east_m=", 12) == 0 || strncasecmp(text, "site.north_m=", 13) == 0;
+    options->centre_is_set |= strncasecmp(text, "site.centre_", 12) == 0;
     options->adaptation_is_set |= strncasecmp(text, "radio.link_adaptation=", 22) == 0;
     return settings_assign(&options->experiment.settings, text, fault);
 }

@@ -48,6 +48,8 @@ static bool on_header(void *context, const struct table_row *row, struct fault *
             reading->points_columns[reading->covs++] = i;
         }
     }
+    if (reading->covs == 0)
+        return fault_at(fault, row->path, row->line, "no column of points, such as points_1");
     return found == 1 || fault_at(fault, row->path, row->line, "expected one column 'detected'");
 }
 

@@ -6,6 +6,7 @@
 #include "config/zones.h"
 #include "sim/policy/policy.h"
 #include "sim/results/shard.h"
+#include "sim/trace/trace.h"
 #include "sim/world/model.h"
 #include "sim/world/user.h"
 
@@ -21,7 +22,7 @@ enum venue {
 
 struct experiment {
     const char *trace_path;
-    const char *types_path;
+    struct trace_options trace; /* But for the period and the focus, which the settings give. */
     uint64_t skip_frames;
     uint64_t max_frames; /* 0: to the end. */
 

@@ -11,8 +11,8 @@
 bool traffic_open(struct traffic *traffic, const struct experiment *experiment, struct fault *fault)
 {
     const struct cmass_params *params = &experiment->settings.params;
-    struct trace_options options = {.period_s = params->period_us / 1e6,
-                                    .types_path = experiment->types_path};
+    struct trace_options options = experiment->trace;
+    options.period_s = params->period_us / 1e6;
     if (params->role == CMASS_ROADSIDE) {
         options.focus = region_of(params, NULL).centre;
         options.focus_m = truth_reach_m(params);

@@ -10,9 +10,13 @@ sim_trace_libtrace_la_SOURCES = \
 	sim/trace/csv/cells.c sim/trace/csv/cells.h \
 	sim/trace/csv/figures.c sim/trace/csv/figures.h \
 	sim/trace/csv/table.c sim/trace/csv/table.h \
+	sim/trace/read/classes.c sim/trace/read/classes.h \
 	sim/trace/read/clock.c sim/trace/read/clock.h \
 	sim/trace/read/columns.c sim/trace/read/columns.h \
 	sim/trace/read/fcd.c sim/trace/read/feed.h \
+	sim/trace/read/layouts.c sim/trace/read/layouts.h \
+	sim/trace/read/note.h \
+	sim/trace/read/rows.c sim/trace/read/rows.h \
 	sim/trace/read/spool.c sim/trace/read/spool.h \
 	sim/trace/read/track_csv.c \
 	sim/trace/read/types.c sim/trace/read/types.h \

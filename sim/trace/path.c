@@ -77,6 +77,7 @@ static void place(struct path *path, size_t index, double share, struct road_use
 
     *user = (struct road_user){
         .kind = from->body.kind,
+        .role = from->role,
         .centre = vec_add(from->point, vec_scale(vec_sub(to->point, from->point), share)),
         .heading_deg = path->heading_deg,
         .speed_mps = speed_mps,

@@ -6,8 +6,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* No walker is this fast: it is the passenger of a vehicle that the file leaves out. */
-#define MAX_WALKING_MPS 5.0
 #define FILTER_BITS 16384
 
 /* FNV-1a, and then a mix that spreads it to the top bits. */
@@ -35,12 +33,13 @@ void sample_name(struct sample *sample, const char *name)
     sample->name[length] = '\0';
 }
 
-void sample_from_sumo(struct sample *sample, const struct types *types, const char *type,
-                      bool is_person)
+void sample_from_sumo(struct sample *sample, struct types *types, const char *type, bool is_person)
 {
-    sample->body = is_person ? types_usual(CMASS_KIND_PEDESTRIAN) : types_body(types, type);
-    if (sample->body.kind == CMASS_KIND_UNKNOWN)
-        sample->body = types_usual(CMASS_KIND_VEHICLE);
+    sample->body = is_person ? classes_usual(CMASS_KIND_PEDESTRIAN) : types_body(types, type);
+    if (sample->body.kind == CMASS_KIND_UNKNOWN) {
+        sample->body = classes_usual(CMASS_KIND_VEHICLE);
+        types_note_unknown(types, type, "it counts as a car, unless --types FILE declares it");
+    }
     sample->at_front = !is_person;
     sample->may_ride = is_person;
 }
@@ -89,7 +88,7 @@ void step_drop_passengers(struct step *step)
         const struct sample *person = &step->samples[i];
         if (!person->may_ride)
             continue;
-        if (person->speed_mps > MAX_WALKING_MPS ||
+        if (person->speed_mps > SAMPLE_MAX_WALKING_MPS ||
             (bits_has(taken, place_bit(person->point)) && vehicle_is_at(step, person->point)))
             step->samples[i] = step->samples[--step->count];
     }

@@ -7,12 +7,15 @@
 
 #define SAMPLE_MAX_COORDINATE_M 1e8
 #define SAMPLE_MAX_SPEED_MPS 100.0
+/* No walker is faster: it is the passenger of a vehicle that the file leaves out. */
+#define SAMPLE_MAX_WALKING_MPS 5.0
 #define SAMPLE_STANDING_MPS 0.2 /* Up to this speed, the motion gives no heading. */
 
 struct sample {
     uint64_t key; /* Tells road users apart. */
     char name[TRACE_NAME_SIZE];
     struct body body;
+    enum road_role role;
     struct vec point;
     bool at_front;      /* The point is the front bumper, not the centre. */
     bool may_ride;      /* One of SUMO's persons, who may sit in a vehicle. */
@@ -26,8 +29,7 @@ struct sample {
 void sample_name(struct sample *sample, const char *name);
 
 /* For a row of SUMO's: sets the body from the name of its type, and what follows from that. */
-void sample_from_sumo(struct sample *sample, const struct types *types, const char *type,
-                      bool is_person);
+void sample_from_sumo(struct sample *sample, struct types *types, const char *type, bool is_person);
 
 struct step {
     int64_t time_us;

@@ -27,6 +27,8 @@ struct look {
     size_t frames_with_traffic;
     struct vec sum;
     double summed;
+    double recorded_vehicles;
+    double covs;
     size_t count;
     struct sighting sightings[MAX_SIGHTINGS];
 };
@@ -50,6 +52,9 @@ static void look_at(struct look *look, const struct trace_frame *frame, const st
             continue;
         look->sum = vec_add(look->sum, user->centre);
         look->summed++;
+        look->recorded_vehicles +=
+            user->role != ROAD_ROLE_UNKNOWN && user->kind == CMASS_KIND_VEHICLE;
+        look->covs += user->role == ROAD_ROLE_COV && user->kind == CMASS_KIND_VEHICLE;
         if (user->kind == CMASS_KIND_VEHICLE && user->speed_mps > MOVING_MPS &&
             look->count < MAX_SIGHTINGS)
             look->sightings[look->count++] = (struct sighting){
@@ -109,10 +114,11 @@ static struct vec choose_site(struct look *look)
     return (struct vec){round(site.x) + 0.0, round(site.y) + 0.0};
 }
 
-static bool read_enough(struct look *look, const char *path, const struct vec *at, double near_m,
-                        struct fault *fault)
+static bool read_enough(struct look *look, const char *path, double frame_rate_hz,
+                        const struct vec *at, double near_m, struct fault *fault)
 {
-    struct trace *trace = trace_open(path, &(struct trace_options){.period_s = PERIOD_S}, fault);
+    struct trace_options options = {.period_s = PERIOD_S, .frame_rate_hz = frame_rate_hz};
+    struct trace *trace = trace_open(path, &options, fault);
     if (!trace)
         return false;
     struct trace_frame frame;
@@ -128,7 +134,7 @@ static bool read_enough(struct look *look, const char *path, const struct vec *a
            (look->summed > 0 || fault_at(fault, path, 0, "no road user stays for half a second"));
 }
 
-bool trace_survey(const char *path, const struct vec *at, double near_m,
+bool trace_survey(const char *path, double frame_rate_hz, const struct vec *at, double near_m,
                   struct trace_survey *survey, struct fault *fault)
 {
     struct look *look = calloc(1, sizeof *look);
@@ -137,9 +143,10 @@ bool trace_survey(const char *path, const struct vec *at, double near_m,
     *survey = (struct trace_survey){
         .low = {INFINITY, INFINITY}, .high = {-INFINITY, -INFINITY}, .nearest_m = INFINITY};
     look->survey = survey;
-    bool read = read_enough(look, path, at, near_m, fault);
+    bool read = read_enough(look, path, frame_rate_hz, at, near_m, fault);
     if (read)
         survey->site = choose_site(look);
+    survey->cov_share = look->recorded_vehicles > 0 ? look->covs / look->recorded_vehicles : NAN;
     free(look);
     return read;
 }

@@ -32,15 +32,17 @@ struct trace {
     uint64_t next_index;
 };
 
-static bool open_feed(struct trace *trace, const char *types_path, struct fault *fault)
+static bool open_feed(struct trace *trace, const struct trace_options *options, struct fault *fault)
 {
-    trace->types = types_load(types_path, fault);
+    trace->types = types_load(options, fault);
     trace->source = trace->types ? source_open(trace->path, fault) : NULL;
     int first_byte = trace->source ? source_first_byte(trace->source, fault) : -1;
     if (first_byte < 0)
         return false;
+    if (first_byte == '<' && options->frame_rate_hz > 0)
+        return fault_at(fault, trace->path, 0, "has times of its own; --frame-rate is for a CSV");
     trace->feed = first_byte == '<' ? fcd_open(trace->source, trace->types, fault)
-                                    : track_csv_open(trace->source, trace->types, fault);
+                                    : track_csv_open(trace->source, trace->types, options, fault);
     return trace->feed != NULL;
 }
 
@@ -56,7 +58,7 @@ struct trace *trace_open(const char *path, const struct trace_options *options, 
         free(trace);
         return NULL;
     }
-    if (!open_feed(trace, options->types_path, fault)) {
+    if (!open_feed(trace, options, fault)) {
         trace_close(trace);
         return NULL;
     }

@@ -10,6 +10,15 @@
 
 #define TRACE_NAME_SIZE 48
 #define TRACE_MAX_ROAD_USERS 100000 /* At one time, within the focus. */
+#define TRACE_MAX_TYPES_FILES 64
+
+/* Only a recording's export knows a road user's part. */
+enum road_role {
+    ROAD_ROLE_UNKNOWN,
+    ROAD_ROLE_OBJECT,
+    ROAD_ROLE_BEACONING, /* It says where it is, but offers no sensor. */
+    ROAD_ROLE_COV,
+};
 
 struct road_user {
     /*
@@ -19,8 +28,9 @@ struct road_user {
     uint32_t id;
     char name[TRACE_NAME_SIZE]; /* The file's, in UTF-8, cut to fit. */
     enum cmass_kind kind;       /* Never unknown. */
-    struct vec centre;          /* Of the box. */
-    double heading_deg;         /* Clockwise from north, from 0 up to 360. */
+    enum road_role role;
+    struct vec centre;  /* Of the box. */
+    double heading_deg; /* Clockwise from north, from 0 up to 360. */
     double speed_mps;
     double length_m; /* The file's, or else a usual one for the type. */
     double width_m;
@@ -33,11 +43,23 @@ struct trace_frame {
     size_t count;
 };
 
+/* One line for the user. */
+typedef void trace_note_fn(const char *text);
+
 struct trace_options {
-    double period_s;        /* Positions are interpolated where the file has another step. */
-    struct vec focus;       /* Road users farther than focus_m from here are left out, cheaply. */
-    double focus_m;         /* 0: none is. */
-    const char *types_path; /* A SUMO file whose <vType>s give sizes and classes, or NULL. */
+    double period_s;      /* Positions are interpolated where the file has another step. */
+    struct vec focus;     /* Road users farther than focus_m from here are left out, cheaply. */
+    double focus_m;       /* 0: none is. */
+    double frame_rate_hz; /* Above 0: a CSV's times come from its column of frames. */
+    bool forgets_roles;   /* All are unknown, even in a recording's export. */
+
+    /* SUMO files whose <vType>s give sizes and classes. */
+    const char *types_paths[TRACE_MAX_TYPES_FILES];
+    size_t types_count;
+
+    /* Either may be NULL. */
+    trace_note_fn *on_note;   /* How the file was understood. */
+    trace_note_fn *on_caveat; /* Why results on it will mislead. */
 };
 
 struct trace;
@@ -65,13 +87,14 @@ struct trace_survey {
     struct vec high;
     struct vec site;  /* The middle of a lone junction's traffic, or a town's central junction. */
     double nearest_m; /* From `at` to the nearest road user. */
+    double cov_share; /* Of a recording's vehicles. NAN for other traffic. */
 };
 
 /*
  * Reads as little of the file as it needs: the first minute with traffic, and with `at`, on until
  * a road user has come within `near_m` of it. `at` may be NULL.
  */
-bool trace_survey(const char *path, const struct vec *at, double near_m,
+bool trace_survey(const char *path, double frame_rate_hz, const struct vec *at, double near_m,
                   struct trace_survey *survey, struct fault *fault);
 
 #endif

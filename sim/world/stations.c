@@ -25,6 +25,8 @@ struct moment {
 
 bool stations_is_cov(const struct model *model, const struct road_user *user, uint32_t user_id)
 {
+    if (user->role != ROAD_ROLE_UNKNOWN)
+        return user->id == user_id || user->role != ROAD_ROLE_OBJECT;
     return user->id == user_id ||
            (user->kind == CMASS_KIND_VEHICLE &&
             chance_unit(model->seed, CHANCE_COV, user->id) < model->cov_share);
@@ -111,8 +113,10 @@ static struct station station_of(const struct moment *now, size_t body)
 
     measure_link(now, user, &station);
     station.beacon.station_id = station_id_of(now, user->id);
-    station.mute = chance_unit(model->seed, CHANCE_MUTE, user->id) < model->mute_share;
-    station.beacon.shares_sensor = !(station.mute && model->mute_honestly);
+    station.mute = user->role == ROAD_ROLE_BEACONING ||
+                   chance_unit(model->seed, CHANCE_MUTE, user->id) < model->mute_share;
+    station.beacon.shares_sensor =
+        user->role != ROAD_ROLE_BEACONING && !(station.mute && model->mute_honestly);
     uint64_t loss = random_fork(chance_of(model->seed, CHANCE_LOSS, user->id), now->truth->frame);
     station.unlucky = random_unit(&loss) < model->upload_loss;
     return station;

@@ -179,6 +179,42 @@ class Compare(SimTest):
         self.refuses("did you mean compare?", "compar")
 
 
+class Traffic(SimTest):
+    def objects(self, *flags):
+        return self.json("compare", "--policies", "cpm", *flags)["objects"]["cpm"][0]
+
+    def test_at_takes_the_disc_along_and_the_advice_works(self):
+        """Walkers stand at 1000,0 and 1002,0, and the disc's radius is 5 m."""
+        (self.folder / "t.csv").write_text("id,time,type,x,y\n" + "".join(
+            f"{x},{time},ped,{x},0\n" for x in (1000, 1002) for time in (0, 1)))
+        site = ["--trace", "t.csv", "-c", "c.yaml"]
+        for centre, advice in (20, "981,0"), (5000, "1001,0"):
+            (self.folder / "c.yaml").write_text(
+                f"site: {{radius_m: 5, centre_east_m: {centre}, centre_north_m: 0}}")
+            for flags in [], ["--at", "500,0"]:
+                self.refuses(f"try --at {advice}\n", "compare", *site, *flags)
+            self.assertEqual(self.objects(*site, "--at", advice), 2)
+        self.assertEqual(self.objects(*site, "--at", "950,0", "--set", "site.centre_east_m=996"), 1)
+
+    def test_every_file_of_types_counts_and_the_last_wins(self):
+        """A vehicle's front is 20 m from the unit, so it takes 30 m to reach back into the disc."""
+        (self.folder / "t.xml").write_text("<fcd-export>" + "".join(
+            f"<timestep time='{time}'><vehicle id='a' x='20' y='0' angle='90' type='s'/>"
+            "<person id='w' x='0' y='9'/></timestep>" for time in (0, 1)) + "</fcd-export>")
+        for name, text in ("long", "id='s' length='30'"), ("short", "id='s'"), ("other", "id='z'"):
+            (self.folder / name).write_text(f"<routes><vType {text}/></routes>")
+        site = ["--trace=t.xml", "--at=0,0", "--cov-share=0", "--set=site.radius_m=10"]
+        self.assertEqual(self.objects(*site, "--types=long", "--types=other"), 2)
+        self.assertEqual(self.objects(*site, "--types=long", "--types=short"), 1)
+
+    def test_a_csvs_columns_are_noted_once_unless_quiet(self):
+        (self.folder / "t.csv").write_text("id,frame,type,x,y,yaw\n" + "".join(
+            f"a,{frame},car,0,9,0\nw,{frame},ped,9,0,0\n" for frame in (0, 25)))
+        size = ["size", "--trace=t.csv", "--frame-rate=25", "--cov-share=1"]
+        self.assertEqual(self.call("sim/cmass-sim", *size).stderr.count("ignored: yaw\n"), 1)
+        self.assertEqual(self.call("sim/cmass-sim", *size, "--quiet").stderr, "")
+
+
 class Outputs(SimTest):
     def files(self):
         return {path.name: path.read_text() for path in self.folder.iterdir()}
@@ -235,6 +271,17 @@ class Answers(SimTest):
         self.assertIn("beta: 0.1\n", self.call("daemon/cmassd", "-c", "c.yaml", "--check").stdout)
         self.assertIn(self.json(*tune)["outcome"], ["noise", "unchanged"])
         self.refuses("at least 200 frames", *tune, "--frames", "100")
+
+    def test_tune_tunes_the_configured_policy_or_says_that_it_cant(self):
+        tune = ["tune", *TOWN, "--frames", "200", "--mhz", "0.1"]
+        self.refuses("none of the settings ever makes a grant", *tune, "--alphas=1", "--betas=1")
+        tune += ["--set", "scheduler.policy=forecast"]
+        self.refuses("can't tune the forecast policy with whole regions", *tune)
+        tune += ["--set", "scheduler.grants=tiles", "--set", "payload.tile_m=40"]
+        self.refuses("has no alpha", *tune, "--alphas", "1")
+        result = self.json(*tune)
+        self.assertEqual((result["outcome"], list(result["scheduler"])), ("better", ["watch_ms"]))
+        self.assertLessEqual(result["payload"]["tile_m"], 6)
 
     def test_fit_reads_a_table_and_says_what_it_lacks(self):
         """Half of the objects with 100 points are missed, and none with more."""

@@ -146,6 +146,20 @@ class Recordings(WireTest):
         self.assertTrue(0.6 < known["objects"]["cpm"][0] / there["objects"]["cpm"][0] <= 1)
         self.assertGreater(self.json("size", *exported, "--mhz", "1,30")["mhz"]["cmass"], 1)
 
+    def test_its_tracks_keep_their_covs_under_any_seed(self):
+        site = [*BUILDINGS, "--at", "400,400", "--frames", "100", "--mhz", "inf", "--mute", "0.3",
+                "--mute-honestly", "--cov-share", "0.8", "--detect-covs"]
+        there = self.json("run", *TRACE, *site, "--set", "recorder.path=few")
+        self.sim("replay", "few", "--tracks", "t.csv")
+        result = self.call("sim/cmass-sim", "compare", "--trace", "t.csv", *site[:8], "--seeds",
+                           "7-7", "--policies", "closest", "--json", "--quiet")
+        self.assertIn("can't know what that missed", result.stderr)
+        known = json.loads(result.stdout)
+        # Without a limit, Closest First grants every CoV that offers a sensor.
+        self.assertAlmostEqual(known["grants"]["closest"][0], there["grants"]["closest"][0],
+                               delta=0.3)
+        self.assertLessEqual(known["objects"]["closest"][0], there["objects"]["closest"][0])
+
 
 def cam(station_id):
     """A version 2 CAM of a car at 49 N 8.4 E, field by field in unaligned PER."""

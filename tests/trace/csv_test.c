@@ -85,6 +85,8 @@ static const struct example REFUSALS[] = {
     {HEADER, "no road users"},
     {ROWS, "no row names the columns"},
     {"track_id,frame_id,x,y\n1,1,0,0\n", ":1: no column timestamp_ms or time_s"},
+    {"carId,time,ftX,ftY\n1,1,0,0\n", ":1: no column track_id, x (metres east), y (metres north); "
+                                      "the header has carId, time, ftX, ftY"},
     {"track_id,timestamp_ms,x,y,X\n", ":1: columns 3 and 5 both stand for 'x'"},
     {"track_id,timestamp_ms,lat,lon\n1,0,49.0,8.4\n", ":1: the positions are in degrees"},
     {SHORT "1,0,8.41,49.01\n2,0,8.42,49.01\n", "seem to be in degrees"},

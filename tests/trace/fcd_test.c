@@ -1,6 +1,8 @@
 /* The rows here have the forms that SUMO 1.15 writes under its output options. */
 #include "tests/trace/fixture.h"
 
+#include <stdio.h>
+
 #define CAR_AT(x) "<vehicle id='a' x='" x "' y='200' angle='90' type='DEFAULT_VEHTYPE' speed='10'/>"
 #define ONE_STEP(rows) FCD(STEP("0.00", rows))
 
@@ -73,6 +75,8 @@ static const struct example GUESSES[] = {
     {OF_TYPE("pt_bus"), "v 300.00,194.00 0 0.00 12x2.5"},
     {OF_TYPE("heavyTrucks2"), "7.1x2.4"},
     {OF_TYPE("moto_motorcycle"), "2.2x0.9"},
+    {OF_TYPE("urban_rail_urban"), "109.5x3"},
+    {OF_TYPE("pt_train"), "135x2.84"},
     {OF_TYPE("business"), "5x1.8"},
 };
 
@@ -84,8 +88,9 @@ END_TEST
 
 static const char *with_types(const char *trace, const char *types)
 {
-    return frames_with(trace,
-                       (struct trace_options){.period_s = 0.1, .types_path = file_of(types)});
+    return frames_with(
+        trace,
+        (struct trace_options){.period_s = 0.1, .types_paths = {file_of(types)}, .types_count = 1});
 }
 
 START_TEST(declared_types_come_first)
@@ -99,10 +104,36 @@ START_TEST(declared_types_come_first)
 }
 END_TEST
 
+/* As SUMO 1.15 reports them through TraCI, and the last three as its later source has them. */
+static const struct example VCLASSES[] = {
+    {"rail_urban", "109.5x3;"},      {"cityrail", "109.5x3;"},       {"rail", "135x2.84;"},
+    {"rail_fast", "200x2.95;"},      {"rail_electric", "200x2.95;"}, {"ship", "17x4;"},
+    {"public_transport", "12x2.5;"}, {"moped", "2.1x0.78;"},         {"army", "5x1.8;"},
+    {"subway", "109.5x3;"},          {"scooter", "1.2x0.5;"},        {"aircraft", "72.7x79.8;"},
+};
+
+START_TEST(a_class_has_sumos_default_size)
+{
+    char types[100];
+    snprintf(types, sizeof types, "<r><vType id='t' vClass='%s'/></r>", VCLASSES[_i].text);
+    assert_has(with_types(OF_TYPE("t"), types), VCLASSES[_i].expected);
+}
+END_TEST
+
+START_TEST(an_unknown_type_is_named_once)
+{
+    frames_of(ONE_STEP("<vehicle id='b' x='300' y='200' type='s1'/>"
+                       "<vehicle id='c' x='320' y='200' type='s1'/>" CAR_AT("9")));
+    ck_assert_str_eq(last_notes(), "the type 's1' is not known, so it counts as a car, unless "
+                                   "--types FILE declares it\n");
+}
+END_TEST
+
 #define GEO(id, x) "<vehicle id='" id "' x='" x "' y='49.00512' angle='90' speed='10'/>"
 
 static const struct example REFUSALS[] = {
     {"<routes/>", ":1: <routes> is not <fcd-export>"},
+    {"<osm version='0.6'/>", "netconvert --osm-files '/proc/"},
     {FCD(STEP("0", "")), "no road users"},
     {ONE_STEP("<vehicle id='a' speed='1'/>"), ":2: <vehicle> has no position"},
     {ONE_STEP("<person x='1' y='1'/>"), ":2: <person> has no id"},
@@ -134,6 +165,8 @@ TCase *fcd_case(void)
     tcase_add_test(tests, a_car_that_is_left_out_is_absent);
     tcase_add_loop_test(tests, a_type_is_guessed_from_its_words, 0, COUNT_OF(GUESSES));
     tcase_add_test(tests, declared_types_come_first);
+    tcase_add_loop_test(tests, a_class_has_sumos_default_size, 0, COUNT_OF(VCLASSES));
+    tcase_add_test(tests, an_unknown_type_is_named_once);
     tcase_add_loop_test(tests, a_bad_file_is_refused_with_its_cause, 0, COUNT_OF(REFUSALS));
     return tests;
 }

@@ -48,10 +48,24 @@ static void print_frame(FILE *out, const struct trace_frame *frame)
     fputc('\n', out);
 }
 
+static char notes[4096];
+
+static void keep_note(const char *text)
+{
+    snprintf(notes + strlen(notes), sizeof notes - strlen(notes), "%s\n", text);
+}
+
+const char *last_notes(void)
+{
+    return notes;
+}
+
 const char *frames_with(const char *text, struct trace_options options)
 {
     static char printed[8192];
     static struct fault fault;
+    notes[0] = '\0';
+    options.on_note = options.on_caveat = keep_note;
     struct trace *trace = trace_open(file_of(text), &options, &fault);
     if (!trace)
         return fault.text;
@@ -75,6 +89,7 @@ Suite *test_suite(void)
     Suite *suite = suite_create("trace");
     suite_add_tcase(suite, fcd_case());
     suite_add_tcase(suite, csv_case());
+    suite_add_tcase(suite, layouts_case());
     suite_add_tcase(suite, frames_case());
     suite_add_tcase(suite, fit_case());
     return suite;

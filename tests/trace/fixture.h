@@ -23,6 +23,9 @@ const char *frames_with(const char *text, struct trace_options options);
 /* At 0.1 s. */
 const char *frames_of(const char *text);
 
+/* Those of the last trace, a line each. */
+const char *last_notes(void);
+
 #define assert_has(text, part)                                                                     \
     do {                                                                                           \
         const char *whole_ = (text);                                                               \
@@ -36,6 +39,7 @@ struct example {
 
 TCase *fcd_case(void);
 TCase *csv_case(void);
+TCase *layouts_case(void);
 TCase *frames_case(void);
 TCase *fit_case(void);
 

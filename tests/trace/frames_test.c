@@ -76,7 +76,7 @@ START_TEST(the_survey_finds_the_central_junction)
 {
     struct fault fault;
     struct trace_survey survey;
-    ck_assert_msg(trace_survey(town(), &(struct vec){500, 500}, 70, &survey, &fault), "%s",
+    ck_assert_msg(trace_survey(town(), 0, &(struct vec){500, 500}, 70, &survey, &fault), "%s",
                   fault.text);
     ck_assert_double_le(vec_distance(survey.site, (struct vec){400, 400}), 2);
     /* From the middle of a block to the inner edge of a sidewalk. */
@@ -89,7 +89,7 @@ START_TEST(the_survey_reads_on_until_traffic_comes_near)
     struct fault fault;
     struct trace_survey survey;
     const char *path = file_of("id,time_s,x,y\na,0,0,0\na,5,20,0\nb,900,1000,3\n");
-    ck_assert(trace_survey(path, &(struct vec){1000, 0}, 70, &survey, &fault));
+    ck_assert(trace_survey(path, 0, &(struct vec){1000, 0}, 70, &survey, &fault));
     ck_assert_double_eq(survey.nearest_m, 3);
     ck_assert_double_eq(survey.high.x, 1000);
 }

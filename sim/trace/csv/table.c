@@ -58,7 +58,8 @@ static bool consider_as_header(void *context, char **cells, size_t count, unsign
     plain_names(cells, count);
     size_t known =
         table->reader->known_names(&(struct table_row){table, table->path, line, cells, count});
-    if (known > table->header.known_names)
+    /* One known name among others is enough to tell the user which are missing. */
+    if (known > table->header.known_names && (known > 1 || (count > 2 && table->trying != ' ')))
         table->header = (struct header_place){table->trying, line, known};
     return true;
 }
@@ -78,8 +79,8 @@ static bool find_header(struct table *table, size_t size, struct fault *fault)
             cells_finish(cells, fault);
         cells_close(cells);
     }
-    return table->header.known_names > 1 ||
-           fault_at(fault, table->path, 0, "no row names the columns; expected a header like '%s'",
+    return table->header.known_names > 0 ||
+           fault_at(fault, table->path, 0, "no row names the columns that are needed, as in '%s'",
                     table->reader->example);
 }
 
@@ -179,6 +180,11 @@ bool table_read(struct source *source, const struct table_reader *reader, struct
     bool read = read_rows(table, source, fault);
     free(table);
     return read;
+}
+
+const char *table_title(const struct table_row *row, size_t column)
+{
+    return row->table->titles[column];
 }
 
 bool table_refuse(const struct table_row *row, size_t column, const char *expected,

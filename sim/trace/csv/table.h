@@ -34,6 +34,9 @@ struct table_reader {
 
 bool table_read(struct source *source, const struct table_reader *reader, struct fault *fault);
 
+/* As the header has it, cut to fit. */
+const char *table_title(const struct table_row *row, size_t column);
+
 /* NAN for a cell that is empty or says so, like "NA". Fails where the file mixes decimal marks. */
 bool table_number(const struct table_row *row, size_t column, double *value, struct fault *fault);
 

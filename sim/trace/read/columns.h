@@ -1,51 +1,44 @@
-/* What the columns of a track CSV mean, and the sample that one of its rows holds. */
+/* Which column of a track CSV holds what, by its header. */
 #ifndef SIM_TRACE_READ_COLUMNS_H
 #define SIM_TRACE_READ_COLUMNS_H
 
-#include "sim/trace/csv/table.h"
+#include "sim/trace/read/layouts.h"
 #include "sim/trace/step.h"
 
 #define COLUMNS_EXAMPLE "track_id,timestamp_ms,agent_type,x,y"
-
-enum field {
-    FIELD_ID,
-    FIELD_TIME,
-    FIELD_X,
-    FIELD_Y,
-    FIELD_TYPE,
-    FIELD_HEADING,
-    FIELD_SPEED,
-    FIELD_VX,
-    FIELD_VY,
-    FIELD_LENGTH,
-    FIELD_WIDTH,
-    FIELD_COUNT,
-};
+#define COLUMNS_MAX_SCORES 16
 
 struct column {
     const struct spelling *spelling; /* NULL if the file has no such column. */
     size_t index;
+    size_t rank;
 };
 
-/* SUMO's own CSV has one set of columns for vehicles and one for persons. */
+/* SUMO's CSV may have a second set of columns, for persons. */
 enum column_set {
-    COLUMNS_PLAIN,
-    COLUMNS_SUMO_VEHICLE,
-    COLUMNS_SUMO_PERSON,
+    COLUMNS_MAIN,
+    COLUMNS_PERSON,
     COLUMN_SETS,
 };
 
 struct columns {
+    const struct layout *layout;
+    /* FIELD_TIME or FIELD_FRAME has a column, never both. */
     struct column of[COLUMN_SETS][FIELD_COUNT];
-    bool from_sumo;
+    double frame_rate_hz;
+
+    /* Each holds how likely one type is, in a file that has no column of types. */
+    struct {
+        size_t index;
+        struct body body;
+    } scores[COLUMNS_MAX_SCORES];
+    size_t score_count;
 };
 
 size_t columns_known_names(const struct table_row *header);
-bool columns_find(struct columns *columns, const struct table_row *header, struct fault *fault);
 
-/* TRACE_END stands for a row that holds no road user. */
-enum trace_result columns_read(const struct columns *columns, const struct table_row *row,
-                               const struct types *types, struct sample *sample,
-                               struct fault *fault);
+/* Notes the columns that are used and ignored, and what stands in for those that are missing. */
+bool columns_find(struct columns *columns, const struct table_row *header,
+                  const struct trace_options *options, struct fault *fault);
 
 #endif

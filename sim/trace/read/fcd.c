@@ -11,7 +11,7 @@ struct fcd {
     struct feed feed;
     struct source *source;
     const char *path;
-    const struct types *types;
+    struct types *types;
     struct xml *xml;
     struct step *step;
     bool in_step; /* False too within a step that repeats the last one's time. */
@@ -107,6 +107,21 @@ static bool begin_step(struct fcd *fcd, const struct xml_tag *tag, struct fault 
     return true;
 }
 
+static bool check_root(const struct fcd *fcd, const struct xml_tag *tag, struct fault *fault)
+{
+    if (strcmp(tag->name, "osm") == 0)
+        return fault_at(fault, fcd->path, 0,
+                        "this is an OpenStreetMap map, which has no traffic; SUMO makes some: "
+                        "netconvert --osm-files '%.300s' -o map.net.xml && "
+                        "python3 $SUMO_HOME/tools/randomTrips.py -n map.net.xml -r map.rou.xml && "
+                        "sumo -n map.net.xml -r map.rou.xml --fcd-output map.fcd.xml",
+                        fcd->path);
+    return strcmp(tag->name, "fcd-export") == 0 ||
+           fault_at(fault, fcd->path, tag->line,
+                    "<%.60s> is not <fcd-export>: write the trace with SUMO's --fcd-output",
+                    tag->name);
+}
+
 static bool on_tag(void *context, const struct xml_tag *tag, struct fault *fault)
 {
     struct fcd *fcd = context;
@@ -119,10 +134,7 @@ static bool on_tag(void *context, const struct xml_tag *tag, struct fault *fault
         return read_road_user(fcd, tag, is_person, fault);
     }
     if (tag->depth == 0)
-        return strcmp(tag->name, "fcd-export") == 0 ||
-               fault_at(fault, fcd->path, tag->line,
-                        "<%.60s> is not <fcd-export>: write the trace with SUMO's --fcd-output",
-                        tag->name);
+        return check_root(fcd, tag, fault);
     if (strcmp(tag->name, "timestep") != 0)
         return true;
     if (tag->attributes)
@@ -154,7 +166,7 @@ static void fcd_close(struct feed *feed)
     free(feed);
 }
 
-struct feed *fcd_open(struct source *source, const struct types *types, struct fault *fault)
+struct feed *fcd_open(struct source *source, struct types *types, struct fault *fault)
 {
     struct fcd *fcd = malloc(sizeof *fcd);
     if (!fcd) {

@@ -23,7 +23,8 @@ struct feed {
 };
 
 /* NULL on a fault. The source and the types stay the caller's, and must outlive the feed. */
-struct feed *fcd_open(struct source *source, const struct types *types, struct fault *fault);
-struct feed *track_csv_open(struct source *source, const struct types *types, struct fault *fault);
+struct feed *fcd_open(struct source *source, struct types *types, struct fault *fault);
+struct feed *track_csv_open(struct source *source, struct types *types,
+                            const struct trace_options *options, struct fault *fault);
 
 #endif

@@ -1,6 +1,7 @@
 /* A CSV of tracks, whose rows may come in any order, so all are read and sorted at the start. */
-#include "sim/trace/read/columns.h"
 #include "sim/trace/read/feed.h"
+#include "sim/trace/read/note.h"
+#include "sim/trace/read/rows.h"
 #include "sim/trace/read/spool.h"
 
 #include <stdlib.h>
@@ -11,8 +12,8 @@
 struct track_csv {
     struct feed feed;
     const char *path;
-    const struct types *types;
-    struct columns columns;
+    struct trace_options options;
+    struct rows rows;
     struct spool *spool;
 
     /* The first sample of the next step. */
@@ -29,7 +30,8 @@ struct track_csv {
 
 static bool on_header(void *context, const struct table_row *row, struct fault *fault)
 {
-    return columns_find(&((struct track_csv *)context)->columns, row, fault);
+    struct track_csv *csv = context;
+    return columns_find(&csv->rows.columns, row, &csv->options, fault);
 }
 
 static void measure_step(struct track_csv *csv, const struct sample *sample)
@@ -47,7 +49,7 @@ static bool on_row(void *context, const struct table_row *row, struct fault *fau
 {
     struct track_csv *csv = context;
     struct sample sample;
-    enum trace_result result = columns_read(&csv->columns, row, csv->types, &sample, fault);
+    enum trace_result result = rows_read(&csv->rows, row, &sample, fault);
     if (result != TRACE_FRAME)
         return result == TRACE_END;
     measure_step(csv, &sample);
@@ -61,6 +63,8 @@ static enum trace_result csv_next(struct feed *feed, struct step *step, struct f
         return csv->ahead_result;
     step->time_us = csv->ahead.time_us;
     while (csv->ahead_result == TRACE_FRAME && csv->ahead.time_us == step->time_us) {
+        if (!csv->rows.saw_station || csv->options.forgets_roles)
+            csv->ahead.role = ROAD_ROLE_UNKNOWN;
         if (step_wants(step, csv->ahead.point) && !step_add(step, &csv->ahead, csv->path, fault))
             return TRACE_FAULT;
         csv->ahead_result = spool_take(csv->spool, &csv->ahead, fault);
@@ -79,12 +83,25 @@ static void csv_close(struct feed *feed)
     free(feed);
 }
 
+static void tell_of_recording(const struct track_csv *csv)
+{
+    NOTE(csv->options.on_caveat, csv->path,
+         "a recording holds only what its unit detected, and can't know what that missed: recall "
+         "on it is too high, and the bandwidth that it needs is only an estimate. %s",
+         csv->options.forgets_roles
+             ? "--cov-share draws other CoVs than the recorded ones"
+             : "The CoVs are the recorded ones, with modelled sensors and links");
+}
+
 static bool load(struct track_csv *csv, struct source *source, struct fault *fault)
 {
     struct table_reader reader = {columns_known_names, on_header, on_row, COLUMNS_EXAMPLE, csv};
     csv->spool = spool_open(csv->path, fault);
-    if (!csv->spool || !table_read(source, &reader, fault))
+    if (!csv->spool || !table_read(source, &reader, fault) ||
+        !rows_finish(&csv->rows, csv->path, fault))
         return false;
+    if (csv->rows.saw_station)
+        tell_of_recording(csv);
     if (csv->step_us > FEED_MAX_STEP_US)
         return fault_at(fault, csv->path, 0,
                         "a road user's rows are at least %g s apart, too far to follow it; if the "
@@ -97,7 +114,8 @@ static bool load(struct track_csv *csv, struct source *source, struct fault *fau
     return csv->ahead_result != TRACE_FAULT;
 }
 
-struct feed *track_csv_open(struct source *source, const struct types *types, struct fault *fault)
+struct feed *track_csv_open(struct source *source, struct types *types,
+                            const struct trace_options *options, struct fault *fault)
 {
     struct track_csv *csv = calloc(1, sizeof *csv);
     if (!csv) {
@@ -106,7 +124,8 @@ struct feed *track_csv_open(struct source *source, const struct types *types, st
     }
     csv->feed = (struct feed){.next = csv_next, .progress = csv_progress, .close = csv_close};
     csv->path = source_path(source);
-    csv->types = types;
+    csv->options = *options;
+    csv->rows.types = types;
     if (!load(csv, source, fault)) {
         csv_close(&csv->feed);
         return NULL;

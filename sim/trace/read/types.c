@@ -2,91 +2,32 @@
 
 #include "config/text/number.h"
 #include "config/text/xml.h"
+#include "lib/base/sort.h"
 #include "lib/base/util.h"
+#include "sim/trace/read/note.h"
 
-#include <ctype.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
+
+#define MAX_NOTED 8
 
 struct declared_type {
     char *name;
     struct body body;
+    size_t order;
 };
 
 struct types {
-    const char *path;
+    const char *path;               /* Of the file that is being read. */
     struct declared_type *declared; /* By name, once loaded. */
     size_t count;
     size_t capacity;
+
+    trace_note_fn *on_note;
+    char noted[MAX_NOTED][TRACE_NAME_SIZE];
+    size_t noted_count;
 };
-
-/* The sizes are SUMO's for the class, but for the pedestrian, whose box holds the stride too. */
-static const struct {
-    const char *words;
-    struct body body;
-} CLASSES[] = {
-    {" car passenger taxi evehicle private ", {CMASS_KIND_VEHICLE, 5, 1.8}},
-    {" pedestrian ped person people walker human ", {CMASS_KIND_PEDESTRIAN, 0.5, 0.5}},
-    {" bicycle bike cyclist bicyclist cycle ebike scooter ", {CMASS_KIND_CYCLIST, 1.6, 0.65}},
-    {" motorcycle motorbike motorcyclist moto ", {CMASS_KIND_VEHICLE, 2.2, 0.9}},
-    {" moped ", {CMASS_KIND_VEHICLE, 2.1, 0.8}},
-    {" delivery van emergency ambulance ", {CMASS_KIND_VEHICLE, 6.5, 2.16}},
-    {" truck lorry hgv ", {CMASS_KIND_VEHICLE, 7.1, 2.4}},
-    {" trailer semitrailer ", {CMASS_KIND_VEHICLE, 16.5, 2.55}},
-    {" bus ", {CMASS_KIND_VEHICLE, 12, 2.5}},
-    {" coach ", {CMASS_KIND_VEHICLE, 14, 2.6}},
-    {" tram ", {CMASS_KIND_VEHICLE, 22, 2.4}},
-};
-
-struct body types_usual(enum cmass_kind kind)
-{
-    for (size_t i = 0; i < COUNT_OF(CLASSES); i++)
-        if (CLASSES[i].body.kind == kind)
-            return CLASSES[i].body;
-    return CLASSES[0].body;
-}
-
-static const struct body *class_of_word(const char *word, size_t length)
-{
-    char padded[20] = " ";
-    if (length > 4 && strncasecmp(word + length - 4, "type", 4) == 0)
-        length -= 4;
-    if (length > sizeof padded - 3)
-        return NULL;
-    for (size_t i = 0; i < length; i++)
-        padded[i + 1] = (char)tolower((unsigned char)word[i]);
-    padded[length + 1] = ' ';
-    for (size_t i = 0; i < COUNT_OF(CLASSES); i++)
-        if (strstr(CLASSES[i].words, padded))
-            return &CLASSES[i].body;
-    return NULL;
-}
-
-static size_t word_length(const char *text)
-{
-    size_t length = 0;
-    while (isalpha((unsigned char)text[length])) {
-        length++;
-        if (islower((unsigned char)text[length - 1]) && isupper((unsigned char)text[length]))
-            break;
-    }
-    return length;
-}
-
-static struct body guess(const char *name)
-{
-    while (*name) {
-        size_t length = word_length(name);
-        const struct body *body = length ? class_of_word(name, length) : NULL;
-        if (!body && length > 1 && tolower((unsigned char)name[length - 1]) == 's')
-            body = class_of_word(name, length - 1);
-        if (body)
-            return *body;
-        name += length ? length : 1;
-    }
-    return (struct body){0};
-}
 
 /* SUMO writes "type@vehicle" for a type that was changed for one vehicle. */
 static int by_name_before_at(const void *key, const void *element)
@@ -97,18 +38,33 @@ static int by_name_before_at(const void *key, const void *element)
     return order ? order : -(declared[length] != '\0');
 }
 
-static int by_name(const void *a, const void *b)
+static int by_name_and_order(const void *a, const void *b)
 {
-    return strcmp(((const struct declared_type *)a)->name, ((const struct declared_type *)b)->name);
+    const struct declared_type *first = a;
+    const struct declared_type *second = b;
+    int order = strcmp(first->name, second->name);
+    return order ? order : ORDER_OF(first->order, second->order);
 }
 
 struct body types_body(const struct types *types, const char *name)
 {
     if (types->count == 0)
-        return guess(name);
+        return classes_guess(name);
     const struct declared_type *found =
         bsearch(name, types->declared, types->count, sizeof *found, by_name_before_at);
-    return found ? found->body : guess(name);
+    return found ? found->body : classes_guess(name);
+}
+
+void types_note_unknown(struct types *types, const char *name, const char *consequence)
+{
+    if (!name[0] || types->noted_count == MAX_NOTED)
+        return;
+    for (size_t i = 0; i < types->noted_count; i++)
+        if (strncmp(types->noted[i], name, TRACE_NAME_SIZE - 1) == 0)
+            return;
+    snprintf(types->noted[types->noted_count++], TRACE_NAME_SIZE, "%s", name);
+    NOTE(types->on_note, NULL, "the type '%.60s' is not known, so %s%s", name, consequence,
+         types->noted_count == MAX_NOTED ? "; no more such types are named" : "");
 }
 
 static bool read_size(const struct types *types, const struct xml_tag *tag, const char *name,
@@ -131,7 +87,7 @@ static bool declare(struct types *types, const char *name, struct body body)
         types->declared = declared;
         types->capacity = capacity;
     }
-    types->declared[types->count] = (struct declared_type){strdup(name), body};
+    types->declared[types->count] = (struct declared_type){strdup(name), body, types->count};
     return types->declared[types->count++].name != NULL;
 }
 
@@ -147,9 +103,12 @@ static bool on_tag(void *context, const struct xml_tag *tag, struct fault *fault
         return fault_at(fault, types->path, tag->line, "more than %d types", TYPES_MAX);
 
     const char *class = xml_attribute(tag, "vClass");
-    struct body body = guess(class ? class : strncmp(name, "DEFAULT_", 8) == 0 ? name : "");
+    struct body body = classes_of_sumo(class ? class : "");
     if (body.kind == CMASS_KIND_UNKNOWN)
-        body = types_usual(CMASS_KIND_VEHICLE);
+        body = classes_guess(class ? class : strncmp(name, "DEFAULT_", 8) == 0 ? name : "");
+    /* SUMO's other classes have a car's size. */
+    if (body.kind == CMASS_KIND_UNKNOWN)
+        body = classes_usual(CMASS_KIND_VEHICLE);
     return read_size(types, tag, "length", &body.length_m, fault) &&
            read_size(types, tag, "width", &body.width_m, fault) &&
            (declare(types, name, body) || fault_at(fault, types->path, 0, "out of memory"));
@@ -164,26 +123,46 @@ static bool read_file(struct types *types, struct fault *fault)
     bool read = xml && xml_run(xml, fault) == XML_RUN_DONE;
     xml_close(xml);
     source_close(source);
-    if (!read)
-        return false;
-    if (types->count == 0)
-        return fault_at(fault, types->path, 0, "no <vType>: give the file that declares the types");
-    qsort(types->declared, types->count, sizeof *types->declared, by_name);
-    return true;
+    return read;
 }
 
-struct types *types_load(const char *path, struct fault *fault)
+static void keep_last_of_each(struct types *types)
+{
+    struct declared_type *declared = types->declared;
+    qsort(declared, types->count, sizeof *declared, by_name_and_order);
+    size_t kept = 0;
+    for (size_t i = 0; i < types->count; i++) {
+        if (kept > 0 && strcmp(declared[kept - 1].name, declared[i].name) == 0) {
+            NOTE(types->on_note, NULL, "the type '%.60s' is declared again, and the last counts",
+                 declared[i].name);
+            free(declared[--kept].name);
+        }
+        declared[kept++] = declared[i];
+    }
+    types->count = kept;
+}
+
+struct types *types_load(const struct trace_options *options, struct fault *fault)
 {
     struct types *types = calloc(1, sizeof *types);
     if (!types) {
-        fault_at(fault, path, 0, "out of memory");
+        fault_at(fault, NULL, 0, "out of memory");
         return NULL;
     }
-    types->path = path;
-    if (path && !read_file(types, fault)) {
+    types->on_note = options->on_note;
+    bool read = true;
+    for (size_t i = 0; read && i < options->types_count; i++) {
+        types->path = options->types_paths[i];
+        read = read_file(types, fault);
+    }
+    if (read && types->path && types->count == 0)
+        read = fault_at(fault, types->path, 0, "no <vType>: give the file that declares the types");
+    if (!read) {
         types_free(types);
         return NULL;
     }
+    if (types->count > 0)
+        keep_last_of_each(types);
     return types;
 }
 

@@ -2,31 +2,21 @@
 #ifndef SIM_TRACE_READ_TYPES_H
 #define SIM_TRACE_READ_TYPES_H
 
-#include "config/text/fault.h"
-
-#include <cmass/cmass.h>
+#include "sim/trace/read/classes.h"
+#include "sim/trace/trace.h"
 
 #define TYPES_MAX 100000
-#define BODY_MAX_M 1000.0 /* A goods train. */
-
-struct body {
-    enum cmass_kind kind;
-    double length_m;
-    double width_m;
-};
 
 struct types;
 
-/* The <vType>s of a SUMO route or additional file; none for a NULL path. NULL on a fault. */
-struct types *types_load(const char *path, struct fault *fault);
+/* The <vType>s of the options' files. Of two with one name, the later counts. NULL on a fault. */
+struct types *types_load(const struct trace_options *options, struct fault *fault);
 void types_free(struct types *types);
 
-/*
- * The type of that name, or else a guess from its words, as in "pt_bus" or "DEFAULT_BIKETYPE".
- * All zero if neither helps.
- */
+/* The type of that name, or else a guess from its words. All zero if neither helps. */
 struct body types_body(const struct types *types, const char *name);
 
-struct body types_usual(enum cmass_kind kind);
+/* Tells the user what became of a type that is not known: once each, and only of the first few. */
+void types_note_unknown(struct types *types, const char *name, const char *consequence);
 
 #endif
