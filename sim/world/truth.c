@@ -2,6 +2,9 @@
 
 #include "lib/base/util.h"
 
+#include "lib/base/util.h"
+#include "lib/check.h"
+
 #include <stdlib.h>
 
 #define LONGEST_REACH_M 15.0 /* From a road user's centre to its farthest corner. */
@@ -17,14 +20,15 @@ double truth_reach_m(const struct cmass_params *params)
            LONGEST_REACH_M;
 }
 
+/* A train can be longer than a message may say. */
 struct cmass_box road_user_box(const struct road_user *user, double height_m, struct vec error)
 {
     struct vec centre = vec_add(user->centre, error);
     return (struct cmass_box){
         .centre = {.form = CMASS_LOCAL, .east_m = centre.x, .north_m = centre.y},
         .heading_deg = user->heading_deg,
-        .length_m = user->length_m,
-        .width_m = user->width_m,
+        .length_m = lesser(user->length_m, MAX_SIZE_M),
+        .width_m = lesser(user->width_m, MAX_SIZE_M),
         .height_m = height_m,
     };
 }

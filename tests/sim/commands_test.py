@@ -207,6 +207,12 @@ class Traffic(SimTest):
         self.assertEqual(self.objects(*site, "--types=long", "--types=other"), 2)
         self.assertEqual(self.objects(*site, "--types=long", "--types=short"), 1)
 
+    def test_a_train_longer_than_any_beacon_is_still_heard(self):
+        (self.folder / "t.csv").write_text("id,time,type,x,y\n" + "".join(
+            f"a,{time},rail_fast,0,9\nw,{time},ped,9,0\n" for time in (0, 1)))
+        result = self.json("compare", "--trace=t.csv", "--cov-share=1", "--policies=cmass")
+        self.assertGreater(result["grants"]["cmass"][0], 0)
+
     def test_a_csvs_columns_are_noted_once_unless_quiet(self):
         (self.folder / "t.csv").write_text("id,frame,type,x,y,yaw\n" + "".join(
             f"a,{frame},car,0,9,0\nw,{frame},ped,9,0,0\n" for frame in (0, 25)))
