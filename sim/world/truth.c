@@ -1,8 +1,6 @@
 #include "sim/world/truth.h"
 
 #include "lib/base/util.h"
-
-#include "lib/base/util.h"
 #include "lib/check.h"
 
 #include <stdlib.h>
