@@ -3,6 +3,7 @@
 #include "lib/base/util.h"
 #include "lib/check.h"
 #include "lib/inspect.h"
+#include "lib/standing.h"
 
 #include <string.h>
 
@@ -48,9 +49,10 @@ static bool import_source(struct engine *engine, const struct source_row *row)
 {
     struct roster *roster = &engine->roster;
     struct address address;
+    if (row->slot >= roster->source_capacity)
+        return true;
     if (!load_address(&row->address, &address) || row->slot < roster->source_end ||
-        row->slot >= roster->source_capacity || row->heard_us > engine->run.steady_us ||
-        roster_find_source(roster, &address))
+        row->heard_us > engine->run.steady_us || roster_find_source(roster, &address))
         return false;
     struct peer *source = roster_place_source(roster, row->slot, &address);
     source->heard_us = row->heard_us;
@@ -62,11 +64,19 @@ static bool import_link(struct engine *engine, const struct link_row *row)
 {
     struct roster *roster = &engine->roster;
     int slot = inspect_station_slot(engine->scheduler, row->station_id);
-    if (slot < 0 || row->source_slot >= roster->source_end ||
+    if (slot < 0)
+        return true;
+    struct member *member = roster_find_member(roster, engine->scheduler, row->station_id);
+    if (row->source_slot >= roster->source_capacity) {
+        /* The table has shrunk, and the station must be heard again before it can be asked. */
+        if (!member)
+            standing_evict(engine->scheduler, (size_t)slot);
+        return true;
+    }
+    if (row->source_slot >= roster->source_end ||
         roster->sources[row->source_slot].address.family == ADDRESS_NONE ||
         row->heard_us > engine->run.steady_us)
         return false;
-    struct member *member = roster_find_member(roster, engine->scheduler, row->station_id);
     if (!member)
         member = roster_add_member(roster, (uint32_t)slot, row->station_id);
     struct link *link = row->is_cam ? &member->cam : &member->beacon;
@@ -82,8 +92,10 @@ static bool import_beacon(struct engine *engine, const struct beacon_row *row)
     entry.beacon.size = sizeof entry.beacon;
     entry.beacon.position_only = entry.is_cam;
     entry.beacon.box.centre.form = row->wgs84 ? CMASS_WGS84 : CMASS_LOCAL;
-    return load_address(&row->source, &entry.source) && check_beacon(&entry.beacon) &&
-           admission_enqueue(engine, &entry);
+    if (!load_address(&row->source, &entry.source) || !check_beacon(&entry.beacon))
+        return false;
+    admission_enqueue(engine, &entry);
+    return true;
 }
 
 static bool import_envelope(struct engine *engine, size_t size)
@@ -93,8 +105,10 @@ static bool import_envelope(struct engine *engine, size_t size)
         return false;
     if (message.type == MESSAGE_REPORT)
         return engine_enqueue_report(engine, &message.report) == DROP_NONE;
-    return message.type == MESSAGE_SCHEDULE && size <= CODEC_MAX_DATAGRAM &&
-           outbox_keep_part(&engine->outbox, engine->envelope, size);
+    if (message.type != MESSAGE_SCHEDULE || size > CODEC_MAX_DATAGRAM)
+        return false;
+    outbox_keep_part(&engine->outbox, engine->envelope, size);
+    return true;
 }
 
 static bool import_datagram(struct engine *engine, const struct datagram_row *row)
@@ -160,6 +174,7 @@ static bool every_station_has_a_source(const struct engine *engine)
     struct station_view view;
     for (size_t slot = 0; slot < params->max_stations; slot++)
         if (inspect_station(engine->scheduler, slot, &view) && view.beacons &&
+            !engine_is_own(engine, view.station_id) &&
             !roster_find_member(&engine->roster, engine->scheduler, view.station_id))
             return false;
     return true;

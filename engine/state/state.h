@@ -21,7 +21,7 @@ void engine_import_begin(struct engine *engine);
 /*
  * Takes the rows in the order of the export, with zeroes outside their columns. CMASS_INVALID means
  * damaged state, and CMASS_FIXED that of another site, role or clock. Either leaves the engine
- * empty, and ends the import.
+ * empty, and ends the import. What no longer has room in a table or a queue is passed over.
  */
 enum cmass_result engine_import(struct engine *engine, const struct state_table *table,
                                 const void *row);

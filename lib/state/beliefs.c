@@ -145,8 +145,9 @@ static enum cmass_result load_sensor(struct cmass *scheduler, const void *data)
 {
     const struct sensor_row *row = data;
     size_t slot = slots_find(&scheduler->model.station_slots, row->station_id);
-    if (slot == NO_SLOT || !is_points(row->belief.quality) ||
-        !within(row->belief.quality_variance, 0, 10))
+    if (slot == NO_SLOT)
+        return left_out_of(&scheduler->model.station_slots);
+    if (!is_points(row->belief.quality) || !within(row->belief.quality_variance, 0, 10))
         return CMASS_INVALID;
     scheduler->model.stations[slot].believed = true;
     scheduler->forecast.knowledge.stations[slot] = row->belief;

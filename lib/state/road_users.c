@@ -1,4 +1,5 @@
 /* The tables of stations and tracks. Each keeps its slot, which decides the order of sums. */
+#include "lib/params.h"
 #include "lib/state/tables.h"
 
 /* clang-format off */
@@ -8,6 +9,20 @@
     AS("half_length_m", footprint.half_length_m), AS("half_width_m", footprint.half_width_m),      \
     AS("height_m", footprint.height_m)
 /* clang-format on */
+
+/*
+ * Gives the id its slot again. Past the end of a table that has shrunk, *slot becomes a free one,
+ * or NO_SLOT. Rows come in the order of their slots, so that takes no later row's.
+ */
+static bool seat(struct slots *slots, uint64_t id, size_t *slot, size_t max_capacity)
+{
+    if (*slot < slots->capacity)
+        return slots_restore(slots, id, *slot);
+    if (*slot >= max_capacity || slots_find(slots, id) != NO_SLOT)
+        return false;
+    *slot = slots_add(slots, id);
+    return true;
+}
 
 struct station_row {
     uint32_t slot;
@@ -88,11 +103,14 @@ static enum cmass_result load_station(struct cmass *scheduler, const void *data)
     struct model *model = &scheduler->model;
     if (!check_station(&row->station) || (row->station.wgs84 && isnan(model->params.latitude_deg)))
         return CMASS_INVALID;
-    if (model_is_own(model, row->slot)
+    size_t slot = row->slot;
+    if (model_is_own(model, slot)
             ? row->station.id != model->params.own_station_id
-            : !slots_restore(&model->station_slots, row->station.id, row->slot))
+            : !seat(&model->station_slots, row->station.id, &slot, PARAMS_MAX_STATIONS))
         return CMASS_INVALID;
-    struct station *station = &model->stations[row->slot];
+    if (slot == NO_SLOT)
+        return CMASS_OK;
+    struct station *station = &model->stations[slot];
     *station = row->station;
     station->now = station_at(station, model_frame(model)->time_us);
     station->decision = UNDECIDED;
@@ -159,12 +177,16 @@ static enum cmass_result load_track(struct cmass *scheduler, const void *data)
 {
     const struct track_row *row = data;
     struct model *model = &scheduler->model;
-    if (!check_track(&row->track) || !slots_restore(&model->track_slots, row->track.id, row->slot))
+    size_t slot = row->slot;
+    if (!check_track(&row->track) ||
+        !seat(&model->track_slots, row->track.id, &slot, PARAMS_MAX_TRACKS))
         return CMASS_INVALID;
-    struct track *track = &model->tracks[row->slot];
+    if (slot == NO_SLOT)
+        return CMASS_OK;
+    struct track *track = &model->tracks[slot];
     *track = row->track;
     track_advance(track, model->params.policy, model_frame(model)->time_us);
-    model->weights[row->slot] = model_weight(model, track->kind, track->now.centre);
+    model->weights[slot] = model_weight(model, track->kind, track->now.centre);
     return CMASS_OK;
 }
 

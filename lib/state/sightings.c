@@ -57,7 +57,7 @@ static enum cmass_result load_sighting(struct cmass *scheduler, const void *data
     size_t station = slots_find(&model->station_slots, row->station_id);
     size_t track = slots_find(&model->track_slots, row->track_id);
     if (station == NO_SLOT || track == NO_SLOT)
-        return CMASS_INVALID;
+        return left_out_of(station == NO_SLOT ? &model->station_slots : &model->track_slots);
     bits_put(topology_in_sight(topology, station), track, row->in_sight);
     bits_put(topology_alone(topology, station), track, row->alone);
     bits_put(topology_uncertain(topology, station), track, row->uncertain);
@@ -96,8 +96,11 @@ static enum cmass_result load_joint(struct cmass *scheduler, const void *data)
     size_t first = slots_find(&model->station_slots, row->first_id);
     size_t second = slots_find(&model->station_slots, row->second_id);
     size_t track = slots_find(&model->track_slots, row->track_id);
-    return valid_if(first != NO_SLOT && second != NO_SLOT && first != second && track != NO_SLOT &&
-                    topology_add_joint(&model->topology, first, second, track));
+    if (first == NO_SLOT || second == NO_SLOT || track == NO_SLOT)
+        return left_out_of(track == NO_SLOT ? &model->track_slots : &model->station_slots);
+    if (first != second)
+        topology_add_joint(&model->topology, first, second, track);
+    return valid_if(first != second);
 }
 
 const struct state_part joints_part = {

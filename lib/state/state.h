@@ -69,7 +69,8 @@ void state_export(const struct cmass *scheduler, state_row_fn *sink, void *conte
 /*
  * Takes back one row, in the order of the export, after cmass_reset(). Bytes outside its columns
  * must be zero. A row is checked like any input: on CMASS_INVALID the state is damaged, and on
- * CMASS_FIXED it is from another site or role. After either, call cmass_reset().
+ * CMASS_FIXED it is from another site or role. After either, call cmass_reset(). If the tables are
+ * smaller than they were, what has no room is passed over, with the rows that speak of it.
  */
 enum cmass_result state_import(struct cmass *scheduler, const struct state_table *table,
                                const void *row);

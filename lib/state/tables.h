@@ -32,6 +32,12 @@ static inline enum cmass_result valid_if(bool valid)
     return valid ? CMASS_OK : CMASS_INVALID;
 }
 
+/* For a row that names an id without a slot: only a table that has shrunk explains that. */
+static inline enum cmass_result left_out_of(const struct slots *slots)
+{
+    return valid_if(slots->count == slots->capacity);
+}
+
 static inline bool is_time(int64_t time_us)
 {
     return time_us > -(int64_t)MAX_TIME_US && time_us < (int64_t)MAX_TIME_US;

@@ -31,7 +31,9 @@ static enum cmass_result load_belief(struct cmass *scheduler, const void *data)
     const struct belief_row *row = data;
     size_t slot = slots_find(&scheduler->model.track_slots, row->track_id);
     struct track_belief belief = {.presence = row->presence};
-    if (slot == NO_SLOT || !is_share(row->presence) ||
+    if (slot == NO_SLOT)
+        return left_out_of(&scheduler->model.track_slots);
+    if (!is_share(row->presence) ||
         !unpack_floats(belief.likelihood, row->likelihood, LEVELS, 1e-9, 1))
         return CMASS_INVALID;
     scheduler->model.tracks[slot].believed = true;
@@ -81,10 +83,11 @@ static enum cmass_result load_acquaintance(struct cmass *scheduler, const void *
     const struct acquaintance_row *row = data;
     struct acquaintance acquaintance = row->acquaintance;
     size_t slot = slots_find(&scheduler->model.track_slots, row->track_id);
-    if (slot == NO_SLOT || !scheduler->model.tracks[slot].believed ||
-        !check_guess(acquaintance.guess) || !is_points(acquaintance.bias) ||
-        !is_share(acquaintance.tilt) || !is_share(acquaintance.settled) ||
-        !within(acquaintance.open_shift, -2, 2))
+    if (slot == NO_SLOT)
+        return left_out_of(&scheduler->model.track_slots);
+    if (!scheduler->model.tracks[slot].believed || !check_guess(acquaintance.guess) ||
+        !is_points(acquaintance.bias) || !is_share(acquaintance.tilt) ||
+        !is_share(acquaintance.settled) || !within(acquaintance.open_shift, -2, 2))
         return CMASS_INVALID;
     acquaintance.known = true;
     acquaintance_keep(&scheduler->forecast.knowledge.tracks[slot], acquaintance);

@@ -109,6 +109,18 @@ START_TEST(tables_and_columns_come_and_go_without_a_step)
 }
 END_TEST
 
+START_TEST(a_snapshot_that_is_refused_costs_no_history)
+{
+    install(1, "state.db");
+    rewrite("tracks", "UPDATE tracks SET kind = 99");
+    start();
+    assert_contains(rig_warning("state_not_restored"), "keep its history");
+    ck_assert_int_eq(rig_status("vehicles"), 0);
+    rig_ask("snapshot");
+    ck_assert_str_eq(state_query("SELECT sum(frames) FROM history"), "20");
+}
+END_TEST
+
 START_TEST(a_column_that_was_not_stored_takes_its_fallback)
 {
     struct row {
@@ -221,6 +233,7 @@ Suite *test_suite(void)
     tcase_add_loop_test(tests, a_released_format_resumes, 1, FROZEN_FORMATS + 1);
     tcase_add_loop_test(tests, no_released_column_is_lost_by_accident, 1, FROZEN_FORMATS + 1);
     tcase_add_test(tests, tables_and_columns_come_and_go_without_a_step);
+    tcase_add_test(tests, a_snapshot_that_is_refused_costs_no_history);
     tcase_add_loop_test(tests, a_column_that_was_not_stored_takes_its_fallback, 0, 2);
     tcase_add_loop_test(tests, a_failed_upgrade_leaves_the_file_untouched, 0, 3);
     tcase_add_test(rig_case(suite, "kills"), a_kill_during_an_upgrade_loses_nothing);

@@ -127,6 +127,32 @@ START_TEST(the_snapshot_of_another_role_is_not_taken_for_damage)
 }
 END_TEST
 
+START_TEST(no_change_of_settings_is_damage)
+{
+    static const struct {
+        const char *key;
+        const char *value;
+        long vehicles;
+    } changes[] = {
+        {"scheduler.max_stations", "1", 1}, {"scheduler.max_stations", "7", 7},
+        {"scheduler.max_tracks", "1", 24},  {"site.radius_m", "1000", 24},
+        {"frame.period_ms", "20", 24},      {"site.east_m", "5", 0},
+    };
+    rig_configure("scheduler.policy", "forecast", "scheduler.grants", "tiles");
+    state_keep();
+    rig_start();
+    play_first_half();
+    rig_end(SIGTERM);
+    rig_configure(changes[_i].key, changes[_i].value);
+    rig_start();
+    ck_assert_ptr_null(rig_warning("state_not_restored"));
+    ck_assert_int_eq(rig_status("vehicles"), changes[_i].vehicles);
+    traffic_play(&traffic, 12, 2);
+    ck_assert_int_eq(rig_end(SIGTERM), 0);
+    ck_assert_str_eq(state_query("SELECT sum(frames) FROM history"), "14");
+}
+END_TEST
+
 /* SQLite keeps a double as eight bytes, highest first. */
 static bool file_holds(const char *name, double value)
 {
@@ -204,6 +230,65 @@ START_TEST(history_keeps_its_days_and_no_more)
 }
 END_TEST
 
+static void run_minutes(int64_t first, int count, uint64_t *frame)
+{
+    for (int64_t minute = first; minute < first + count; minute++) {
+        struct message tick = tick_for((*frame)++);
+        tick.tick.time_us = WIRE_EPOCH_US + (uint64_t)(minute * 60000000);
+        send_perception(tick);
+        hear_schedule();
+    }
+}
+
+static const char *latest_start(void)
+{
+    return json_string_value(member(rig_ask("history 1"), "history.0.start"));
+}
+
+/* By 1,024 weeks, as at a GPS rollover, either way; and back into minutes that it has. */
+START_TEST(no_jump_of_the_clock_deletes_or_hides_history)
+{
+    static const struct {
+        int64_t minute;
+        const char *start;
+    } jumps[] = {
+        {1024 * 7 * 1440, "2043-06-30T22:15:00Z"},
+        {-1024 * 7 * 1440, "2004-03-30T22:15:00Z"},
+        {0, "2023-11-14T22:15:00Z"},
+    };
+    rig_configure("state.path", rig_path("state.db"), "state.history_days", "1");
+    rig_start();
+    uint64_t frame = 0;
+    run_minutes(0, 20, &frame);
+    rig_ask("snapshot");
+    run_minutes(jumps[_i].minute, 3, &frame);
+    ck_assert_str_eq(latest_start(), jumps[_i].start);
+    rig_ask("snapshot");
+    run_minutes(23, 1, &frame);
+    ck_assert_str_eq(latest_start(), "2023-11-14T22:36:00Z");
+    rig_end(SIGTERM);
+    rig_start();
+    ck_assert_str_eq(latest_start(), "2023-11-14T22:36:00Z");
+    ck_assert_uint_eq(json_array_size(member(rig_ask("history 100"), "history")), 24);
+    ck_assert_str_eq(state_query("SELECT max(frames) FROM history"), "1");
+}
+END_TEST
+
+START_TEST(a_clock_that_flaps_does_not_fill_the_history)
+{
+    state_keep();
+    rig_start();
+    uint64_t frame = 0;
+    for (int flap = 0; flap < 12; flap++) {
+        run_minutes(flap % 2 ? 5 : 100000, 1, &frame);
+        if (flap % 5 == 0)
+            rig_ask("snapshot");
+    }
+    rig_end(SIGTERM);
+    ck_assert_str_eq(state_query("SELECT group_concat(frames) FROM history"), "6,6");
+}
+END_TEST
+
 START_TEST(without_a_database_there_is_a_history_but_no_snapshot)
 {
     rig_start();
@@ -223,9 +308,12 @@ Suite *test_suite(void)
     tcase_add_loop_test(tests, after_a_long_stop_or_a_lost_clock_the_stale_is_dropped, 0, 2);
     tcase_add_test(tests, what_was_learned_of_the_site_outlasts_a_long_stop);
     tcase_add_test(tests, the_snapshot_of_another_role_is_not_taken_for_damage);
+    tcase_add_loop_test(tests, no_change_of_settings_is_damage, 0, 6);
     tcase_add_test(tests, no_earlier_place_of_a_vehicle_stays_anywhere_in_the_files);
     tcase_add_loop_test(tests, history_sums_each_minute_across_snapshots_and_restarts, 0, 2);
     tcase_add_test(tests, history_keeps_its_days_and_no_more);
+    tcase_add_loop_test(tests, no_jump_of_the_clock_deletes_or_hides_history, 0, 3);
+    tcase_add_test(tests, a_clock_that_flaps_does_not_fill_the_history);
     tcase_add_test(tests, without_a_database_there_is_a_history_but_no_snapshot);
     return suite;
 }

@@ -1,5 +1,6 @@
 #include "engine/recording/recording.h"
 #include "config/config.h"
+#include "engine/recording/format.h"
 #include "tests/engine/traffic.h"
 
 struct tape {
@@ -122,6 +123,36 @@ START_TEST(damage_costs_the_frames_up_to_the_next_opening)
     free(tape.bytes);
 }
 
+/* Changes the first letter of a name in the records of tables, as if another release had it. */
+static void rename_in(struct tape *tape, const char *name)
+{
+    for (size_t from = 0, size; from < tape->size; from += size) {
+        uint8_t *record = (uint8_t *)tape->bytes + from;
+        size = record_size(record);
+        uint8_t *found = memmem(record, size, name, strlen(name) + 1);
+        if (record[RECORD_TYPE_AT] != RECORD_TABLE || !found)
+            continue;
+        *found = 'X';
+        store_le(
+            record + RECORD_CHECKSUM_AT,
+            record_checksum(RECORD_CHECKSUM_START, record + RECORD_TYPE_AT, size - RECORD_TYPE_AT),
+            4);
+    }
+}
+
+/* The published method has no use for the column, and can't do without the table. */
+START_TEST(a_column_or_table_of_another_release_is_passed_over)
+{
+    struct tape tape;
+    record(&tape, sites[0]);
+    rename_in(&tape, _i ? "sightings" : "smooth_east_m");
+    struct playback late = {0};
+    ck_assert_int_eq(play(&tape, tape.second_opening, &late) == tape.digest, _i == 0);
+    ck_assert_uint_eq(late.results[PLAY_FRAME] + late.results[PLAY_DIVERGED],
+                      STEPS / TRAFFIC_STEPS_PER_FRAME / 2 + 1);
+    free(tape.bytes);
+}
+
 START_TEST(the_opening_is_as_the_manual_says)
 {
     /* The checksums are from Python. */
@@ -141,6 +172,7 @@ TCase *recording_cases(void)
     TCase *cases = tcase_create("recording");
     tcase_add_loop_test(cases, any_opening_replays_to_the_same_datagrams, 0, COUNT_OF(sites));
     tcase_add_test(cases, damage_costs_the_frames_up_to_the_next_opening);
+    tcase_add_loop_test(cases, a_column_or_table_of_another_release_is_passed_over, 0, 2);
     tcase_add_test(cases, the_opening_is_as_the_manual_says);
     return cases;
 }

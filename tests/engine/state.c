@@ -1,4 +1,5 @@
 #include "engine/state/state.h"
+#include "engine/input/report_queue.h"
 #include "lib/base/random.h"
 #include "tests/engine/traffic.h"
 
@@ -130,6 +131,64 @@ START_TEST(an_altered_value_is_refused_or_does_no_harm)
     rig_free(saved);
 }
 
+START_TEST(smaller_tables_keep_what_they_have_room_for)
+{
+    struct traffic traffic = {.state = (uint64_t)_i};
+    struct rig *saved = run_traffic(sites[_i], &traffic, 43);
+    ck_assert(rig_number(saved, report_status, "vehicles") > 4);
+    for (uint32_t room = 1; room <= 4; room++) {
+        struct rig *rig = rig_new(sites[_i]);
+        struct settings settings = *engine_settings(rig->engine);
+        settings.params.max_stations = settings.params.max_tracks = room;
+        engine_free(rig->engine);
+        ck_assert_int_eq(engine_new(&settings, rig_take, rig, &rig->engine), CMASS_OK);
+        ck_assert_int_eq(transfer_state(saved, rig, &(struct transfer){0}), CMASS_OK);
+        ck_assert(within(rig_number(rig, report_status, "vehicles"), room > 1, room));
+        struct traffic more = traffic;
+        for (int step = 0; step < 40; step++)
+            traffic_step(&more, rig);
+        ck_assert(room < 4 || engine_counters(rig->engine)->grants > 0);
+        rig_free(rig);
+    }
+    rig_free(saved);
+}
+
+/* Of 40 stations the last two remain. Station 39 has the 39th source, and 40 shares the first. */
+START_TEST(a_station_moves_to_a_free_slot_unless_its_source_has_no_room)
+{
+    struct rig *saved = rig_new(EXTERNAL);
+    for (int frame = 0; frame < 30; frame++) {
+        for (uint32_t id = frame ? 39 : 1; id <= 40; id++)
+            rig_beacon(saved, GATEWAY + id % 39, car_at(id, 3.0 * id, 10));
+        rig_frame(saved);
+    }
+    ck_assert(rig_number(saved, report_status, "vehicles") == 2);
+    struct rig *rig = rig_new(EXTERNAL "scheduler: {max_stations: 4}");
+    ck_assert_int_eq(transfer_state(saved, rig, &(struct transfer){0}), CMASS_OK);
+    rig_frame(rig);
+    ck_assert(rig_number(rig, report_status, "vehicles") == 1);
+    ck_assert_uint_eq(rig_pull(rig, 40)->to.port, GATEWAY + 1);
+    rig_free(rig);
+    rig_free(saved);
+}
+
+/* No datagram could hold it, but a stored report is joined from pieces. */
+START_TEST(a_stored_report_meets_the_limits_in_its_first_part)
+{
+    static uint32_t unused[REPORT_MAX_STATIONS + 1];
+    struct report_queue queue;
+    ck_assert(report_queue_init(&queue));
+    struct report_part part = {.report = CMASS_REPORT_INIT, .parts = 1};
+    part.report.unused = unused;
+    part.report.unused_count = COUNT_OF(unused);
+    ck_assert_int_eq(report_queue_push(&queue, &part), DROP_TOO_LARGE);
+    part.report.unused_count--;
+    ck_assert_int_eq(report_queue_push(&queue, &part), DROP_NONE);
+    ck_assert(report_queue_pop(&queue, &part.report));
+    ck_assert_uint_eq(part.report.unused_count, REPORT_MAX_STATIONS);
+    report_queue_free(&queue);
+}
+
 START_TEST(a_long_stop_leaves_nothing_stale)
 {
     struct rig *saved = run_traffic(ON_EARTH, &(struct traffic){0}, 43);
@@ -155,6 +214,9 @@ TCase *state_cases(void)
     tcase_add_loop_test(cases, restarts_at_any_moment_change_no_datagram, 0, COUNT_OF(sites));
     tcase_add_test(cases, state_from_elsewhere_or_with_a_table_missing_is_refused);
     tcase_add_test(cases, an_altered_value_is_refused_or_does_no_harm);
+    tcase_add_loop_test(cases, smaller_tables_keep_what_they_have_room_for, 0, COUNT_OF(sites));
+    tcase_add_test(cases, a_station_moves_to_a_free_slot_unless_its_source_has_no_room);
+    tcase_add_test(cases, a_stored_report_meets_the_limits_in_its_first_part);
     tcase_add_test(cases, a_long_stop_leaves_nothing_stale);
     return cases;
 }

@@ -204,11 +204,11 @@ struct identity {
 
 static int query_identity(sqlite3 *db, struct identity *identity)
 {
-    int result = sql_integer(db, "PRAGMA application_id", &identity->application_id);
+    int result = sql_integer(db, &identity->application_id, "PRAGMA application_id");
     if (result == SQLITE_OK)
-        result = sql_integer(db, "PRAGMA user_version", &identity->version);
+        result = sql_integer(db, &identity->version, "PRAGMA user_version");
     if (result == SQLITE_OK)
-        result = sql_integer(db, "SELECT count(*) FROM sqlite_schema", &identity->objects);
+        result = sql_integer(db, &identity->objects, "SELECT count(*) FROM sqlite_schema");
     return result;
 }
 

@@ -15,7 +15,7 @@ struct database {
     int lock_fd;
     sqlite3 *db;
     bool taken;          /* The last attempt failed because another daemon has the file. */
-    struct fault damage; /* Tells of a file that was set aside, until the caller clears it. */
+    struct fault damage; /* Tells of state that was given up, until the caller clears it. */
 };
 
 enum database_use {

@@ -17,22 +17,30 @@ int sql_run(sqlite3 *db, const char *format, ...)
     return result;
 }
 
-int sql_prepare(sqlite3 *db, sqlite3_stmt **statement, const char *format, ...)
+static int prepare(sqlite3 *db, sqlite3_stmt **statement, char *sql)
 {
-    va_list arguments;
-    va_start(arguments, format);
-    char *sql = sqlite3_vmprintf(format, arguments);
-    va_end(arguments);
     *statement = NULL;
     int result = sql ? sqlite3_prepare_v2(db, sql, -1, statement, NULL) : SQLITE_NOMEM;
     sqlite3_free(sql);
     return result;
 }
 
-int sql_integer(sqlite3 *db, const char *query, sqlite3_int64 *value)
+int sql_prepare(sqlite3 *db, sqlite3_stmt **statement, const char *format, ...)
 {
+    va_list arguments;
+    va_start(arguments, format);
+    int result = prepare(db, statement, sqlite3_vmprintf(format, arguments));
+    va_end(arguments);
+    return result;
+}
+
+int sql_integer(sqlite3 *db, sqlite3_int64 *value, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
     sqlite3_stmt *statement;
-    int result = sql_prepare(db, &statement, "%s", query);
+    int result = prepare(db, &statement, sqlite3_vmprintf(format, arguments));
+    va_end(arguments);
     if (result == SQLITE_OK)
         result = sqlite3_step(statement);
     *value = result == SQLITE_ROW ? sqlite3_column_int64(statement, 0) : 0;

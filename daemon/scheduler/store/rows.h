@@ -15,8 +15,8 @@ int sql_run(sqlite3 *db, const char *format, ...);
 /* Prepares one such statement. */
 int sql_prepare(sqlite3 *db, sqlite3_stmt **statement, const char *format, ...);
 
-/* The first value of a query's first row. */
-int sql_integer(sqlite3 *db, const char *query, sqlite3_int64 *value);
+/* The first value of such a query's first row. */
+int sql_integer(sqlite3 *db, sqlite3_int64 *value, const char *format, ...);
 
 bool rows_exist(sqlite3 *db, const struct state_table *table);
 

@@ -31,6 +31,14 @@ int schema_seal(sqlite3 *db, const char *table_name)
     return sql_run(db, "INSERT INTO checksums VALUES (%Q, %u)", table_name, checksum);
 }
 
+int schema_expect_seal(sqlite3 *db, const char *table_name)
+{
+    sqlite3_int64 seals;
+    int result =
+        sql_integer(db, &seals, "SELECT count(*) FROM checksums WHERE table_name = %Q", table_name);
+    return result == SQLITE_OK && seals == 0 ? SQLITE_CORRUPT : result;
+}
+
 static int check_seal(sqlite3 *db, sqlite3_stmt *seal)
 {
     uint32_t checksum;
@@ -52,7 +60,7 @@ static int check_seals(sqlite3 *db)
 int schema_upgrade(sqlite3 *db)
 {
     sqlite3_int64 version;
-    int result = sql_integer(db, "PRAGMA user_version", &version);
+    int result = sql_integer(db, &version, "PRAGMA user_version");
     for (; result == SQLITE_OK && version >= 0 && version < SCHEMA_VERSION; version++)
         result = sql_run(db, "%s; PRAGMA application_id = %d; PRAGMA user_version = %lld",
                          steps[version], SCHEMA_APPLICATION_ID, version + 1);
@@ -63,11 +71,10 @@ int schema_verify(sqlite3 *db)
 {
     sqlite3_int64 whole;
     int result =
-        sql_integer(db,
+        sql_integer(db, &whole,
                     "SELECT (SELECT integrity_check FROM pragma_integrity_check) = 'ok'"
                     " AND (SELECT count(*) FROM snapshot) = EXISTS (SELECT 1 FROM checksums)"
-                    " AND (SELECT count(*) FROM history) >= 0",
-                    &whole);
+                    " AND (SELECT count(*) FROM history) >= 0");
     if (result != SQLITE_OK)
         return result;
     return whole ? check_seals(db) : SQLITE_CORRUPT;

@@ -18,6 +18,9 @@ int schema_upgrade(sqlite3 *db);
 /* Notes the checksum of a snapshot's table, as it now stands. */
 int schema_seal(sqlite3 *db, const char *table_name);
 
+/* SQLITE_CORRUPT if the table has no checksum. */
+int schema_expect_seal(sqlite3 *db, const char *table_name);
+
 /* SQLITE_CORRUPT unless the file is whole and every sealed table is as it was. */
 int schema_verify(sqlite3 *db);
 

@@ -81,14 +81,16 @@ static int as_result(enum cmass_result verdict)
 {
     if (verdict == CMASS_OK)
         return SQLITE_OK;
-    return verdict == CMASS_FIXED ? SQLITE_MISMATCH : SQLITE_CORRUPT;
+    return verdict == CMASS_FIXED ? SQLITE_MISMATCH : SQLITE_CONSTRAINT;
 }
 
 static int restore_table(sqlite3 *db, const struct state_table *table, struct engine *engine)
 {
     void *row = malloc(table->row_size);
     sqlite3_stmt *select = NULL;
-    int result = row ? rows_prepare_select(db, table, "ORDER BY rowid", &select) : SQLITE_NOMEM;
+    int result = row ? schema_expect_seal(db, table->name) : SQLITE_NOMEM;
+    if (result == SQLITE_OK)
+        result = rows_prepare_select(db, table, "ORDER BY rowid", &select);
     while (result == SQLITE_OK && (result = rows_next(select, table, row)) == SQLITE_ROW)
         result = as_result(engine_import(engine, table, row));
     sqlite3_finalize(select);
@@ -99,7 +101,7 @@ static int restore_table(sqlite3 *db, const struct state_table *table, struct en
 int snapshot_restore(sqlite3 *db, struct engine *engine)
 {
     sqlite3_int64 snapshots;
-    int result = sql_integer(db, "SELECT count(*) FROM snapshot", &snapshots);
+    int result = sql_integer(db, &snapshots, "SELECT count(*) FROM snapshot");
     if (result == SQLITE_OK && snapshots == 0)
         return SQLITE_EMPTY;
     engine_import_begin(engine);

@@ -28,8 +28,8 @@ int snapshot_write(const struct snapshot *snapshot, sqlite3 *db);
 
 /*
  * Gives the engine the stored one. Returns SQLITE_OK, SQLITE_EMPTY if there is none,
- * SQLITE_MISMATCH if it is of another site, role or clock, or an error. Unless it is OK, the engine
- * is empty.
+ * SQLITE_MISMATCH if it is of another site, role or clock, SQLITE_CONSTRAINT if the engine refuses
+ * its rows, or an error. Unless it is OK, the engine is empty.
  */
 int snapshot_restore(sqlite3 *db, struct engine *engine);
 

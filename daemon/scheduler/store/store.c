@@ -19,6 +19,12 @@ enum restored store_restore(struct database *database, struct engine *engine, st
         return RESTORED_NOTHING;
     if (result == SQLITE_MISMATCH)
         return RESTORED_OTHER_SITE;
+    /* The file is as it was written, so its history is sound. */
+    if (result == SQLITE_CONSTRAINT) {
+        fault_at(&database->damage, database->path, 0,
+                 "this version and these settings can't use its snapshot, but keep its history");
+        return RESTORED_NOTHING;
+    }
     bool usable = database_is_damage(result)
                       ? database_set_aside(database, "its rows make no sense", fault)
                       : database_fail(database, result, fault);
