@@ -19,7 +19,12 @@ const double LIDAR_ELEVATIONS_DEG[LIDAR_BEAMS] = {
 /* Slopes are kept in steps of a table, from below the lowest beam to above the highest. */
 #define SLOPE_STEPS 32768
 #define LEVEL_STEP 20000.0F
-#define STEPS_PER_SLOPE 40000.0
+#define MOST_STEPS_PER_SLOPE 40000.0
+
+struct fan {
+    double steps_per_slope;
+    uint8_t beams_below[SLOPE_STEPS];
+};
 
 /* A linear function of a column's direction. */
 struct form {
@@ -42,21 +47,58 @@ struct lidar {
     float skyline[PANORAMA_COLUMNS];
     int32_t low[PANORAMA_COLUMNS];
     int32_t high[PANORAMA_COLUMNS];
-    uint8_t beams_below[SLOPE_STEPS];
+    const struct fan *fan; /* One of the next two. */
+    struct fan usual;
+    struct fan other;
+    struct beams other_beams;
     struct outline *outlines;
     uint32_t *order;
 };
+
+static double slope_of(double elevation_deg)
+{
+    return tan(elevation_deg * M_PI / 180);
+}
+
+/* Steep beams need coarser steps to fit the table. The elevations rise. */
+static void spread_fan(struct fan *fan, const double *elevations_deg, size_t count)
+{
+    double down = -slope_of(elevations_deg[0]) / (LEVEL_STEP - 2);
+    double up = slope_of(elevations_deg[count - 1]) / (SLOPE_STEPS - LEVEL_STEP - 2);
+    double step_slope = greater(down, up);
+    *fan = (struct fan){.steps_per_slope = step_slope * MOST_STEPS_PER_SLOPE > 1
+                                               ? 1 / step_slope
+                                               : MOST_STEPS_PER_SLOPE};
+    for (size_t beam = 0; beam < count; beam++) {
+        long first = lround(LEVEL_STEP + slope_of(elevations_deg[beam]) * fan->steps_per_slope);
+        for (long step = first; step < SLOPE_STEPS; step++)
+            fan->beams_below[step]++;
+    }
+}
 
 struct lidar *lidar_new(void)
 {
     struct lidar *lidar = NEW(struct lidar, 1);
     panorama_init(&lidar->panorama);
-    for (int beam = 0; beam < LIDAR_BEAMS; beam++) {
-        double slope = tan(LIDAR_ELEVATIONS_DEG[beam] * M_PI / 180);
-        for (long step = lround(LEVEL_STEP + slope * STEPS_PER_SLOPE); step < SLOPE_STEPS; step++)
-            lidar->beams_below[step]++;
-    }
+    spread_fan(&lidar->usual, LIDAR_ELEVATIONS_DEG, LIDAR_BEAMS);
+    lidar->fan = &lidar->usual;
     return lidar;
+}
+
+void lidar_set_beams(struct lidar *lidar, const struct beams *beams)
+{
+    const struct beams *last = &lidar->other_beams;
+    lidar->fan = beams && beams->count > 0 ? &lidar->other : &lidar->usual;
+    if (!beams || beams->count == 0 ||
+        (beams->count == last->count && beams->lowest_deg == last->lowest_deg &&
+         beams->highest_deg == last->highest_deg))
+        return;
+    double elevations_deg[LIDAR_MAX_BEAMS];
+    double gap_deg = (beams->highest_deg - beams->lowest_deg) / greater(beams->count - 1, 1);
+    for (unsigned beam = 0; beam < beams->count; beam++)
+        elevations_deg[beam] = beams->lowest_deg + beam * gap_deg;
+    spread_fan(&lidar->other, elevations_deg, beams->count);
+    lidar->other_beams = *beams;
 }
 
 void lidar_free(struct lidar *lidar)
@@ -117,9 +159,10 @@ static double add_faces(struct faces *faces, struct vec offset, struct vec axis,
 }
 
 /* False for a body that is out of range or under the sensor. */
-static bool trace_outline(const struct panorama *panorama, const struct footprint *body,
-                          double height_m, struct outline *outline)
+static bool trace_outline(const struct lidar *lidar, const struct footprint *body, double height_m,
+                          struct outline *outline)
 {
+    const struct panorama *panorama = &lidar->panorama;
     struct vec offset = vec_sub(body->centre, panorama->origin);
     double size_m = body->half_length_m + body->half_width_m;
     if (vec_dot(offset, offset) > (LIDAR_RANGE_M + size_m) * (LIDAR_RANGE_M + size_m))
@@ -135,7 +178,7 @@ static bool trace_outline(const struct panorama *panorama, const struct footprin
     outline->farthest_m = outline->nearest_m + 2 * size_m;
 
     /* From above, the roof's far edge is the top; from below, its near edge. */
-    double rise = (body->height_m - height_m) * STEPS_PER_SLOPE;
+    double rise = (body->height_m - height_m) * lidar->fan->steps_per_slope;
     const struct vec *edges = rise < 0 ? faces.exits : faces.entries;
     size_t edge_count = rise < 0 ? faces.exit_count : faces.entry_count;
     for (size_t i = 0; i < COUNT_OF(outline->top); i++)
@@ -216,9 +259,10 @@ static uint32_t count_points(struct lidar *restrict lidar, const struct outline 
         lidar->high[column] = high_step & open;
         any |= open;
     }
+    const uint8_t *beams_below = lidar->fan->beams_below;
     int points = 0;
     for (int column = first; any && column < end; column++)
-        points += lidar->beams_below[lidar->high[column]] - lidar->beams_below[lidar->low[column]];
+        points += beams_below[lidar->high[column]] - beams_below[lidar->low[column]];
     return (uint32_t)points;
 }
 
@@ -239,7 +283,7 @@ static void sweep_over(struct lidar *lidar, const struct outline *outline, doubl
         parts[1].end = parts[0].end;
         parts[0].end = PANORAMA_COLUMNS;
     }
-    float ground = (float)(-height_m * STEPS_PER_SLOPE);
+    float ground = (float)(-height_m * lidar->fan->steps_per_slope);
     for (size_t i = 0; i < 2 && (i == 0 || parts[i].end > 0); i++) {
         if (points)
             *points += count_points(lidar, outline, parts[i].first, parts[i].end, ground);
@@ -272,7 +316,7 @@ void lidar_scan(struct lidar *lidar, const struct street *street, struct vec ori
             return;
         struct outline *outline = &lidar->outlines[count];
         outline->body = body;
-        if (trace_outline(&lidar->panorama, &street->bodies[body], height_m, outline) &&
+        if (trace_outline(lidar, &street->bodies[body], height_m, outline) &&
             !behind_walls(&lidar->panorama, outline))
             insert_by_distance(lidar, count++);
     }

@@ -1,4 +1,7 @@
-/* A Velodyne VLP-32C over flat ground: how many of a sweep's 115,200 rays end on each road user. */
+/*
+ * A spinning LiDAR over flat ground: how many of a sweep's rays end on each road user. It is a
+ * Velodyne VLP-32C, with 115,200 rays, unless it is given other beams.
+ */
 #ifndef SIM_LIDAR_LIDAR_H
 #define SIM_LIDAR_LIDAR_H
 
@@ -15,6 +18,19 @@ struct lidar;
 
 struct lidar *lidar_new(void);
 void lidar_free(struct lidar *lidar);
+
+#define LIDAR_MAX_BEAMS 255
+#define LIDAR_STEEPEST_DEG 60
+
+/* Evenly spaced, between two elevations. */
+struct beams {
+    unsigned count; /* 0: those of the VLP-32C. */
+    double lowest_deg;
+    double highest_deg;
+};
+
+/* For the scans that follow. NULL is the VLP-32C too. Changing between it and one other is free. */
+void lidar_set_beams(struct lidar *lidar, const struct beams *beams);
 
 /* Walls are taller than any beam. Bodies are boxes on the ground, and each hides what it covers. */
 struct street {

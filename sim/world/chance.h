@@ -27,6 +27,10 @@ enum chance {
     CHANCE_MUTE,
     CHANCE_ID,
     CHANCE_POLICY,
+    CHANCE_HABITS,
+    CHANCE_LIST,
+    CHANCE_OBJECT_ID,
+    CHANCE_LIE,
 };
 
 /* A state for lib/base/random.h, or the key of a wander. */

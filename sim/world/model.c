@@ -15,6 +15,8 @@ struct model model_paper(void)
         .tallest_m = 1.7,
         .sensor_spread = 1,
         .points_noise_s = 3,
+        .pole_height_m = 5,
+        .lists = {.share = 1, .formats = LISTS_AS_CPM, .slowest_hz = 10, .fastest_hz = 10},
     };
 }
 
@@ -29,6 +31,12 @@ void model_roughen(struct model *model)
     model->upload_loss = 0.05;
     model->report_delay = 2;
     model->track_memory_s = 1;
+    model->lists.slowest_hz = 1;
+    model->lists.delay_s = 0.3;
+    model->lists.loss = 0.05;
+    model->lists.misses = 0.1;
+    model->lists.false_objects = 0.5;
+    model->lists.id_change_s = 5;
 }
 
 bool model_links_are_known(const struct model *model)
@@ -49,4 +57,7 @@ void model_print(const struct model *model, FILE *out)
     };
     for (size_t i = 0; i < COUNT_OF(values); i++)
         fprintf(out, "%a ", values[i]);
+    const struct beams *beams = &model->pole_beams;
+    fprintf(out, "%a %u %a %a ", model->pole_height_m, beams->count, beams->lowest_deg,
+            beams->highest_deg);
 }

@@ -3,6 +3,7 @@
 #define SIM_WORLD_MODEL_H
 
 #include "proto/cam/cam.h"
+#include "sim/lidar/lidar.h"
 
 #include <stdbool.h>
 #include <stdint.h>
@@ -19,6 +20,31 @@ struct detector {
 
 extern const struct detector DETECTOR_V2V4REAL;
 extern const struct detector DETECTOR_OPV2V;
+
+/* Bits. That of a CPM is 1 << its enum v2x_dialect. */
+enum list_formats {
+    LISTS_AS_VANETZA = 1,
+    LISTS_AS_ROS = 2,
+    LISTS_AS_OSCAR = 4,
+    LISTS_AS_CPM = 7,
+    LISTS_AS_SDSM = 8,
+};
+
+/* How CoVs send object lists. The GNSS drift and the detection noise are the world's. */
+struct list_model {
+    double share;      /* Of the CoVs that send any. */
+    unsigned formats;  /* Each sender draws one of these, */
+    double slowest_hz; /* and a rate between these. */
+    double fastest_hz;
+    double delay_s; /* Each list is late by up to this. */
+    double loss;
+    double misses;        /* The chance that a list leaves out an object that was detected. */
+    double false_objects; /* In a list, on average. */
+    double id_change_s;   /* How long an object keeps its id. 0: for ever. */
+    bool inclusion_rules;
+    double echo_share; /* Of the senders: they pass on the unit's broadcast as their own. */
+    double liar_share; /* They move what they see, and list standing objects that aren't there. */
+};
 
 struct model {
     uint64_t seed;
@@ -44,6 +70,10 @@ struct model {
     bool steady_channel;   /* The path loss alone. */
     bool no_gain;          /* The radios measure none. */
     enum cam_framing cams; /* How CoVs tell the daemon where they are. CAM_AUTO: by Beacons. */
+
+    double pole_height_m; /* Of a roadside unit's own sensor, if it has one. */
+    struct beams pole_beams;
+    struct list_model lists;
 };
 
 struct model model_paper(void);
@@ -57,7 +87,7 @@ void model_roughen(struct model *model);
 /* Whether the daemon knows in each frame what each link will carry, but for losses by chance. */
 bool model_links_are_known(const struct model *model);
 
-/* Text that differs wherever two models do, but for the seed and the share of CoVs. */
+/* Text that differs wherever two models do, but for the seed, the share of CoVs and the lists. */
 void model_print(const struct model *model, FILE *out);
 
 #endif

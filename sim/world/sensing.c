@@ -83,6 +83,7 @@ void sensing_fill(struct truth *truth, const struct world *world, struct lidar *
         station->evidence = evidence;
         if (station->mute || objects == 0)
             continue;
+        lidar_set_beams(lidar, station->road_user_id == 0 ? &model->pole_beams : NULL);
         lidar_scan(lidar, &street, station->body.centre, station->body.height_m, sensing.points);
         weigh_points(&sensing, station, evidence);
     }

@@ -8,7 +8,6 @@
 
 #include <stdlib.h>
 
-#define POLE_HEIGHT_M 5.0
 #define DRIFT_MEMORY_S 10.0
 
 /* What all stations of one frame share. */
@@ -125,7 +124,9 @@ static struct station station_of(const struct moment *now, size_t body)
 static struct station pole_of(const struct moment *now)
 {
     struct station pole = {
-        .body = {.centre = now->truth->antenna, .ahead = {0, 1}, .height_m = POLE_HEIGHT_M},
+        .body = {.centre = now->truth->antenna,
+                 .ahead = {0, 1},
+                 .height_m = now->model->pole_height_m},
         .beacon = CMASS_BEACON_INIT,
         .own = true,
     };
