@@ -22,4 +22,4 @@ sim_trace_libtrace_la_SOURCES = \
 	sim/trace/read/types.c sim/trace/read/types.h \
 	sim/fit/grid.c sim/fit/grid.h \
 	sim/fit/search.c sim/fit/search.h
-sim_trace_libtrace_la_LIBADD = $(CSV_LIBS) $(SQLITE_LIBS) -lm
+sim_trace_libtrace_la_LIBADD = $(CSV_LIBS) $(SQLITE_LIBS) $(UNISTRING_LIBS) -lm

@@ -5,6 +5,7 @@
 
 #include <stdlib.h>
 #include <string.h>
+#include <unistr.h>
 
 #define FILTER_BITS 16384
 
@@ -24,11 +25,9 @@ void sample_name(struct sample *sample, const char *name)
     bool on_foot = sample->body.kind == CMASS_KIND_PEDESTRIAN;
     sample->key = hash_name(0xcbf29ce484222325U + (on_foot ? 0x100U : 0), name, length);
 
-    if (length >= TRACE_NAME_SIZE) {
-        length = TRACE_NAME_SIZE - 1;
-        while (length > 0 && ((unsigned char)name[length] & 0xc0) == 0x80)
-            length--;
-    }
+    length = strnlen(name, TRACE_NAME_SIZE - 1);
+    const char *half_character = (const char *)u8_check((const uint8_t *)name, length);
+    length = half_character ? (size_t)(half_character - name) : length;
     memcpy(sample->name, name, length);
     sample->name[length] = '\0';
 }

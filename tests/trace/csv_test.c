@@ -102,6 +102,7 @@ static const struct example REFUSALS[] = {
     {SHORT "1,0,0,0\n2,1700000000000,30,0\n", ":3: time leaps by more than a day"},
     {"id;timestamp_ms;x;y\n1;1.000;10,500;0\n", ":2: timestamp_ms is '1.000', but earlier"},
     {"id,timestamp,x,y\n1,0,0,0\n1,100,1,0\n", "call their column timestamp_ms"},
+    {SHORT "1,0,0,0\n1,0.1,1,0\n", "call their column time_s"},
     {HEADER "7,0,Car,1,2,0,5,0,4700,2100\n", ":2: length is '4700', not a size in metres"},
 };
 

@@ -4,6 +4,7 @@
 #include "sim/trace/csv/table.h"
 
 #include <ctype.h>
+#include <stdio.h>
 #include <string.h>
 #include <strings.h>
 
@@ -66,16 +67,14 @@ struct body classes_of_sumo(const char *vclass)
 
 static struct body class_of_word(const char *word, size_t length)
 {
-    char padded[20] = " ";
+    char padded[20];
     if (length > 4 && strncasecmp(word + length - 4, "type", 4) == 0)
         length -= 4;
     if (length == 0 || length > sizeof padded - 3)
         return (struct body){0};
-    for (size_t i = 0; i < length; i++)
-        padded[i + 1] = (char)tolower((unsigned char)word[i]);
-    padded[length + 1] = ' ';
+    snprintf(padded, sizeof padded, " %.*s ", (int)length, word);
     for (size_t i = 0; i < COUNT_OF(CLASSES); i++)
-        if (strstr(CLASSES[i].words, padded))
+        if (strcasestr(CLASSES[i].words, padded))
             return CLASSES[i].body;
     return (struct body){0};
 }

@@ -68,7 +68,7 @@ static const struct layout LAYOUTS[] = {
                   {FIELD_WIDTH, " height ", 1, 0, "the width, m"}),
         .anchor = ANCHOR_NORTH_WEST},
     {"the tracks of inD, rounD, exiD or uniD, where a road user of size 0 counts as a pedestrian",
-        {" xcenter ycenter heading xvelocity ", " xcenter ycenter heading recordingid "},
+        {" xcenter ycenter heading xvelocity ", " recordingid trackid heading "},
         SPELLINGS({FIELD_HEADING, " heading ", DEGREES_FROM_EAST}),
         .sizeless_walk = true},
     {"DLR's trajectories, where x and y are a box's centre",

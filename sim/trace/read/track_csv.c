@@ -7,6 +7,7 @@
 #include <stdlib.h>
 
 #define MIN_BRIDGE_US 1000000
+#define LEAST_STEP_US 1000
 #define RECENT_TRACKS 4096
 
 struct track_csv {
@@ -22,6 +23,7 @@ struct track_csv {
 
     /* The least time between two rows of one road user stands for the file's step. */
     int64_t step_us;
+    int64_t longest_us;
     struct {
         uint64_t key;
         int64_t time_us;
@@ -38,9 +40,10 @@ static void measure_step(struct track_csv *csv, const struct sample *sample)
 {
     size_t slot = sample->key % RECENT_TRACKS;
     int64_t gap_us = llabs(sample->time_us - csv->recent[slot].time_us);
-    if (csv->recent[slot].key == sample->key && gap_us > 0 &&
-        (csv->step_us == 0 || gap_us < csv->step_us))
-        csv->step_us = gap_us;
+    if (csv->recent[slot].key == sample->key && gap_us > 0) {
+        csv->step_us = csv->step_us == 0 || gap_us < csv->step_us ? gap_us : csv->step_us;
+        csv->longest_us = gap_us > csv->longest_us ? gap_us : csv->longest_us;
+    }
     csv->recent[slot].key = sample->key;
     csv->recent[slot].time_us = sample->time_us;
 }
@@ -107,6 +110,10 @@ static bool load(struct track_csv *csv, struct source *source, struct fault *fau
                         "a road user's rows are at least %g s apart, too far to follow it; if the "
                         "times are milliseconds, call their column timestamp_ms",
                         (double)csv->step_us / 1e6);
+    if (csv->longest_us > 0 && csv->longest_us < LEAST_STEP_US)
+        return fault_at(fault, csv->path, 0,
+                        "a road user's rows are under a millisecond apart; if the times are "
+                        "seconds, call their column time_s");
     /* One missing row is always filled in. */
     int64_t bridge_us = csv->step_us * 5 / 2;
     csv->feed.bridge_us = bridge_us > MIN_BRIDGE_US ? bridge_us : MIN_BRIDGE_US;
