@@ -120,6 +120,7 @@ bool inspect_track(const struct cmass *scheduler, size_t slot, struct track_view
         .weight = model->weights[slot],
         .is_station = track->is_station,
         .detected_frame = track->detected_frame,
+        .detected = track->footprint,
     };
     return true;
 }

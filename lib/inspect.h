@@ -74,6 +74,7 @@ struct track_view {
     double weight;
     bool is_station; /* It is a vehicle that beacons, and so has no weight. */
     uint64_t detected_frame;
+    struct footprint detected; /* As it was then. */
 };
 
 struct frame_view {

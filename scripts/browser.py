@@ -1,11 +1,5 @@
-#!/usr/bin/env python3
-"""Opens a page in headless Chromium, and waits until a JavaScript expression is true there.
+"""Drives a page in headless Chromium, and notes its errors and its requests to other origins."""
 
-Prints the expression's value as JSON. Fails if the page reports an error, or asks for anything
-outside its own origin. Exits with 77, Automake's "skipped", if Chromium is not installed.
-"""
-
-import argparse
 import base64
 import contextlib
 import json
@@ -14,7 +8,6 @@ import select
 import shutil
 import signal
 import subprocess
-import sys
 import tempfile
 import time
 from collections.abc import Iterator
@@ -23,7 +16,6 @@ from typing import Any
 from urllib.parse import urlsplit
 
 PATIENCE_S = 120
-SKIPPED = 77
 FLAGS = ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run",
          "--disable-background-networking", "--disable-component-update", "--disable-sync",
          "--remote-debugging-pipe"]
@@ -82,9 +74,10 @@ class Page:
             raise RuntimeError(f"{method}: {message['error']}")
         return message["result"]
 
-    def resize(self, width: int, height: int, scale: float = 1) -> None:
+    def resize(self, width: int, height: int, scale: float = 1, touch: bool = False) -> None:
         self.call("Emulation.setDeviceMetricsOverride", width=width, height=height,
-                  deviceScaleFactor=scale, mobile=False)
+                  deviceScaleFactor=scale, mobile=touch)
+        self.call("Emulation.setTouchEmulationEnabled", enabled=touch, maxTouchPoints=2)
 
     def open(self, url: str) -> None:
         self.origin = urlsplit(url)[:2]
@@ -94,7 +87,8 @@ class Page:
         self.wait("!window.isOldPage && document.readyState === 'complete'")
 
     def value(self, expression: str) -> Any:
-        answer = self.call("Runtime.evaluate", expression=expression, returnByValue=True)
+        answer = self.call("Runtime.evaluate", expression=expression, returnByValue=True,
+                           awaitPromise=True)
         if "exceptionDetails" in answer:
             raise RuntimeError(f"{expression}: {answer['result'].get('description')}")
         return answer["result"].get("value")
@@ -124,25 +118,3 @@ def open_browser() -> Iterator[Page]:
                 yield Page(process)
             finally:
                 os.killpg(process.pid, signal.SIGKILL)
-
-
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("url")
-    parser.add_argument("expression")
-    parser.add_argument("--screenshot", type=Path, metavar="FILE.png")
-    args = parser.parse_args()
-    if not find_chromium():
-        print("chromium is not installed", file=sys.stderr)
-        sys.exit(SKIPPED)
-    with open_browser() as page:
-        page.open(args.url)
-        print(json.dumps(page.wait(args.expression)))
-        if args.screenshot:
-            page.screenshot(args.screenshot)
-        if page.errors:
-            sys.exit("\n".join(page.errors))
-
-
-if __name__ == "__main__":
-    main()

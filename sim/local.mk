@@ -11,6 +11,7 @@ sim_libsim_la_SOURCES = \
 	sim/cli/flag.c sim/cli/flag.h \
 	sim/cli/flags.c sim/cli/flags.h \
 	sim/cli/options.h \
+	sim/cli/missed.c sim/cli/missed.h \
 	sim/cli/page.c sim/cli/page.h \
 	sim/cli/parse.c sim/cli/parse.h \
 	sim/cli/place.c sim/cli/place.h \

@@ -1,58 +1,9 @@
-/* Draws one scene of web/scene.h on a canvas. The map is in metres, with north up. */
-/* exported drawScene, actorsOf, homeOf, assignColours, grantColour, STATES, KINDS, GRANTED, NEWCOMERS */
+/* Draws one scene on a canvas. The map is in metres, with north up. */
+/* global MARKS, grantColour, shareOf */
+/* exported drawScene, actorAt */
 "use strict";
 
 const GROUND = "#f7f8f9";
-
-/* By enum scene_state. The colours stay apart for the colour-blind, and the shapes differ too. */
-const STATES = [
-    { name: "cov", label: "CoV, not granted", fill: "#d6e6f7", line: "#1565c0" },
-    { name: "user", label: "The user", fill: "#1d2733", line: "#1d2733" },
-    { name: "beaconing", label: "Beacons only", fill: "#ffffff", line: "#5b6775" },
-    { name: "seen", label: "Object, seen", fill: "#00a073", line: "#00694b" },
-    { name: "missed", label: "Object, missed", fill: "#f0611a", line: "#a83800" },
-    { name: "predicted", label: "Object, predicted", fill: "#d2efe6", line: "#00a073" },
-    { name: "outside", label: "Object outside the region", fill: "#c3c9d0", line: "#a5adb7" },
-];
-const GRANTED = { name: "granted", label: "CoV, granted", fill: "#1565c0", line: "#0b3d78" };
-const NEWCOMERS = { name: "newcomers", label: "Newcomers expected", fill: "#f2c200", line: "#b89300" };
-const KINDS = ["object", "vehicle", "pedestrian", "cyclist"];
-
-/* These tell one grant's link and tiles from another's. */
-const GRANT_COLOURS = ["#1565c0", "#9c27b0", "#00acc1", "#e0408a", "#5e4bd8", "#7cb3f0",
-    "#8d6e63", "#546e7a"];
-let colours = new Map();
-
-/* A station keeps its colour while it is granted, and a new one takes the least used. */
-function assignColours(grants) {
-    const kept = new Map([...colours].filter(([id]) => grants.some((grant) => grant.id === id)));
-    for (const { id } of grants.filter((grant) => !kept.has(grant.id))) {
-        const uses = (colour) => [...kept.values()].filter((taken) => taken === colour).length;
-        const choices = [GRANT_COLOURS[Number(id) % 4], ...GRANT_COLOURS];
-        kept.set(id, choices.reduce((best, colour) => (uses(colour) < uses(best) ? colour : best)));
-    }
-    colours = kept;
-}
-
-function grantColour(id) {
-    return colours.get(id);
-}
-
-function actorsOf(scene) {
-    const grants = new Map(scene.grants.map((grant) => [grant.id, grant]));
-    return scene.actors.map(([id, state, kind, x, y, heading, length, width, name]) => {
-        const grant = state === 0 ? grants.get(id) : undefined;
-        const style = grant ? GRANTED : STATES[state];
-        return { id, name: name || id, style, kind, x, y, heading, length, width, grant };
-    });
-}
-
-/* The view that shows the region, and the CoVs that matter most around it. */
-function homeOf(scene) {
-    const { disc, box } = scene.region || {};
-    const [x, y] = disc || box || scene.antenna;
-    return { x, y, reach: disc ? disc[2] * 1.2 : 110 };
-}
 
 function offset(pen, x, y) {
     return [x - pen.origin.x, y - pen.origin.y];
@@ -75,44 +26,45 @@ function traceDisc(pen, x, y, radius) {
     pen.arc(...offset(pen, x, y), radius, 0, 2 * Math.PI);
 }
 
-function paint(pen, fill, line, width) {
-    Object.assign(pen, { fillStyle: fill, strokeStyle: line, lineWidth: width });
+/* Everything is painted as one of MARKS, so that the key can't lack one. */
+function paint(pen, name, pixels, look = {}) {
+    const { fill, line, shape = "", alpha = 1 } = { ...MARKS[name], ...look };
+    Object.assign(pen, { fillStyle: fill, strokeStyle: line, lineWidth: pixels * pen.pixel,
+        globalAlpha: alpha });
+    pen.setLineDash(shape.includes("dashed") ? [4 * pen.pixel, 3 * pen.pixel] : []);
     pen.fill();
     pen.stroke();
+    pen.marks.add(name);
 }
 
-function drawOutlines(pen, outlines, fill, pixel) {
-    for (const corners of outlines) {
-        pen.beginPath();
-        for (let i = 0; i < corners.length; i += 2) {
-            pen.lineTo(...offset(pen, corners[i], corners[i + 1]));
-        }
-        pen.closePath();
-        paint(pen, fill, "#b9b2a6", pixel);
+function drawOutline(pen, corners, look) {
+    pen.beginPath();
+    for (let i = 0; i < corners.length; i += 2) {
+        pen.lineTo(...offset(pen, corners[i], corners[i + 1]));
     }
+    pen.closePath();
+    paint(pen, "building", 1, look);
 }
 
-function drawRegion(pen, region, pixel) {
+function drawRegion(pen, region) {
     if (region.disc) {
         traceDisc(pen, ...region.disc);
     } else {
         traceBox(pen, ...region.box);
     }
-    pen.setLineDash([6 * pixel, 5 * pixel]);
-    paint(pen, "rgba(255, 255, 255, 0.35)", "#5b6775", 1.2 * pixel);
-    pen.setLineDash([]);
+    paint(pen, "region", 1.2);
 }
 
 /* A diamond in each cell, larger where more are expected. */
-function drawNewcomers(pen, { size_m: size, cells }, pixel) {
+function drawNewcomers(pen, { size_m: size, cells }) {
     for (let i = 0; i < cells.length; i += 3) {
         const side = 0.075 * size * cells[i + 2];
         traceBox(pen, cells[i], cells[i + 1], 45, side, side);
-        paint(pen, NEWCOMERS.fill, NEWCOMERS.line, pixel / 2);
+        paint(pen, "newcomers", 0.5);
     }
 }
 
-function drawTiles(pen, { id, tiles }, pixel) {
+function drawTiles(pen, { id, tiles }) {
     const [west, south, size, columns] = tiles.grid;
     let k = 0;
     pen.beginPath();
@@ -123,43 +75,63 @@ function drawTiles(pen, { id, tiles }, pixel) {
         }
         k += run;
     });
-    pen.globalAlpha = 0.25;
-    paint(pen, grantColour(id), grantColour(id), pixel);
-    pen.globalAlpha = 1;
+    paint(pen, "tiles", 1, { fill: grantColour(id), line: grantColour(id), alpha: 0.25 });
 }
 
-function drawLink(pen, scene, actor, pixel) {
-    const share = actor.grant.hz / Math.max(scene.budget_hz, 1);
+function drawLink(pen, scene, { id, x, y, grant }) {
     pen.beginPath();
     pen.moveTo(...offset(pen, ...scene.antenna));
-    pen.lineTo(...offset(pen, actor.x, actor.y));
-    pen.strokeStyle = grantColour(actor.id);
-    pen.lineWidth = (1 + 4 * share) * pixel;
-    pen.globalAlpha = 0.6;
-    pen.stroke();
-    pen.globalAlpha = 1;
+    pen.lineTo(...offset(pen, x, y));
+    paint(pen, "link", 1 + 4 * shareOf(scene, grant), { line: grantColour(id), alpha: 0.6 });
 }
 
-function drawActor(pen, { style, x, y, heading, length, width }, pixel) {
-    if (style.name === "missed") {
-        traceDisc(pen, x, y, length / 2 + 6 * pixel);
-        paint(pen, "rgba(240, 97, 26, 0.12)", style.fill, pixel);
+/* To scale, a pedestrian would be a pixel or two, so it is a dot. 0 for what is drawn as a box. */
+function dotRadius({ length }, pixel) {
+    return length < 7 * pixel || length <= 1.05 ? Math.max(length / 2, 3.2 * pixel) : 0;
+}
+
+function drawActor(pen, actor) {
+    const { state, x, y, heading, length, width } = actor;
+    if (state === "missed") {
+        traceDisc(pen, x, y, length / 2 + 6 * pen.pixel);
+        paint(pen, state, 1, { fill: `${MARKS.missed.fill}20`, line: MARKS.missed.fill });
     }
-    /* To scale, a pedestrian would be a pixel or two. */
-    if (length < 7 * pixel || length <= 1.05) {
-        traceDisc(pen, x, y, Math.max(length / 2, 3.2 * pixel));
+    const radius = dotRadius(actor, pen.pixel);
+    if (radius) {
+        traceDisc(pen, x, y, radius);
+        pen.marks.add("small");
     } else {
-        const shown = Math.max(width, 4 * pixel);
+        const shown = Math.max(width, 4 * pen.pixel);
         traceBox(pen, x, y, heading, length, shown, shown / 3);
     }
-    paint(pen, style.fill, style.line, 1.2 * pixel);
+    paint(pen, state, 1.2);
 }
 
-function drawAntenna(pen, [x, y], pixel) {
-    traceDisc(pen, x, y, 7 * pixel);
-    paint(pen, "#ffffff", "#1d2733", 1.5 * pixel);
-    traceDisc(pen, x, y, 3 * pixel);
-    paint(pen, "#1d2733", "#1d2733", pixel);
+/* From the edge of its mark, and 0 within. */
+function gapTo(actor, east, north, pixel) {
+    const [dx, dy] = [east - actor.x, north - actor.y];
+    const radius = dotRadius(actor, pixel);
+    if (radius) {
+        return Math.max(Math.hypot(dx, dy) - radius, 0);
+    }
+    const angle = (actor.heading * Math.PI) / 180;
+    const [sin, cos] = [Math.sin(angle), Math.cos(angle)];
+    return Math.hypot(Math.max(Math.abs(dx * sin + dy * cos) - actor.length / 2, 0),
+        Math.max(Math.abs(dx * cos - dy * sin) - actor.width / 2, 0));
+}
+
+/* The nearest mark within so many pixels. Of two at one place, the smaller is on top. */
+function actorAt(actors, { x, y, pixel }, pixels) {
+    const gap = (actor) => gapTo(actor, x, y, pixel);
+    return actors.filter((actor) => gap(actor) < pixels * pixel)
+        .sort((a, b) => gap(a) - gap(b) || a.length - b.length)[0];
+}
+
+function drawAntenna(pen, [x, y]) {
+    traceDisc(pen, x, y, 7 * pen.pixel);
+    paint(pen, "antenna", 1.5);
+    traceDisc(pen, x, y, 3 * pen.pixel);
+    paint(pen, "antenna", 1, { fill: MARKS.antenna.line });
 }
 
 /* In the canvas's own pixels. */
@@ -173,11 +145,33 @@ function drawScale(pen, height, pixel) {
     pen.fillText("\u2191 N", 16, height - 44);
 }
 
+function drawMap(pen, { site, scene, actors }, chosen, only) {
+    site.buildings.forEach((corners) => drawOutline(pen, corners));
+    site.courtyards.forEach((corners) => drawOutline(pen, corners, { fill: GROUND }));
+    if (scene.region) {
+        drawRegion(pen, scene.region);
+    }
+    scene.grants.filter((grant) => grant.tiles && (!only || grant === only))
+        .forEach((grant) => drawTiles(pen, grant));
+    if (scene.newcomers) {
+        drawNewcomers(pen, scene.newcomers);
+    }
+    actors.filter((actor) => actor.grant).forEach((actor) => drawLink(pen, scene, actor));
+    if (scene.region && scene.region.disc) {
+        drawAntenna(pen, scene.antenna);
+    }
+    [...actors].sort((a, b) => b.length - a.length).forEach((actor) => drawActor(pen, actor));
+    if (chosen) {
+        traceDisc(pen, chosen.x, chosen.y, chosen.length / 2 + 10 * pen.pixel);
+        paint(pen, "chosen", 2);
+    }
+}
+
 /*
- * The view has the place at the canvas's middle, and the metres in a pixel. `only` is a grant whose
- * tiles alone are wanted, or undefined.
+ * The view has the place at the canvas's middle, and the metres in a pixel. `chosen` is an actor to
+ * ring, and `only` a grant whose tiles alone are wanted. Returns the names of the marks drawn.
  */
-function drawScene(canvas, site, scene, actors, { x, y, pixel }, only) {
+function drawScene(canvas, picture, { x, y, pixel }, chosen, only) {
     const ratio = window.devicePixelRatio;
     const { clientWidth: width, clientHeight: height } = canvas;
     Object.assign(canvas, { width: width * ratio, height: height * ratio });
@@ -191,22 +185,9 @@ function drawScene(canvas, site, scene, actors, { x, y, pixel }, only) {
     pen.translate(width / 2, height / 2);
     pen.scale(1 / pixel, -1 / pixel);
     /* A canvas has single precision, too little for UTM coordinates, so it gets only offsets. */
-    pen.origin = { x, y };
-    drawOutlines(pen, site.buildings, "#e2ddd3", pixel);
-    drawOutlines(pen, site.courtyards, GROUND, pixel);
-    if (scene.region) {
-        drawRegion(pen, scene.region, pixel);
-    }
-    scene.grants.filter((grant) => grant.tiles && (!only || grant === only))
-        .forEach((grant) => drawTiles(pen, grant, pixel));
-    if (scene.newcomers) {
-        drawNewcomers(pen, scene.newcomers, pixel);
-    }
-    actors.filter((actor) => actor.grant).forEach((actor) => drawLink(pen, scene, actor, pixel));
-    actors.forEach((actor) => drawActor(pen, actor, pixel));
-    if (scene.region && scene.region.disc) {
-        drawAntenna(pen, scene.antenna, pixel);
-    }
+    Object.assign(pen, { origin: { x, y }, pixel, marks: new Set() });
+    drawMap(pen, picture, chosen, only);
     pen.restore();
     drawScale(pen, height, pixel);
+    return pen.marks;
 }

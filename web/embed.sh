@@ -1,10 +1,18 @@
 #!/bin/sh
-# Prints a C file with the bytes of each argument: web/map.css becomes ASSET_MAP_CSS.
+# Prints the C file behind assets.h. The arguments are the scripts that both pages have, in order.
 set -eu
 
-echo '#include "web/assets.h"'
-for file; do
-    echo "const char ASSET_$(basename "$file" | LC_ALL=C tr a-z. A-Z_)[] = {"
-    od -An -v -tx1 "$file" | sed "s/ \\(..\\)/'\\\\x\\1',/g"
+embed() {
+    echo "const char ASSET_$1[] = {"
+    shift
+    bytes=$(od -An -v -tx1 "$@")
+    echo "$bytes" | sed "s/ \\(..\\)/'\\\\x\\1',/g"
     echo '0};'
-done
+}
+
+echo '#include "web/assets.h"'
+embed PAGE_HTML web/page.html
+embed MAP_CSS web/map.css
+embed MAP_JS "$@"
+embed LIVE_JS web/live.js
+embed PLAYER_JS web/player.js

@@ -9,6 +9,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#define LONGEST_PREDICTION_S 1.5
+
 static bool write_page(FILE *out, const struct live_source *source)
 {
     (void)source;
@@ -26,7 +28,7 @@ static bool write_style(FILE *out, const struct live_source *source)
 static bool write_script(FILE *out, const struct live_source *source)
 {
     (void)source;
-    return fprintf(out, "%s%s%s", ASSET_DRAW_JS, ASSET_PANEL_JS, ASSET_LIVE_JS) >= 0;
+    return fprintf(out, "%s%s", ASSET_MAP_JS, ASSET_LIVE_JS) >= 0;
 }
 
 static bool write_site(FILE *out, const struct live_source *source)
@@ -54,41 +56,63 @@ static size_t list_stations(const struct cmass *scheduler, struct scene_actor *a
     for (size_t slot = 0; slot < inspect_params(scheduler)->max_stations; slot++) {
         if (!inspect_station(scheduler, slot, &station) || !station.beacons)
             continue;
+        enum verdict verdict = station.decision.verdict;
         enum scene_state state = station.shares_sensor ? SCENE_COV : SCENE_BEACONING;
-        actors[count++] = (struct scene_actor){
-            .id = station.station_id,
-            .kind = CMASS_KIND_VEHICLE,
-            .state = station.decision.verdict == VERDICT_OWN_SENSOR ? SCENE_USER : state,
-            .footprint = station.footprint};
+        struct scene_actor *actor = &actors[count++];
+        *actor = (struct scene_actor){.id = station.station_id,
+                                      .kind = CMASS_KIND_VEHICLE,
+                                      .state = verdict == VERDICT_OWN_SENSOR ? SCENE_USER : state,
+                                      .footprint = station.footprint};
+        snprintf(actor->why, sizeof actor->why, "%s", verdict_sentence(verdict));
     }
     return count;
 }
 
-static size_t list_tracks(const struct cmass *scheduler, uint64_t reported_frame,
+/* Reports may all be late, so a track is judged against the newest of them. */
+static enum scene_state state_of(const struct live_source *source, const struct frame_view *frame,
+                                 const struct track_view *track, double period_s)
+{
+    double unseen_s = ((double)frame->reported_frame - (double)track->detected_frame) * period_s;
+    if (source->reports_stopped || !frame->has_report || unseen_s > LONGEST_PREDICTION_S)
+        return SCENE_STALE;
+    if (track->weight <= 0)
+        return SCENE_OUTSIDE;
+    return unseen_s > 0 ? SCENE_PREDICTED : SCENE_SEEN;
+}
+
+static size_t list_tracks(const struct live_source *source, const struct frame_view *frame,
                           struct scene_actor *actors)
 {
+    const struct cmass_params *params = inspect_params(source->scheduler);
+    uint64_t now = inspect_schedule(source->scheduler)->frame;
+    double period_s = params->period_us / 1e6;
     size_t count = 0;
     struct track_view track;
-    for (size_t slot = 0; slot < inspect_params(scheduler)->max_tracks; slot++) {
-        if (!inspect_track(scheduler, slot, &track))
+    for (size_t slot = 0; slot < params->max_tracks; slot++) {
+        if (!inspect_track(source->scheduler, slot, &track) || track.is_station)
             continue;
-        enum scene_state state =
-            track.detected_frame >= reported_frame ? SCENE_SEEN : SCENE_PREDICTED;
-        actors[count++] = (struct scene_actor){.id = track.track_id,
-                                               .kind = track.kind,
-                                               .state = track.weight > 0 ? state : SCENE_OUTSIDE,
-                                               .footprint = track.footprint};
+        enum scene_state state = state_of(source, frame, &track, period_s);
+        struct scene_actor *actor = &actors[count++];
+        *actor = (struct scene_actor){.id = track.track_id,
+                                      .kind = track.kind,
+                                      .state = state,
+                                      .footprint =
+                                          state == SCENE_STALE ? track.detected : track.footprint};
+        if (state == SCENE_STALE || state == SCENE_PREDICTED)
+            snprintf(actor->why, sizeof actor->why, "last detected %.1f s ago",
+                     (double)(now - track.detected_frame) * period_s);
     }
     return count;
 }
 
-static void write_frame(FILE *out, const struct cmass *scheduler, struct scene_actor *actors,
+static void write_frame(FILE *out, const struct live_source *source, struct scene_actor *actors,
                         struct scene_grant *grants)
 {
+    const struct cmass *scheduler = source->scheduler;
     const struct cmass_schedule *schedule = inspect_schedule(scheduler);
     struct frame_view frame = inspect_frame(scheduler);
     size_t count = list_stations(scheduler, actors);
-    count += list_tracks(scheduler, frame.reported_frame, actors + count);
+    count += list_tracks(source, &frame, actors + count);
     for (size_t i = 0; i < schedule->grant_count; i++) {
         const struct cmass_grant *grant = schedule->grants[i];
         grants[i] =
@@ -108,16 +132,15 @@ static void write_frame(FILE *out, const struct cmass *scheduler, struct scene_a
 
 static bool write_scene(FILE *out, const struct live_source *source)
 {
-    const struct cmass_params *params = inspect_params(source->scheduler);
     const struct cmass_schedule *schedule = inspect_schedule(source->scheduler);
     if (!schedule)
         return fputs("null\n", out) >= 0;
-    struct scene_actor *actors =
-        malloc(((size_t)params->max_stations + params->max_tracks) * sizeof *actors);
+    struct frame_view frame = inspect_frame(source->scheduler);
+    struct scene_actor *actors = malloc((frame.vehicles + frame.objects + 1) * sizeof *actors);
     struct scene_grant *grants = malloc((schedule->grant_count + 1) * sizeof *grants);
     bool has_memory = actors && grants;
     if (has_memory)
-        write_frame(out, source->scheduler, actors, grants);
+        write_frame(out, source, actors, grants);
     free(actors);
     free(grants);
     return has_memory;

@@ -12,6 +12,7 @@ struct live_source {
     const struct cmass_outline *buildings;
     size_t building_count;
     uint32_t site_id;
+    bool reports_stopped; /* So no object counts as seen. */
 };
 
 struct live_document {
@@ -22,7 +23,8 @@ struct live_document {
 
 /*
  * Serves "/", "/map.css", "/map.js", "/site.json" and "/scene.json", which the page polls five
- * times a second. False for any other path. `path` has no query.
+ * times a second. The page also needs "/status.json", which is the caller's to serve. False for any
+ * other path. `path` has no query.
  */
 bool live_get(const struct live_source *source, const char *path, struct live_document *document);
 

@@ -1,128 +1,90 @@
-/* The page around the drawing: the figures, the key, and moving about the map. */
-/* global drawScene, actorsOf, homeOf, assignColours, grantColour, STATES, KINDS, GRANTED, NEWCOMERS */
-/* exported byId, show, notify */
+/* Shows one frame: the map, and around it the notice, the figures, the lists and the key. */
+/* global byId, element, setText, keepList, holdHeight, MARKS, actorsOf, assignColours, grantColour,
+   drawScene, map, follow, placeAt, grantText, showRadio, choose, showHint, showCard */
+/* exported shown, show, notify, timeOfDay */
 "use strict";
 
-const byId = (id) => document.getElementById(id);
-const map = byId("map");
-const camera = { east: 0, north: 0, zoom: 1 }; /* Relative to the scene's home. */
-const keyed = new Set(); /* What has been on the map, so that the key doesn't flicker. */
+const EARLIEST_DATE_S = 1e8; /* A smaller time is no Unix time: it counts from midnight. */
+
+const keyed = new Set(["chosen"]); /* What has been on the map, so that the key doesn't flicker. */
 let shown = null;
-let pointer = null;
-
-function element(tag, style, ...children) {
-    const made = document.createElement(tag);
-    Object.assign(made.style, style);
-    made.append(...children);
-    return made;
-}
-
-function hertz(hz) {
-    return hz >= 1e6 ? `${(hz / 1e6).toFixed(2)} MHz` : `${(hz / 1e3).toFixed(hz < 1e4 ? 1 : 0)} kHz`;
-}
 
 function notify(text) {
-    Object.assign(byId("notice"), { textContent: text, hidden: !text });
+    setText(byId("notice"), text);
+    byId("notice").hidden = !text;
+}
+
+/* In the browser's zone, unless another is named. */
+function timeOfDay(seconds, timeZone) {
+    const isDate = seconds >= EARLIEST_DATE_S;
+    const day = { year: "numeric", month: "short", day: "numeric", timeZoneName: "short", timeZone };
+    return new Date(seconds * 1000).toLocaleString("en-GB", { hour: "2-digit", minute: "2-digit",
+        second: "2-digit", fractionalSecondDigits: 1, ...(isDate ? day : { timeZone: "UTC" }) });
+}
+
+/* Rows of a swatch, a name and a text, each of which selects its road user. */
+function showRows(list, rows) {
+    const make = ({ key }) => element("li", {}, element("button", {
+        onclick() {
+            choose(shown.actors.find((actor) => actor.key === key));
+            map.scrollIntoView({ block: "nearest" });
+        },
+    }, element("i"), element("span"), element("span")));
+    keepList(list, rows, make, (item, { colour, name, text }) => {
+        const [swatch, first, second] = item.firstChild.children;
+        swatch.style.background = colour;
+        setText(first, name);
+        setText(second, text);
+    });
+    holdHeight(list);
 }
 
 function showObjects(actors) {
-    const count = (name) => actors.filter((actor) => actor.style.name === name).length;
-    const others = ["missed", "predicted"].filter((name) => count(name) > 0);
-    byId("objects").textContent =
-        ["seen", ...others].map((name) => `${count(name)} ${name}`).join(", ");
+    const inState = (state) => actors.filter((actor) => actor.state === state);
+    const states = ["missed", "predicted", "stale"].filter((state) => inState(state).length > 0);
+    setText(byId("objects"),
+        ["seen", ...states].map((state) => `${inState(state).length} ${state}`).join(", "));
+    showRows(byId("missed"), actors.filter(({ state }) => states.includes(state)).map(
+        ({ key, kind, name, state, why }) =>
+            ({ key, colour: MARKS[state].line, name: `${kind} ${name}`, text: why })));
 }
 
-function showSpectrum(scene, actors) {
-    const names = new Map(actors.filter(({ grant }) => grant).map(({ id, name }) => [id, name]));
-    const granted = scene.grants.reduce((sum, { hz }) => sum + hz, 0);
-    byId("spectrum").textContent = `${hertz(granted)} of ${hertz(scene.budget_hz)}`;
-    byId("band").replaceChildren(...scene.grants.map(({ id, hz }) => element("span", {
-        width: `${(100 * hz) / Math.max(scene.budget_hz, granted)}%`, background: grantColour(id),
-    })));
-    byId("grants").replaceChildren(...scene.grants.map(({ id, hz }) => element("tr", {},
-        element("td", {}, element("i", { background: grantColour(id) }), names.get(id) || id),
-        element("td", {}, hertz(hz)))));
+function showGrants(scene, actors) {
+    const granted = actors.filter(({ grant }) => grant);
+    showRadio(scene, granted.map(({ grant }) => grant));
+    showRows(byId("grants"), granted.map(({ key, id, name, grant }) =>
+        ({ key, colour: grantColour(id), name, text: grantText(scene, grant) })));
 }
 
-function showKey(scene, actors) {
-    const tiles = { name: "tiles", label: "Tiles asked for", fill: "#cfcdee", line: "#aaa7e0" };
-    actors.forEach(({ style }) => keyed.add(style.name));
-    if (scene.grants.some((grant) => grant.tiles)) {
-        keyed.add(tiles.name);
-    }
-    if (scene.newcomers) {
-        keyed.add(NEWCOMERS.name);
-    }
-    const styles = [GRANTED, ...STATES, tiles, NEWCOMERS].filter(({ name }) => keyed.has(name));
-    byId("key").replaceChildren(...styles.map(({ label, fill, line }) =>
-        element("li", {}, element("i", { background: fill, borderColor: line }), label)));
-}
-
-function viewOf(scene) {
-    const { x, y, reach } = homeOf(scene);
-    const pixel = (2 * reach) / Math.max(Math.min(map.clientWidth, map.clientHeight), 1);
-    return { x: x + camera.east, y: y + camera.north, pixel: pixel / camera.zoom };
-}
-
-function pointedAt(actors, { x, y, pixel }) {
-    const east = x + (pointer.x - map.clientWidth / 2) * pixel;
-    const north = y - (pointer.y - map.clientHeight / 2) * pixel;
-    const gap = (actor) => Math.hypot(actor.x - east, actor.y - north) - actor.length / 2;
-    return actors.filter((actor) => gap(actor) < 8 * pixel).sort((a, b) => gap(a) - gap(b))[0];
-}
-
-function showHint(actor) {
-    const hint = byId("hint");
-    hint.hidden = !actor;
-    if (actor) {
-        const cost = actor.grant ? ` ${hertz(actor.grant.hz)}` : "";
-        hint.textContent = `${KINDS[actor.kind]} ${actor.name}: ${actor.style.label}${cost}`;
-        const left = Math.min(pointer.x + 12, map.clientWidth - hint.offsetWidth);
-        Object.assign(hint.style, { left: `${left}px`, top: `${pointer.y + 14}px` });
-    }
+function showKey(drawn) {
+    drawn.forEach((name) => keyed.add(name));
+    const names = Object.keys(MARKS).filter((name) => keyed.has(name));
+    keepList(byId("key"), names.map((key) => ({ key, ...MARKS[key] })),
+        ({ label, shape = "" }) => element("li", {}, element("i", { className: shape }), label),
+        (item, { fill, line }) =>
+            Object.assign(item.firstChild.style, { backgroundColor: fill, color: line }));
 }
 
 function redraw() {
     if (shown) {
-        const view = viewOf(shown.scene);
-        const actor = pointer && pointedAt(shown.actors, view);
-        drawScene(map, shown.site, shown.scene, shown.actors, view, actor && actor.grant);
-        showHint(actor);
+        const [pointed, chosen] = [showHint(), showCard()];
+        showKey(drawScene(map, shown, placeAt(), chosen, (pointed || chosen || {}).grant));
     }
 }
 
-/* `clock` says which frame this is. */
-function show(site, scene, clock) {
+/* `clock` and `time` say which frame this is. An old one is greyed, and nothing in it is seen. */
+function show(site, scene, { clock, time, isOld = false }) {
     assignColours(scene.grants);
-    shown = { site, scene, actors: actorsOf(scene) };
-    document.title = byId("title").textContent = site.title;
-    byId("clock").textContent = clock;
+    follow(scene, site);
+    shown = { site, scene, actors: actorsOf(scene, isOld) };
+    document.title = site.title;
+    document.body.classList.toggle("old", isOld);
+    setText(byId("title"), site.title);
+    setText(byId("clock"), clock);
+    setText(byId("time"), time);
     showObjects(shown.actors);
-    showSpectrum(scene, shown.actors);
-    showKey(scene, shown.actors);
+    showGrants(scene, shown.actors);
     redraw();
 }
 
-map.addEventListener("pointermove", (event) => {
-    if (event.buttons && pointer && shown) {
-        const { pixel } = viewOf(shown.scene);
-        camera.east -= (event.offsetX - pointer.x) * pixel;
-        camera.north += (event.offsetY - pointer.y) * pixel;
-    }
-    pointer = { x: event.offsetX, y: event.offsetY };
-    redraw();
-});
-map.addEventListener("pointerleave", () => {
-    pointer = null;
-    redraw();
-});
-map.addEventListener("wheel", (event) => {
-    event.preventDefault();
-    camera.zoom = Math.min(Math.max(camera.zoom * (event.deltaY < 0 ? 1.15 : 1 / 1.15), 0.3), 20);
-    redraw();
-}, { passive: false });
-map.addEventListener("dblclick", () => {
-    Object.assign(camera, { east: 0, north: 0, zoom: 1 });
-    redraw();
-});
 new ResizeObserver(redraw).observe(map);

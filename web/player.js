@@ -1,5 +1,5 @@
 /* Plays the frames that cmass-sim wrote into the page. "#frame=N" opens it paused at that frame. */
-/* global byId, show, notify */
+/* global byId, setText, onKeys, show, notify, timeOfDay */
 "use strict";
 
 const site = JSON.parse(byId("site").textContent);
@@ -13,7 +13,8 @@ function goTo(position) {
     if (index !== player.index) {
         const scene = JSON.parse(lines[index]);
         player.index = seek.value = index;
-        show(site, scene, `Frame ${scene.frame}, ${(index * site.period_s).toFixed(1)} s`);
+        show(site, scene, { clock: `Frame ${scene.frame}, ${(index * site.period_s).toFixed(1)} s`,
+            time: timeOfDay(scene.time_s, "UTC") });
     }
 }
 
@@ -28,7 +29,7 @@ function advance(nowMs) {
 function play(playing) {
     cancelAnimationFrame(player.request);
     player.playing = playing;
-    byId("play").textContent = playing ? "Pause" : "Play";
+    setText(byId("play"), playing ? "Pause" : "Play");
     if (playing) {
         player.request = requestAnimationFrame(advance);
     } else {
@@ -43,16 +44,9 @@ function toggle() {
     play(!player.playing);
 }
 
-function onKey(event) {
-    const step = { ArrowLeft: -1, ArrowRight: 1 }[event.key];
-    if (step && !event.altKey && event.target.tagName !== "SELECT") {
-        play(false);
-        goTo(player.index + step);
-        event.preventDefault();
-    } else if (event.key === " " && !["BUTTON", "SELECT"].includes(event.target.tagName)) {
-        toggle();
-        event.preventDefault();
-    }
+function step(frames) {
+    play(false);
+    goTo(player.index + frames);
 }
 
 function start() {
@@ -60,11 +54,14 @@ function start() {
     if (leftOut > 0) {
         notify(`The page is full: the last ${leftOut} frames of the run are left out.`);
     }
-    byId("player").hidden = false;
+    byId("player").hidden = byId("player-help").hidden = false;
     seek.max = lines.length - 1;
     seek.addEventListener("input", () => goTo(Number(seek.value)));
     byId("play").addEventListener("click", toggle);
-    document.addEventListener("keydown", onKey);
+    const [back, on] = [() => step(-1), () => step(1)];
+    onKeys(document, { ArrowLeft: back, ArrowRight: on, ",": back, ".": on, " ": toggle });
+    byId("back").addEventListener("click", back);
+    byId("on").addEventListener("click", on);
 
     const wanted = /frame=(\d+)/.exec(location.hash);
     goTo(wanted ? Number(wanted[1]) - JSON.parse(lines[0]).frame : 0);

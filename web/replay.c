@@ -33,6 +33,5 @@ void replay_page_end(const struct replay_page *page)
             "</script>\n<script type=\"application/json\" id=\"site\" data-left-out=\"%zu\">\n",
             page->frames_left_out);
     scene_write_site(page->out, &page->site);
-    fprintf(page->out, "</script>\n<script>\n%s%s%s</script>\n", ASSET_DRAW_JS, ASSET_PANEL_JS,
-            ASSET_PLAYER_JS);
+    fprintf(page->out, "</script>\n<script>\n%s%s</script>\n", ASSET_MAP_JS, ASSET_PLAYER_JS);
 }

@@ -62,9 +62,13 @@ static void write_actor(FILE *out, const struct scene_actor *actor)
     WRITE_NUMBERS(out, actor->state, actor->kind, box->centre.x, box->centre.y,
                   round(vec_heading_deg(box->ahead)), 2 * box->half_length_m,
                   2 * box->half_width_m);
-    if (actor->name) {
+    if (actor->name || actor->why[0]) {
         fputc(',', out);
-        write_text(out, actor->name);
+        write_text(out, actor->name ? actor->name : "");
+    }
+    if (actor->why[0]) {
+        fputc(',', out);
+        write_text(out, actor->why);
     }
     fputc(']', out);
 }
@@ -180,7 +184,9 @@ void scene_write_site(FILE *out, const struct scene_site *site)
 {
     fputs("{\"version\":1,\"title\":", out);
     write_text(out, site->title);
-    fprintf(out, ",\"period_s\":%g,\"buildings\":[", site->period_s);
+    fprintf(out, ",\"period_s\":%g,\"around\":[", site->period_s);
+    WRITE_NUMBERS(out, (site->low.x + site->high.x) / 2, (site->low.y + site->high.y) / 2);
+    fputs("],\"buildings\":[", out);
     write_outlines(out, site, false);
     fputs("],\"courtyards\":[", out);
     write_outlines(out, site, true);

@@ -1,4 +1,4 @@
-/* The junction from above, as the JSON that web/draw.js draws. Positions are local. */
+/* The junction from above, as the JSON that web/marks.js reads. Positions are local. */
 #ifndef WEB_SCENE_H
 #define WEB_SCENE_H
 
@@ -15,7 +15,10 @@ enum scene_state {
     SCENE_MISSED,    /* An object in the region that is not; only a simulator knows of these. */
     SCENE_PREDICTED, /* A track that the last report did not have. */
     SCENE_OUTSIDE,   /* An object outside the region. */
+    SCENE_STALE,     /* A track of which there is no news, where it was last detected. */
 };
+
+#define SCENE_WHY_SIZE 200
 
 struct scene_actor {
     uint64_t id;      /* Of the station, or of the track. */
@@ -23,6 +26,7 @@ struct scene_actor {
     enum cmass_kind kind;
     enum scene_state state;
     struct footprint footprint;
+    char why[SCENE_WHY_SIZE]; /* It is missed, stale or not granted. May be empty. */
 };
 
 struct scene_grant {

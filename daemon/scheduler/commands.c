@@ -1,6 +1,7 @@
 #include "daemon/scheduler/commands.h"
 
 #include "daemon/scheduler/server.h"
+#include "engine/health.h"
 #include "engine/report/report.h"
 
 #include <inttypes.h>
@@ -70,9 +71,12 @@ void commands_handle(void *context, struct caller caller, const struct request *
 bool commands_get(void *context, const char *path, struct live_document *document)
 {
     struct server *server = context;
+    struct health health;
+    health_check(server->engine, &health);
     struct live_source source = {.scheduler = engine_scheduler(server->engine),
                                  .buildings = server->service->site.buildings.outlines,
                                  .building_count = server->service->site.buildings.count,
-                                 .site_id = engine_settings(server->engine)->site.id};
+                                 .site_id = engine_settings(server->engine)->site.id,
+                                 .reports_stopped = health.messages[WARNING_NO_REPORTS][0]};
     return live_get(&source, path, document);
 }

@@ -1,5 +1,6 @@
 #include "sim/cli/page.h"
 
+#include "sim/cli/missed.h"
 #include "sim/memory.h"
 #include "sim/output.h"
 #include "web/replay.h"
@@ -58,7 +59,7 @@ static struct scene_actor actor_of(const struct run *run, size_t body)
     const struct truth *truth = run->uploads.truth;
     const struct road_user *user = truth->road_users[body];
     struct scene_actor actor = {user->id, user->name, user->kind, SCENE_OUTSIDE,
-                                truth->bodies[body]};
+                                .footprint = truth->bodies[body]};
     if (body < truth->object_count && truth->objects[body].weight > 0)
         actor.state = run->perception.sightings[body].detected ? SCENE_SEEN : SCENE_MISSED;
     for (size_t i = 0; i < truth->station_count; i++) {
@@ -70,6 +71,8 @@ static struct scene_actor actor_of(const struct run *run, size_t body)
                       : station->beacon.shares_sensor ? SCENE_COV
                                                       : SCENE_BEACONING;
     }
+    if (actor.state == SCENE_MISSED)
+        missed_explain(run, body, actor.why, sizeof actor.why);
     return actor;
 }
 

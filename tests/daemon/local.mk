@@ -48,7 +48,7 @@ tests_daemon_state_test_LDADD = $(RIG_LIBS)
 tests_daemon_ticks_test_LDADD = $(RIG_LIBS)
 tests_daemon_watch_test_LDADD = $(RIG_LIBS)
 check_PROGRAMS += $(DAEMON_TESTS)
-DAEMON_SHELL_TESTS = tests/daemon/completion.sh tests/daemon/live_map.sh tests/daemon/prometheus.sh
+DAEMON_SHELL_TESTS = tests/daemon/completion.sh tests/daemon/prometheus.sh
 TESTS += $(DAEMON_TESTS) $(DAEMON_SHELL_TESTS)
 EXTRA_DIST += $(DAEMON_SHELL_TESTS) tests/daemon/alerts.yml tests/daemon/formats tests/daemon/rig/rig.sh
 

@@ -1,6 +1,7 @@
-check_PROGRAMS += tests/web/write_pages
-tests_web_write_pages_SOURCES = tests/web/write_pages.c
-tests_web_write_pages_LDADD = web/libweb.la lib/libcore.la
+check_PROGRAMS += tests/web/write_replay
+tests_web_write_replay_SOURCES = tests/web/write_replay.c
+tests_web_write_replay_LDADD = web/libweb.la lib/libcore.la
 
-TESTS += tests/web/pages_test.py
-EXTRA_DIST += tests/web/pages_test.py
+TESTS += tests/web/missed_test.py tests/web/pages_test.py
+EXTRA_DIST += tests/web/missed_test.py tests/web/pages_test.py tests/web/live_map.py \
+	tests/web/replay_page.py tests/web/unit.py tests/web/visitor.py
