@@ -16,6 +16,7 @@ enum command_bit {
     FOR_PLAY = 64,
     FOR_FIT = 128,
     FOR_LISTS = 256,
+    FOR_FUSE = 512,
 };
 
 struct optional {
@@ -52,6 +53,7 @@ struct options {
     const char *tracks_path;
     const char *filter; /* play */
     double speed;
+    double hold_s; /* fuse; 0 unless given. */
 
     char **operands;
     size_t operand_count;

@@ -8,8 +8,6 @@
 #include <string.h>
 #include <sys/stat.h>
 
-/* Above every id of a trace. */
-#define USER_STATION_ID "4294967295"
 #define MAX_DAEMONS 256
 
 static void default_to(struct axis *axis, double value)
@@ -71,7 +69,7 @@ static bool settle_settings(struct options *options, struct fault *fault)
     if (!options->adaptation_is_set && model_links_are_known(&experiment->model))
         settings->params.link_adaptation = false;
     if (settings->params.role == CMASS_VEHICLE && !settings->params.has_own_station &&
-        !config_override(settings, "site.own_station_id", USER_STATION_ID, fault))
+        !config_override(settings, "site.own_station_id", OWN_STATION_ID, fault))
         return false;
     return config_check(settings, fault);
 }

@@ -173,6 +173,68 @@ TAKES(take_cams)
                     "--cams is bare, btp, geonetworking, ethernet or json, not '%.60s'", text);
 }
 
+TAKES(take_pole)
+{
+    struct settings *settings = &options->experiment.settings;
+    if (settings->params.role != CMASS_ROADSIDE)
+        return fault_at(fault, NULL, 0, "--pole needs --role roadside");
+    return flag_real(flag, text, options, fault) &&
+           (settings->params.has_own_station ||
+            config_override(settings, "site.own_station_id", OWN_STATION_ID, fault));
+}
+
+TAKES(take_pole_beams)
+{
+    double values[3];
+    if (!flag_tuple(flag, text, 3, values, fault) || values[0] < 1 ||
+        values[0] != floor(values[0]) || !within(values[2], values[1], LIDAR_STEEPEST_DEG))
+        return fault_at(fault, NULL, 0,
+                        "--pole-beams takes 1 to %d beams, and the lowest and the highest "
+                        "elevation within %d degrees, as in 128,-30,0; not '%.60s'",
+                        LIDAR_MAX_BEAMS, LIDAR_STEEPEST_DEG, text);
+    options->experiment.model.pole_beams =
+        (struct beams){(unsigned)values[0], values[1], values[2]};
+    return options->experiment.settings.params.has_own_station ||
+           fault_at(fault, NULL, 0, "--pole-beams needs --pole");
+}
+
+TAKES(take_list_formats)
+{
+    static const struct {
+        const char *name;
+        enum list_formats formats;
+    } NAMES[] = {{"cpm", LISTS_AS_CPM},
+                 {"vanetza", LISTS_AS_VANETZA},
+                 {"ros", LISTS_AS_ROS},
+                 {"oscar", LISTS_AS_OSCAR},
+                 {"sdsm", LISTS_AS_SDSM}};
+    unsigned formats = 0;
+    do {
+        size_t length = strcspn(text, ",");
+        size_t row = 0;
+        while (row < COUNT_OF(NAMES) && !flag_is_word(text, length, NAMES[row].name))
+            row++;
+        if (row == COUNT_OF(NAMES))
+            return fault_at(fault, NULL, 0,
+                            "--list-formats takes cpm, vanetza, ros, oscar and sdsm, not '%.60s'",
+                            text);
+        formats |= NAMES[row].formats;
+        text += length;
+    } while (*text++);
+    options->experiment.model.lists.formats = formats;
+    return true;
+}
+
+TAKES(take_list_rates)
+{
+    double rates_hz[2];
+    if (!flag_tuple(flag, text, 2, rates_hz, fault))
+        return false;
+    options->experiment.model.lists.slowest_hz = lesser(rates_hz[0], rates_hz[1]);
+    options->experiment.model.lists.fastest_hz = greater(rates_hz[0], rates_hz[1]);
+    return true;
+}
+
 TAKES(take_shard)
 {
     size_t slash = strcspn(text, "/");

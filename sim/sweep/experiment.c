@@ -105,6 +105,17 @@ const struct policy *experiment_policy(const struct experiment *experiment, cons
     return config_check(settings, fault) ? policy : NULL;
 }
 
+bool experiment_ground(const struct experiment *experiment, struct walls **walls,
+                       struct zones *zones, struct fault *fault)
+{
+    const struct buildings *buildings = &experiment->buildings;
+    enum cmass_result result = walls_new(buildings->outlines, buildings->count, walls);
+    if (result == CMASS_OK)
+        result = zones_set(zones, experiment->zones.zones, experiment->zones.count);
+    return result == CMASS_OK ||
+           fault_at(fault, NULL, 0, "the buildings or zones: %s", cmass_strerror(result));
+}
+
 uint32_t experiment_band_hz(double mhz)
 {
     return (uint32_t)llround(lesser(mhz, UNLIMITED_MHZ) * 1e6);

@@ -4,6 +4,7 @@
 
 #include "config/buildings.h"
 #include "config/zones.h"
+#include "lib/model/zones.h"
 #include "sim/policy/policy.h"
 #include "sim/results/shard.h"
 #include "sim/trace/trace.h"
@@ -12,6 +13,9 @@
 
 /* An unlimited band: the widest that the daemon takes. */
 #define UNLIMITED_MHZ 4000
+
+/* For the sensor of a user whose settings give it no id: above every id of a trace. */
+#define OWN_STATION_ID "4294967295"
 
 /* Where the daemon's policies run. */
 enum venue {
@@ -41,6 +45,7 @@ struct experiment {
 
     enum venue venue;
     const char *daemon_path;
+    const char *fusion_path;
     uint64_t threads; /* 0: one a core. */
 };
 
@@ -50,6 +55,10 @@ bool experiment_add_policy(struct experiment *experiment, const char *label, str
 /* The policy of a label, and the settings that it runs with. NULL after a fault. */
 const struct policy *experiment_policy(const struct experiment *experiment, const char *label,
                                        struct settings *settings, struct fault *fault);
+
+/* The buildings and the zones, for a world. Free both after a fault too. */
+bool experiment_ground(const struct experiment *experiment, struct walls **walls,
+                       struct zones *zones, struct fault *fault);
 
 uint32_t experiment_band_hz(double mhz);
 

@@ -103,12 +103,8 @@ static bool set_up(struct sweep *sweep, struct fault *fault)
 {
     const struct experiment *experiment = sweep->experiment;
     const struct grid *grid = &experiment->grid;
-    const struct buildings *buildings = &experiment->buildings;
-    enum cmass_result result = walls_new(buildings->outlines, buildings->count, &sweep->walls);
-    if (result == CMASS_OK)
-        result = zones_set(&sweep->zones, experiment->zones.zones, experiment->zones.count);
-    if (result != CMASS_OK)
-        return fault_at(fault, NULL, 0, "the buildings or zones: %s", cmass_strerror(result));
+    if (!experiment_ground(experiment, &sweep->walls, &sweep->zones, fault))
+        return false;
 
     sweep->threads = experiment->threads ? (size_t)experiment->threads : parallel_cores();
     sweep->tools = NEW(struct stage_tools, sweep->threads);
