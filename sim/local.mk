@@ -5,7 +5,10 @@ sim_libsim_la_SOURCES = \
 	sim/output.c sim/output.h \
 	sim/process.c sim/process.h \
 	sim/capture/export.c sim/capture/export.h \
+	sim/capture/fragments.c sim/capture/fragments.h \
+	sim/capture/layers.c sim/capture/layers.h \
 	sim/capture/packets.c sim/capture/packets.h \
+	sim/capture/pcap_file.c sim/capture/pcap_file.h \
 	sim/capture/recording.c sim/capture/recording.h \
 	sim/cli/console.c sim/cli/console.h \
 	sim/cli/flag.c sim/cli/flag.h \

@@ -1,4 +1,4 @@
-/* The V2X messages in a pcap or pcapng capture, through libpcap. */
+/* The V2X messages in a pcap or pcapng capture. */
 #ifndef SIM_CAPTURE_PACKETS_H
 #define SIM_CAPTURE_PACKETS_H
 
@@ -11,27 +11,24 @@ struct packet {
     uint64_t time_us;
     const uint8_t *bytes; /* They hold until the next packet. */
     size_t size;
-    bool over_udp; /* The bytes are a UDP payload. Otherwise they are a GeoNetworking packet. */
+    unsigned ether_type; /* That of GeoNetworking or WSMP, or 0 for the payload of UDP. */
 };
 
 struct packets;
 
-/*
- * Reads Ethernet with or without VLAN tags, 802.11 with or without radiotap, Linux's cooked
- * headers, loopback and raw IP. `filter` is in tcpdump's language, or NULL. Returns NULL after a
- * fault.
- */
+/* `filter` is in tcpdump's language, or NULL. It sees fragments joined. NULL after a fault. */
 struct packets *packets_open(const char *path, const char *filter, struct fault *fault);
 void packets_close(struct packets *packets);
 
-enum packets_result {
-    PACKETS_MESSAGE,
-    PACKETS_OTHER, /* Another protocol, a fragment, or a packet that the capture cut short. */
-    PACKETS_END,
-    PACKETS_FAULT,
-};
+/* 1 for a packet, 0 at the end, and -1 after a fault. */
+int packets_next(struct packets *packets, struct packet *packet, struct fault *fault);
 
-enum packets_result packets_next(struct packets *packets, struct packet *packet,
-                                 struct fault *fault);
+/* The frames so far that passed the filter, and gave no packet. */
+uint64_t packets_skipped(const struct packets *packets);
+
+#define PACKETS_LOSSES_SIZE 512
+
+/* Says why messages among those were lost, as clauses after "; ". Empty if none was. */
+void packets_describe_losses(const struct packets *packets, char text[PACKETS_LOSSES_SIZE]);
 
 #endif

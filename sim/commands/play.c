@@ -2,6 +2,7 @@
 #include "sim/commands/commands.h"
 
 #include "sim/capture/packets.h"
+#include "sim/cli/console.h"
 #include "sim/memory.h"
 #include "sim/play/client.h"
 
@@ -65,12 +66,24 @@ static bool wait_until(struct sender *sender, uint64_t time_us, struct fault *fa
 /* A daemon that is held to Ethernet framing needs that header back. */
 static void send_cam(struct sender *sender, const struct packet *packet)
 {
-    static const uint8_t HEADER[] = {0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 2,
-                                     0,    0,    0,    0,    1,    0x89, 0x47};
-    bool wraps =
-        !packet->over_udp && sender->options->experiment.settings.radio.cam_framing == CAM_ETHERNET;
-    size_t header_size = wraps ? sizeof HEADER : 0;
-    memcpy(sender->datagram, HEADER, header_size);
+    uint8_t header[] = {0xff,
+                        0xff,
+                        0xff,
+                        0xff,
+                        0xff,
+                        0xff,
+                        2,
+                        0,
+                        0,
+                        0,
+                        0,
+                        1,
+                        (uint8_t)(packet->ether_type >> 8),
+                        (uint8_t)packet->ether_type};
+    bool wraps = packet->ether_type != 0 &&
+                 sender->options->experiment.settings.radio.cam_framing == CAM_ETHERNET;
+    size_t header_size = wraps ? sizeof header : 0;
+    memcpy(sender->datagram, header, header_size);
     memcpy(sender->datagram + header_size, packet->bytes, packet->size);
     sender->link->send(sender->link, PORT_CAM, sender->datagram, header_size + packet->size);
     sender->cams++;
@@ -80,7 +93,7 @@ static bool play_packet(struct sender *sender, const struct packet *packet, stru
 {
     const struct options *options = sender->options;
     struct message message;
-    bool is_ours = packet->over_udp &&
+    bool is_ours = packet->ether_type == 0 &&
                    codec_decode(sender->codec, packet->bytes, packet->size, &message) == DROP_NONE;
     if ((is_ours && message.type != MESSAGE_BEACON) || packet->size > CODEC_MAX_DATAGRAM - 14) {
         sender->skipped++;
@@ -103,22 +116,26 @@ static bool play_packet(struct sender *sender, const struct packet *packet, stru
 static bool play_all(struct sender *sender, struct packets *packets, struct fault *fault)
 {
     struct packet packet;
-    for (enum packets_result result;
-         (result = packets_next(packets, &packet, fault)) != PACKETS_END;) {
-        if (result == PACKETS_FAULT ||
-            (result == PACKETS_MESSAGE && !play_packet(sender, &packet, fault)))
+    for (int result; (result = packets_next(packets, &packet, fault)) != 0;)
+        if (result < 0 || !play_packet(sender, &packet, fault))
             return false;
-        sender->skipped += result == PACKETS_OTHER;
-    }
+    const char *path = sender->options->operands[0];
+    char losses[PACKETS_LOSSES_SIZE];
+    packets_describe_losses(packets, losses);
     if (sender->cams + sender->beacons == 0)
-        return fault_at(fault, sender->options->operands[0], 0,
-                        "holds no GeoNetworking packet and no UDP datagram to send");
+        return fault_at(fault, path, 0, "%s%s",
+                        losses[0]
+                            ? "nothing could be sent"
+                            : "holds no GeoNetworking packet, WSMP packet or UDP datagram to send",
+                        losses);
+    if (losses[0])
+        console_note("%s: %s", path, losses + strlen("; "));
     if (by_tick(sender) && !tick(sender, fault))
         return false;
 
     printf("Sent %" PRIu64 " packets to the CAM socket and %" PRIu64 " Beacons; skipped %" PRIu64
            ".",
-           sender->cams, sender->beacons, sender->skipped);
+           sender->cams, sender->beacons, sender->skipped + packets_skipped(packets));
     if (by_tick(sender))
         printf(" Ran %" PRIu64 " frames.", sender->frames);
     putchar('\n');

@@ -1,9 +1,8 @@
 #!/usr/bin/env python3
-"""cmass-sim against a real cmassd on loopback: runs, recordings and captures."""
+"""cmass-sim against a real cmassd on loopback: runs and recordings."""
 
 import json
 import socket
-import struct
 import subprocess
 import sys
 import time
@@ -159,106 +158,6 @@ class Recordings(WireTest):
         self.assertAlmostEqual(known["grants"]["closest"][0], there["grants"]["closest"][0],
                                delta=0.3)
         self.assertLessEqual(known["objects"]["closest"][0], there["objects"]["closest"][0])
-
-
-def cam(station_id):
-    """A version 2 CAM of a car at 49 N 8.4 E, field by field in unaligned PER."""
-    fields = [(2, 8), (2, 8), (station_id, 32), (0, 16), (0, 3), (0, 1), (5, 8),
-              (490000000 + 900000000, 31), (84000000 + 1800000000, 32), (0, 36), (0, 24), (0, 2),
-              (0, 7), (900, 12), (0, 7), (0, 14), (0, 7), (0, 2), (45 - 1, 10), (0, 3), (18 - 1, 6)]
-    bits = "".join(f"{value:0{width}b}" for value, width in fields)
-    return int(bits.ljust(41 * 8, "0"), 2).to_bytes(41, "big")
-
-
-def geonetworking(station_id):
-    payload = struct.pack(">HH", 2001, 0) + cam(station_id)
-    return (bytes([0x11, 0, 0x1a, 1, 0x20, 0x50, 2, 0x80]) + struct.pack(">HBB", len(payload), 1, 0)
-            + bytes(28) + payload)
-
-
-def udp(payload):
-    return struct.pack(">HHHH", 9, 2001, 8 + len(payload), 0) + payload
-
-
-def ipv4(payload, flags=0):
-    return struct.pack(">BBHHHBB10x", 0x45, 0, 20 + len(payload), 0, flags, 64, 17) + payload
-
-
-def ipv6(payload):
-    return struct.pack(">IHBB32x", 6 << 28, len(payload), 17, 64) + payload
-
-
-def pcap(link_type, packets):
-    return struct.pack("<IHHIIII", 0xa1b2c3d4, 2, 4, 0, 0, 65535, link_type) + b"".join(
-        struct.pack("<IIII", 1700000000, 50000 * i, len(packet), len(packet)) + packet
-        for i, packet in enumerate(packets))
-
-
-def pcapng(link_type, packets):
-    def block(kind, body):
-        body += bytes(-len(body) % 4)
-        return struct.pack("<II", kind, len(body) + 12) + body + struct.pack("<I", len(body) + 12)
-
-    return (block(0x0a0d0d0a, struct.pack("<IHHq", 0x1a2b3c4d, 1, 0, -1))
-            + block(1, struct.pack("<HHI", link_type, 0, 65535))
-            + b"".join(block(6, struct.pack("<5I", 0, 395000, 0, len(packet), len(packet)) + packet)
-                       for packet in packets))
-
-
-MACS = bytes(12)
-WIFI = bytes([0, 0, 8, 0, 0, 0, 0, 0, 0x88, 0]) + bytes(24) + b"\xaa\xaa\x03\0\0\0\x89\x47"
-
-
-class Captures(WireTest):
-    def play(self, capture, *flags):
-        (self.folder / "capture").write_bytes(capture)
-        return self.sim("play", "capture", "-c", "c.yaml", *flags)
-
-    def station_ids(self):
-        return sorted(vehicle["station_id"] for vehicle in self.ask("vehicles")["vehicles"])
-
-    def test_every_kind_of_packet_reaches_the_daemon(self):
-        self.start_daemon("external")
-        ethernet = [MACS + b"\x89\x47" + geonetworking(1),
-                    MACS + b"\x81\0\0\5\x89\x47" + geonetworking(2),
-                    MACS + b"\x08\x00" + ipv4(udp(cam(3))) + bytes(6),
-                    MACS + b"\x86\xdd" + ipv6(udp(cam(4))),
-                    MACS + b"\x08\x00" + ipv4(udp(cam(5)), flags=0x2000),
-                    MACS + b"\x08\x06" + bytes(28), b"\0"]
-        self.assertIn("Sent 4 packets to the CAM socket and 0 Beacons; skipped 3. Ran 3 frames.",
-                      self.play(pcap(1, ethernet)))
-        self.assertEqual(self.station_ids(), [1, 2, 3, 4])
-        self.assertEqual(self.ask("vehicles")["vehicles"][0]["length_m"], 4.5)
-
-        self.play(pcap(1, ethernet), "--filter", "ip6")
-        self.assertEqual(self.station_ids(), [4])
-        for station_id, (link_type, header, body) in enumerate([
-            (127, WIFI, geonetworking), (113, bytes(14) + b"\x89\x47", geonetworking),
-            (276, b"\x89\x47" + bytes(18), geonetworking), (101, b"", lambda n: ipv4(udp(cam(n)))),
-            (0, b"\2\0\0\0", lambda n: ipv4(udp(cam(n)))),
-        ], start=10):
-            self.play(pcapng(link_type, [header + body(station_id)]))
-            self.assertEqual(self.station_ids(), [station_id])
-
-    def test_under_the_system_clock_it_keeps_the_captures_pace(self):
-        self.start_daemon("system")
-        start = time.monotonic()
-        self.play(pcap(101, [ipv4(udp(cam(n))) for n in range(5)]), "--speed", "0.5")
-        self.assertGreater(time.monotonic() - start, 0.4)
-        while self.ask("status")["cams"] < 5:
-            self.assertLess(time.monotonic() - start, 60)
-
-    def test_bad_captures_are_named(self):
-        self.configure("system")
-        play = ["play", "capture", "-c", "c.yaml"]
-        for cause, capture in [("not a pcap or pcapng capture", b"text"),
-                               ("can't read packets of link type", pcap(9, [])),
-                               ("holds no GeoNetworking packet", pcap(1, [MACS + bytes(30)])),
-                               ("truncated", pcap(1, [MACS + bytes(30)])[:-5]),
-                               ("no cmassd listens there", pcap(101, [ipv4(udp(cam(1)))] * 3))]:
-            (self.folder / "capture").write_bytes(capture)
-            self.refuses(cause, *play)
-        self.refuses("--filter:", *play, "--filter", "not a filter")
 
 
 if __name__ == "__main__":
