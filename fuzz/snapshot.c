@@ -2,7 +2,8 @@
  * A snapshot is restored or refused, and what is restored runs. The input is a whole database, or
  * else edits to a sound one, which reach the checks of single rows far sooner. Checksums are
  * computed but not heeded, as someone who edits the file can mend them. The sound one is saved
- * under the forecast policy, so that every table has rows, and either policy may restore it.
+ * under the forecast policy, so that every table has rows. Either policy may restore it, also into
+ * tables that are too small.
  */
 #include "daemon/scheduler/store/snapshot.h"
 #include "daemon/scheduler/store/rows.h"
@@ -24,7 +25,7 @@ static void write_seed(unsigned index, FILE *out)
     fwrite(index ? edit : sound, 1, index ? sizeof edit : sound_size, out);
 }
 
-static void open_rig(struct rig *rig, bool forecasts)
+static void open_rig(struct rig *rig, bool forecasts, bool shrunk)
 {
     struct settings settings;
     fuzz_forecast_settings(&settings);
@@ -32,6 +33,8 @@ static void open_rig(struct rig *rig, bool forecasts)
         fuzz_set(&settings, "scheduler.policy", "cmass");
         fuzz_set(&settings, "scheduler.grants", "region");
     }
+    if (shrunk)
+        settings.params.max_stations = settings.params.max_tracks = 2;
     rig_open(rig, &settings);
 }
 
@@ -42,7 +45,7 @@ int LLVMFuzzerInitialize(int *argc, char ***argv)
     struct snapshot snapshot;
     sqlite3 *db = NULL;
     sqlite3_int64 size = 0;
-    open_rig(&rig, true);
+    open_rig(&rig, true, false);
     rig_warm_up(&rig);
     rig_warm_up(&rig);
     rig_leave_input(&rig);
@@ -114,7 +117,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
         apply_edit(db, bytes + i * EDIT_SIZE);
 
     struct rig rig;
-    open_rig(&rig, size % 2 == 0);
+    open_rig(&rig, size % 2 == 0, size % 3 == 2);
     int result = snapshot_restore(db, rig.engine);
     REQUIRE(result == SQLITE_OK || size >= EDIT_SIZE || whole);
     sqlite3_close(db);

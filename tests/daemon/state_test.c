@@ -252,8 +252,8 @@ START_TEST(no_jump_of_the_clock_deletes_or_hides_history)
         int64_t minute;
         const char *start;
     } jumps[] = {
-        {1024 * 7 * 1440, "2043-06-30T22:15:00Z"},
-        {-1024 * 7 * 1440, "2004-03-30T22:15:00Z"},
+        {1024LL * 7 * 1440, "2043-06-30T22:15:00Z"},
+        {-1024LL * 7 * 1440, "2004-03-30T22:15:00Z"},
         {0, "2023-11-14T22:15:00Z"},
     };
     rig_configure("state.path", rig_path("state.db"), "state.history_days", "1");

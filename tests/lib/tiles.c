@@ -116,7 +116,8 @@ START_TEST(a_mask_outgrows_the_region_only_for_one_who_has_delivered)
         tell(report_on(unit.frame, _i ? IDS(1) : NOBODY, trams, 2));
     }
     const struct cmass_region *tiles = grant_of(1)->region;
-    ck_assert_int_eq(tiles->columns * tiles->rows > 8 * inspect_longest_mask(unit.scheduler), _i);
+    ck_assert_int_eq(
+        (size_t)tiles->columns * tiles->rows > 8 * inspect_longest_mask(unit.scheduler), _i);
 }
 END_TEST
 

@@ -8,8 +8,8 @@
 /* A mask of this side fits a request of 1,232 bytes. A larger region gets larger tiles. */
 #define TILES_SIDE 80
 #define TILES_WORDS 2
-#define TILES_SPAN (64 * TILES_WORDS) /* Across the square and its margins. */
-#define TILES_OVERHANG_M 6.0          /* The square has room for a bus on the region's rim. */
+#define TILES_SPAN ((size_t)64 * TILES_WORDS) /* Across the square and its margins. */
+#define TILES_OVERHANG_M 6.0 /* The square has room for a bus on the region's rim. */
 
 /* A square of tiles that holds the region, in grid axes, in a margin for longer vehicles. */
 struct tiling {
