@@ -33,6 +33,7 @@ sim_libsim_la_SOURCES = \
 	sim/link/child.c sim/link/child.h \
 	sim/link/in_process.c \
 	sim/link/link.h \
+	sim/link/socket.c sim/link/socket.h \
 	sim/link/udp.c \
 	sim/play/beaconing.c sim/play/beaconing.h \
 	sim/play/client.c sim/play/client.h \

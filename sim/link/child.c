@@ -16,20 +16,23 @@
 #define START_TIMEOUT_MS 60000
 #define POLL_MS 5
 
+/* The flag that names another file is called the same. */
+static const char *const NAMES[] = {[CHILD_CMASSD] = "cmassd", [CHILD_FUSION] = "cmass-fusion"};
+
 /* Beside this program as it is installed, or as it is built; failing that, in PATH. */
-static const char *find_daemon(char path[PATH_MAX])
+static const char *find_daemon(const char *name, char path[PATH_MAX])
 {
-    static const char *const PLACES[] = {"../sbin/cmassd", "cmassd", "../daemon/cmassd"};
+    static const char *const PLACES[] = {"../sbin/", "", "../daemon/"};
     char self[PATH_MAX - 32] = "";
     if (readlink("/proc/self/exe", self, sizeof self - 1) > 0) {
         const char *folder = dirname(self);
         for (size_t i = 0; i < COUNT_OF(PLACES); i++) {
-            snprintf(path, PATH_MAX, "%s/%s", folder, PLACES[i]);
+            snprintf(path, PATH_MAX, "%s/%s%s", folder, PLACES[i], name);
             if (access(path, X_OK) == 0)
                 return path;
         }
     }
-    return "cmassd";
+    return name;
 }
 
 static bool make_folder(struct child *child, struct fault *fault)
@@ -55,8 +58,8 @@ static bool write_config(const struct settings *settings, const char *path, stru
 }
 
 /* The daemon opens its control socket after its others. */
-static bool await_socket(struct child *child, const char *socket_path, const char *program,
-                         struct fault *fault)
+static bool await_socket(struct child *child, const char *socket_path, const char *name,
+                         const char *program, struct fault *fault)
 {
     for (int waited_ms = 0; waited_ms < START_TIMEOUT_MS; waited_ms += POLL_MS) {
         int status = 0;
@@ -65,7 +68,7 @@ static bool await_socket(struct child *child, const char *socket_path, const cha
         if (waitpid(child->pid, &status, WNOHANG) == child->pid) {
             child->pid = 0;
             if (WIFEXITED(status) && WEXITSTATUS(status) == PROCESS_NOT_FOUND)
-                return fault_at(fault, program, 0, "can't be run; name the daemon with --cmassd");
+                return fault_at(fault, program, 0, "can't be run; name the daemon with --%s", name);
             return fault_at(fault, program, 0, "ended before it listened");
         }
         usleep(POLL_MS * 1000);
@@ -73,8 +76,8 @@ static bool await_socket(struct child *child, const char *socket_path, const cha
     return fault_at(fault, program, 0, "did not start to listen");
 }
 
-bool child_start(struct child *child, const struct settings *settings, const char *program,
-                 struct fault *fault)
+bool child_start(struct child *child, enum child_kind kind, const struct settings *settings,
+                 const char *program, struct fault *fault)
 {
     if (!make_folder(child, fault))
         return false;
@@ -82,15 +85,17 @@ bool child_start(struct child *child, const struct settings *settings, const cha
     char config_path[SETTINGS_SOCKET_SIZE];
     snprintf(config_path, sizeof config_path, "%s/cmass.yaml", child->folder);
     snprintf(own.control.socket, sizeof own.control.socket, "%s/control.sock", child->folder);
+    snprintf(own.fusion.socket, sizeof own.fusion.socket, "%s/fusion.sock", child->folder);
     if (!write_config(&own, config_path, fault))
         return false;
 
     char found[PATH_MAX];
-    program = program ? program : find_daemon(found);
+    program = program ? program : find_daemon(NAMES[kind], found);
     child->pid = process_start((char *[]){(char *)program, "-c", config_path, NULL}, -1, -1);
     if (child->pid < 0)
         return fault_at(fault, program, 0, "%s", strerror(errno));
-    return await_socket(child, own.control.socket, program, fault);
+    const char *socket_path = kind == CHILD_FUSION ? own.fusion.socket : own.control.socket;
+    return await_socket(child, socket_path, NAMES[kind], program, fault);
 }
 
 void child_stop(struct child *child)
