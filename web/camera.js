@@ -1,5 +1,5 @@
 /* Moving about the map, by mouse, touch and keyboard. */
-/* global byId, onKeys, redraw, pointAt, tapAt */
+/* global byId, onKeys, centreOf, redraw, pointAt, tapAt */
 /* exported map, follow, placeAt, bringIntoView */
 "use strict";
 
@@ -17,8 +17,8 @@ let tapStart = null;
 
 /* Home shows the region, and the CoVs that matter most around it. */
 function follow(scene, site) {
-    const { disc, box } = scene.region || {};
-    const [x, y] = disc || box || site.around;
+    const { disc } = scene.region || {};
+    const [x, y] = centreOf(scene, site);
     Object.assign(home, { x, y, reach: disc ? disc[2] * 1.2 : 110 });
 }
 

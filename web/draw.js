@@ -4,6 +4,7 @@
 "use strict";
 
 const GROUND = "#f7f8f9";
+const SHORTEST_VEHICLE_M = 2.5;
 
 function offset(pen, x, y) {
     return [x - pen.origin.x, y - pen.origin.y];
@@ -87,7 +88,8 @@ function drawLink(pen, scene, { id, x, y, grant }) {
 
 /* To scale, a pedestrian would be a pixel or two, so it is a dot. 0 for what is drawn as a box. */
 function dotRadius({ length }, pixel) {
-    return length < 7 * pixel || length <= 1.05 ? Math.max(length / 2, 3.2 * pixel) : 0;
+    const isDot = length <= 1.05 || length < Math.min(7 * pixel, SHORTEST_VEHICLE_M);
+    return isDot ? Math.max(length / 2, 3.2 * pixel) : 0;
 }
 
 function drawActor(pen, actor) {
@@ -102,7 +104,7 @@ function drawActor(pen, actor) {
         pen.marks.add("small");
     } else {
         const shown = Math.max(width, 4 * pen.pixel);
-        traceBox(pen, x, y, heading, length, shown, shown / 3);
+        traceBox(pen, x, y, heading, Math.max(length, 8 * pen.pixel), shown, shown / 3);
     }
     paint(pen, state, 1.2);
 }

@@ -36,8 +36,8 @@ static bool write_site(FILE *out, const struct live_source *source)
     struct frame_view frame = inspect_frame(source->scheduler);
     const struct cmass_params *params = inspect_params(source->scheduler);
     struct vec centre = {params->unit.east_m, params->unit.north_m};
-    if (frame.has_region)
-        centre = frame.region.centre;
+    if (inspect_schedule(source->scheduler))
+        centre = frame.has_region ? frame.region.centre : frame.antenna;
     char title[32];
     snprintf(title, sizeof title, "cmassd, site %" PRIu32, source->site_id);
     scene_write_site(out, &(struct scene_site){.title = title,

@@ -1,5 +1,5 @@
 /* Keeps the map in step with a running cmassd. */
-/* global byId, element, setText, keepList, show, notify, timeOfDay */
+/* global byId, element, setText, keepList, centreOf, show, notify, timeOfDay */
 "use strict";
 
 const POLL_MS = 200;
@@ -25,8 +25,8 @@ function showWarnings(warnings) {
         (item, { message }) => setText(item.lastChild, message));
 }
 
-function hasLeftSite({ region }) {
-    const [x, y] = region ? region.disc || region.box : live.site.around;
+function hasLeftSite(scene) {
+    const [x, y] = centreOf(scene, live.site);
     return Math.hypot(x - live.site.around[0], y - live.site.around[1]) > SITE_M;
 }
 

@@ -1,5 +1,5 @@
 /* What the marks on the map mean, and the road users of a scene of web/scene.h. */
-/* exported MARKS, actorsOf, assignColours, grantColour */
+/* exported MARKS, actorsOf, centreOf, assignColours, grantColour */
 "use strict";
 
 /*
@@ -44,6 +44,11 @@ function actorsOf(scene, isOld) {
             state: grant ? "granted" : state, kind: KINDS[kind], x, y, heading, length, width,
             grant, why: why || "" };
     }).sort((a, b) => byName(a.name, b.name) || byName(a.key, b.key));
+}
+
+/* Without a region, it is where a vehicle user was last. */
+function centreOf({ region, antenna }, site) {
+    return region ? region.disc || region.box : antenna || site.around;
 }
 
 /* These tell one grant's link and tiles from another's. */

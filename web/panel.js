@@ -30,9 +30,9 @@ function showRows(list, rows) {
             map.scrollIntoView({ block: "nearest" });
         },
     }, element("i"), element("span"), element("span")));
-    keepList(list, rows, make, (item, { colour, name, text }) => {
+    keepList(list, rows, make, (item, { fill, line = fill, name, text }) => {
         const [swatch, first, second] = item.firstChild.children;
-        swatch.style.background = colour;
+        Object.assign(swatch.style, { background: fill, color: line });
         setText(first, name);
         setText(second, text);
     });
@@ -46,14 +46,14 @@ function showObjects(actors) {
         ["seen", ...states].map((state) => `${inState(state).length} ${state}`).join(", "));
     showRows(byId("missed"), actors.filter(({ state }) => states.includes(state)).map(
         ({ key, kind, name, state, why }) =>
-            ({ key, colour: MARKS[state].line, name: `${kind} ${name}`, text: why })));
+            ({ key, ...MARKS[state], name: `${kind} ${name}`, text: why })));
 }
 
 function showGrants(scene, actors) {
     const granted = actors.filter(({ grant }) => grant);
     showRadio(scene, granted.map(({ grant }) => grant));
     showRows(byId("grants"), granted.map(({ key, id, name, grant }) =>
-        ({ key, colour: grantColour(id), name, text: grantText(scene, grant) })));
+        ({ key, fill: grantColour(id), name, text: grantText(scene, grant) })));
 }
 
 function showKey(drawn) {

@@ -87,3 +87,6 @@ class LiveMap(Visitor):
         self.watch(site="role: vehicle, own_station_id: 1", block=(5045, 3000))
         self.play(1, {1: (5000, 3000)})
         self.assertEqual(self.colour(70, 25), BUILDING)
+        self.play(30)
+        self.wait_for("warnings", "no_user")
+        self.assertEqual(self.colour(70, 25), BUILDING)
