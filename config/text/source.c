@@ -79,9 +79,11 @@ static struct source *open_descriptor(int fd, const char *path, struct fault *fa
     if (read_raw(source, fault) && foreign_check(path, source->raw, source->raw_size, fault)) {
         source->wide = wide_encoding(source->raw, source->raw_size);
         source->decoder = iconv_open("UTF-8", source->wide ? source->wide : "CP1252");
-        if ((intptr_t)source->decoder != -1)
+        /* A small system may lack iconv's modules, and can still read UTF-8. */
+        source->unicode_only = (intptr_t)source->decoder == -1;
+        if (!source->unicode_only || !source->wide)
             return source;
-        fault_at(fault, path, 0, "iconv: %s", strerror(errno));
+        fault_at(fault, path, 1, "this system can't read %s; save the file as UTF-8", source->wide);
     }
     gzclose(source->file);
     free(source);
@@ -108,7 +110,8 @@ void source_close(struct source *source)
 {
     if (!source)
         return;
-    iconv_close(source->decoder);
+    if ((intptr_t)source->decoder != -1)
+        iconv_close(source->decoder);
     gzclose(source->file);
     free(source);
 }
