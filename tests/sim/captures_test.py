@@ -2,6 +2,8 @@
 """cmass-sim play sends what a capture holds to a real cmassd on loopback."""
 
 import gzip
+import json
+import socket
 import struct
 import sys
 import time
@@ -132,6 +134,20 @@ class Captures(WireTest):
                   + block(3, struct.pack("<I", len(simple)) + simple))
         self.assertIn("1 packet was of a link type that can't be read: PPP", self.play(joined))
         self.assertEqual(self.station_ids(), [1, 2, 3, 4, 5, 9])
+
+    def test_wsmp_goes_on_as_it_came(self):
+        self.configure("system")
+        settings = json.loads((self.folder / "c.yaml").read_text())
+        daemon = self.enterContext(socket.socket(socket.AF_INET, socket.SOCK_DGRAM))
+        daemon.bind(("127.0.0.1", 0))
+        daemon.settimeout(60)
+        wsmp = b"\x03\x00\x20\x03BSM"
+        typed = b"\x88\xdc" + wsmp
+        for framing, header in ("auto", b""), ("ethernet", b"\xff" * 6 + b"\2\0\0\0\0\1\x88\xdc"):
+            settings["radio"].update(cam_listen="%s:%d" % daemon.getsockname(), cam_framing=framing)
+            (self.folder / "c.yaml").write_text(json.dumps(settings))
+            self.play(pcapng([(1, MACS + typed), (127, WIFI[:-2] + typed)]), "--speed", "100")
+            self.assertEqual([daemon.recv(99), daemon.recv(99)], [header + wsmp] * 2)
 
     def test_a_capture_may_be_gzipped(self):
         self.start_daemon("external")
