@@ -48,6 +48,14 @@ daemon_cmassd_LDADD = $(DAEMON_LIBS)
 daemon_cmassctl_SOURCES = daemon/ctl/cmassctl.c
 daemon_cmassctl_LDADD = daemon/libcontrol.la $(BASE_LIBS)
 
+noinst_LTLIBRARIES += daemon/libfusiond.la
+daemon_libfusiond_la_SOURCES = \
+	daemon/fusion/broker.c daemon/fusion/broker.h \
+	daemon/fusion/driver.c daemon/fusion/driver.h \
+	daemon/fusion/keys.c daemon/fusion/keys.h \
+	daemon/fusion/server.c daemon/fusion/server.h
+daemon_libfusiond_la_LIBADD = daemon/libcommon.la $(MOSQUITTO_LIBS)
+
 completiondir = $(datadir)/bash-completion/completions
 dist_completion_DATA = daemon/ctl/completion/cmassctl
 

@@ -177,6 +177,13 @@ bool address_equal(const struct address *a, const struct address *b)
     return a->port == b->port && address_same_host(a, b) && strcmp(a->interface, b->interface) == 0;
 }
 
+bool address_is_any(const struct address *address)
+{
+    static const uint8_t zeros[sizeof address->ip];
+    size_t size = address->family == ADDRESS_IPV4 ? 4 : sizeof zeros;
+    return memcmp(address->ip + sizeof zeros - size, zeros, size) == 0;
+}
+
 bool address_is_multicast(const struct address *address)
 {
     if (address->family == ADDRESS_IPV4)

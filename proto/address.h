@@ -46,6 +46,7 @@ socklen_t address_to_socket(const struct address *address, int socket_family,
 bool address_equal(const struct address *a, const struct address *b);
 bool address_same_host(const struct address *a, const struct address *b);
 bool address_is_multicast(const struct address *address);
+bool address_is_any(const struct address *address); /* 0.0.0.0 or [::] */
 
 /* The same on every machine. */
 uint32_t address_hash(const struct address *address);

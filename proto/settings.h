@@ -56,15 +56,9 @@ enum time_scale {
     TIME_SCALE_UTC,
 };
 
-enum inclusion {
+enum inclusion_mode {
     INCLUSION_STANDARD,
     INCLUSION_ALL,
-};
-
-enum stations_sent {
-    STATIONS_SEEN,
-    STATIONS_ALL,
-    STATIONS_NONE,
 };
 
 struct fusion_settings {
@@ -77,8 +71,8 @@ struct fusion_settings {
     enum list_framing framing;
     enum v2x_dialect cpm_dialect;
     enum time_scale time_scale;
-    enum inclusion inclusion;
-    enum stations_sent send_stations;
+    enum inclusion_mode inclusion;
+    bool send_stations;
     uint32_t max_objects;
     double reach_m;
     uint32_t max_senders;

@@ -77,7 +77,7 @@ static const struct key keys[] = {
     {"fusion.cpm_dialect", AT(fusion.cpm_dialect), "vanetza", CHOICE("vanetza", "ros", "oscar")},
     {"fusion.time_scale", AT(fusion.time_scale), "auto", CHOICE("auto", "tai", "utc")},
     {"fusion.inclusion", AT(fusion.inclusion), "standard", CHOICE("standard", "all")},
-    {"fusion.send_stations", AT(fusion.send_stations), "seen", CHOICE("seen", "all", "none")},
+    {"fusion.send_stations", AT(fusion.send_stations), "on", IS(KEY_SWITCH)},
     {"fusion.max_objects", AT(fusion.max_objects), "255", WHOLE(1, 32768)},
     {"fusion.reach_m", AT(fusion.reach_m), "500", REAL(10, 1000), RESTART},
     {"fusion.max_senders", AT(fusion.max_senders), "1024", WHOLE(1, 16384), RESTART},

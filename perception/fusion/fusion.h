@@ -1,7 +1,7 @@
 /*
  * cmass-fusion without its sockets: bytes, source and time in; broadcasts and ReplayReports out.
- * Input waits for the next frame. Memory is taken by fusion_new() and fusion_set_buildings(). One
- * thread at a time. Times are Unix microseconds.
+ * Only fusion_new(), fusion_set_buildings() and a list in the pole's own JSON allocate. One thread
+ * at a time. Times are Unix microseconds.
  *
  * Under the system clock, the caller runs a frame in every period, and a Schedule is answered with
  * what is known then. Under the external clock, each Schedule runs the frame of its time_us, and so
@@ -12,9 +12,12 @@
 #define PERCEPTION_FUSION_FUSION_H
 
 #include "proto/address.h"
-#include "proto/drop.h"
+#include "proto/v2x/v2x.h"
 
-#include <cmass/cmass.h>
+/* From one station in a tenth of a second: a list in eight segments and a beacon, three times. */
+#define FUSION_MAX_BURST 27
+#define FUSION_MAX_BROKER_MESSAGE (256 << 10)
+#define FUSION_QUEUE_BYTES (4 << 20) /* Between two frames of the external clock. */
 
 struct fusion;
 struct settings;
@@ -40,6 +43,9 @@ void fusion_free(struct fusion *fusion);
 void fusion_configure(struct fusion *fusion, const struct settings *settings);
 const struct settings *fusion_settings(const struct fusion *fusion);
 
+/* How the keys say that the fused list is written for fusion.send_to. */
+struct v2x_encoding fusion_encoding(const struct settings *settings);
+
 /* They tell who should have seen an object. On failure the old ones stand. */
 enum cmass_result fusion_set_buildings(struct fusion *fusion, const struct cmass_outline *outlines,
                                        size_t count);
@@ -59,6 +65,17 @@ void fusion_count_drops(struct fusion *fusion, enum drop drop, uint64_t count);
 void fusion_count_missed_frames(struct fusion *fusion, uint64_t count);
 void fusion_count_frame_time(struct fusion *fusion, uint64_t duration_us);
 
+/* Why a list or a beacon that could be read was not fused. cmass-fusion(8) explains each. */
+enum fusion_refusal {
+    REFUSED_TOO_FAST,
+    REFUSED_STALE,
+    REFUSED_EARLY,
+    REFUSED_FAR,
+    REFUSED_REPEATED,
+    REFUSED_OWN,
+    REFUSAL_COUNT,
+};
+
 /* Since fusion_new(). */
 struct fusion_counters {
     uint64_t frames_run;
@@ -73,6 +90,7 @@ struct fusion_counters {
     uint64_t objects_sent;
     uint64_t sends_failed;
     uint64_t drops[DROP_COUNT];
+    uint64_t refusals[REFUSAL_COUNT];
 };
 
 const struct fusion_counters *fusion_counters(const struct fusion *fusion);

@@ -126,6 +126,9 @@ struct tracker;
 struct tracker *tracker_new(const struct tracker_params *params);
 void tracker_free(struct tracker *tracker);
 
+/* Replaces the borrowed buildings, and keeps the tracks. */
+void tracker_set_walls(struct tracker *tracker, const struct walls *walls);
+
 /* Forgets all but the counters and the next id: for when the caller's clock has stepped. */
 void tracker_reset(struct tracker *tracker);
 

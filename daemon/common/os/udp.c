@@ -83,9 +83,8 @@ uint16_t udp_port(int fd)
 bool udp_reaches(const struct address *local, const struct address *to)
 {
     static const struct allow_list loopback = {.classes = ALLOW_LOOPBACK};
-    static const uint8_t any_ipv6[sizeof(local->ip)];
     if (local->family != to->family)
-        return local->family == ADDRESS_IPV6 && memcmp(local->ip, any_ipv6, sizeof(any_ipv6)) == 0;
+        return local->family == ADDRESS_IPV6 && address_is_any(local);
     return !allow_contains(&loopback, local) || allow_contains(&loopback, to);
 }
 

@@ -1,0 +1,142 @@
+#include "daemon/fusion/server.h"
+
+#include "daemon/common/os/log.h"
+#include "daemon/fusion/driver.h"
+#include "daemon/fusion/keys.h"
+#include "perception/fusion/status.h"
+
+static struct outlets outlets(const struct settings *settings)
+{
+    return (struct outlets){settings->fusion.socket, "fusion.socket",
+                            SETTINGS_DEFAULT_FUSION_SOCKET, &settings->fusion.http_listen,
+                            "fusion.http_listen"};
+}
+
+static enum cmass_result give_site(struct fusion *fusion, const struct site *site)
+{
+    return fusion_set_buildings(fusion, site->buildings.outlines, site->buildings.count);
+}
+
+static bool open_server(void *context, struct service *service, const struct settings *settings)
+{
+    struct fusion_server *server = context;
+    server->service = service;
+    if (!fusion_driver_open(server, settings))
+        return false;
+    enum cmass_result result = give_site(server->fusion, &service->site);
+    if (result != CMASS_OK) {
+        log_error("can't use site.buildings: %s", cmass_strerror(result));
+        return false;
+    }
+    if (settings->fusion.mqtt_broker.family == ADDRESS_NONE)
+        return true;
+    server->broker = broker_new(&service->loop, server->fusion);
+    return server->broker != NULL;
+}
+
+static bool begin(void *context)
+{
+    struct fusion_server *server = context;
+    return frames_start(&server->service->frames, clock_read_both(), 0,
+                        &fusion_settings(server->fusion)->params);
+}
+
+static const char *name_of(const struct port *port, char text[ADDRESS_TEXT_SIZE])
+{
+    return port->address.family == ADDRESS_NONE ? "off" : address_print(&port->address, text);
+}
+
+static void announce(void *context)
+{
+    const struct frames *frames = &((struct fusion_server *)context)->service->frames;
+    const struct port *ports = frames->ports.port;
+    char texts[PORT_COUNT][ADDRESS_TEXT_SIZE];
+    log_info("version %s ready: lists on %s, sensor on %s, schedules on %s, %s clock",
+             PACKAGE_VERSION, name_of(&ports[FUSION_RADIO], texts[0]),
+             name_of(&ports[FUSION_SENSOR], texts[1]), name_of(&ports[FUSION_SCHEDULER], texts[2]),
+             frames->external ? "external" : "system");
+}
+
+static void keep_up(void *server)
+{
+    broker_keep_up(((struct fusion_server *)server)->broker);
+}
+
+static bool finish(void *server, bool has_run)
+{
+    (void)has_run;
+    broker_free(((struct fusion_server *)server)->broker);
+    return true;
+}
+
+static void close_server(void *server)
+{
+    fusion_free(((struct fusion_server *)server)->fusion);
+}
+
+static const struct settings *current_settings(void *server)
+{
+    return fusion_settings(((struct fusion_server *)server)->fusion);
+}
+
+/* cmassd follows a new perception.announce without a restart, and so must we. */
+static enum cmass_result configure(void *context, const struct settings *settings,
+                                   const struct site *site)
+{
+    struct fusion_server *server = context;
+    const struct address *announce_to = &settings->perception.announce;
+    if (!address_equal(announce_to, &fusion_settings(server->fusion)->perception.announce))
+        ports_move(&server->service->frames.ports, FUSION_SCHEDULER, announce_to);
+    fusion_configure(server->fusion, settings);
+    return site ? give_site(server->fusion, site) : CMASS_OK;
+}
+
+static void check_health(void *server, struct health *health)
+{
+    fusion_check_health(((struct fusion_server *)server)->fusion, health);
+}
+
+static void raise_trouble(void *server, enum trouble trouble, const char *message)
+{
+    fusion_raise(((struct fusion_server *)server)->fusion,
+                 trouble == TROUBLE_SOCKET_DOWN ? FUSION_SOCKET_DOWN : FUSION_RELOAD_FAILED,
+                 message);
+}
+
+static void write_status(void *server, struct writer *writer)
+{
+    fusion_write_status(((struct fusion_server *)server)->fusion, writer);
+}
+
+static void handle(void *server, struct caller caller, const struct request *request)
+{
+    if (request->command != COMMAND_OBJECTS) {
+        caller_refuse(caller, "'%s' is a command of cmassd, and this is cmass-fusion's socket",
+                      command_table[request->command].name);
+        return;
+    }
+    struct writer *writer = caller_writer(caller);
+    fusion_write_objects(((struct fusion_server *)server)->fusion, writer);
+    caller_reply(caller, OUTCOME_OK, writer_finish(writer, NULL));
+}
+
+const struct program fusion_program = {
+    .name = "cmass-fusion",
+    .activity = "Fusing",
+    .http_offer = "metrics and status.json are under",
+    .reads_key = fusion_reads_key,
+    .vet = fusion_vet,
+    .outlets = outlets,
+    .open = open_server,
+    .begin = begin,
+    .announce = announce,
+    .keep_up = keep_up,
+    .finish = finish,
+    .close = close_server,
+    .settings = current_settings,
+    .configure = configure,
+    .check_health = check_health,
+    .raise = raise_trouble,
+    .write_status = write_status,
+    .handle = handle,
+};

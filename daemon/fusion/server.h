@@ -1,0 +1,18 @@
+/* cmass-fusion as a program of the common service. */
+#ifndef DAEMON_FUSION_SERVER_H
+#define DAEMON_FUSION_SERVER_H
+
+#include "daemon/common/service/service.h"
+#include "daemon/fusion/broker.h"
+
+/* The program's context. It starts all zero. */
+struct fusion_server {
+    struct service *service;
+    struct fusion *fusion;
+    struct broker *broker;       /* NULL where it is off. */
+    const struct datagram *tick; /* The Schedule or Tick that waits for the feeds to be read. */
+};
+
+extern const struct program fusion_program;
+
+#endif
