@@ -53,6 +53,6 @@ TESTS += $(DAEMON_TESTS) $(DAEMON_SHELL_TESTS)
 EXTRA_DIST += $(DAEMON_SHELL_TESTS) tests/daemon/alerts.yml tests/daemon/formats tests/daemon/rig/rig.sh
 
 .PHONY: check-kills
-check-kills: daemon/cmassd$(EXEEXT) tests/daemon/disk_test$(EXEEXT)
-	$(AM_TESTS_ENVIRONMENT) CMASS_KILLS=200 CMASS_TEST_FOLDER=/var/tmp CK_RUN_CASE=kills \
-		tests/daemon/disk_test$(EXEEXT)
+check-kills: daemon/cmassd$(EXEEXT) tests/daemon/disk_test$(EXEEXT) tests/daemon/format_test$(EXEEXT)
+	$(AM_TESTS_ENVIRONMENT) export CMASS_KILLS=200 CMASS_TEST_FOLDER=/var/tmp CK_RUN_CASE=kills; \
+		tests/daemon/disk_test$(EXEEXT) && tests/daemon/format_test$(EXEEXT)
