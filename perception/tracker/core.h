@@ -1,0 +1,294 @@
+/*
+ * The tracker's tables. A sender's objects are followed as its views, in its own shifted frame. A
+ * track is the fusion of the views, one from each sender, that are of one road user.
+ */
+#ifndef PERCEPTION_TRACKER_CORE_H
+#define PERCEPTION_TRACKER_CORE_H
+
+#include "perception/tracker/auction.h"
+#include "perception/tracker/likeness.h"
+#include "perception/tracker/tracker.h"
+
+#define KINDS 4
+#define VIEWS_PER_TRACK 16    /* On average: it sizes the table. */
+#define VIEWS_PER_SENDER 1024 /* Or an eighth of the table. */
+#define ECHO_FRAMES 16
+#define GRID_SIDE 64 /* Cells. Ground beyond them wraps around. */
+#define GRID_CELL_M 8.0
+#define SENDER_KEPT_S 30.0 /* With its record and its offset. */
+#define SAME_LIST_S 0.02   /* Messages that are stamped closer than this are parts of one list. */
+
+/* How a GNSS error wanders, in m²/s: 1 m with a correlation time of 40 s. */
+#define DRIFT_M2PS 0.05
+/* Slower than this, a velocity shows no heading, and a standard list may rest its object. */
+#define STANDING_MPS 0.5
+
+struct sender {
+    uint32_t station_id;
+    enum tracker_source source;
+    bool used;
+    bool listing; /* Since the last frame. */
+    double heard_s;
+    struct view *views;
+    struct view *twin; /* NULL, except while two tracks are compared. */
+    uint32_t view_count;
+    uint32_t sole_count; /* Tracks that only it has. */
+
+    /* Its newest list. */
+    uint32_t lists;
+    double list_s;
+    struct vec position;
+    struct vec velocity;
+    double range_m;
+
+    /* Its habits, as running means. */
+    double period_s;
+    double repeats[2]; /* Of moving and of standing objects: the share named in the next list. */
+    double keeps_ids;  /* The share of objects that come under the same id again. */
+    double noise[2];   /* Of positions and velocities: the true variance over the stated one. */
+    double reach_m;    /* How far off it lists what others confirm. */
+
+    /* Its GNSS error. */
+    double gnss_var;
+    struct vec offset;
+    double offset_var; /* Against the tracks. */
+    double group_var;  /* What the tracks of its group are all off by. */
+    struct sender *group;
+
+    /* Its record, in fading counts. */
+    double kept;      /* New objects that only it had, and that were listed again. */
+    double vanished;  /* And that were not. */
+    double confirmed; /* Seconds of tracks that others had too. */
+    double refuted;   /* And of those that others should have had. */
+    double credit;    /* The log-odds that its next new object is real. */
+    bool lying;
+    bool follows; /* It has listed some object twice. */
+};
+
+enum trial {
+    TRIAL_NONE,
+    TRIAL_OPEN,
+    TRIAL_LOST
+};
+
+struct view {
+    struct sender *sender; /* NULL in a free slot. */
+    struct track *track;   /* NULL only while its list is being added, or once it is given up. */
+    struct view *next_of_sender;
+    struct view *next_of_track; /* Valid within tracker_step(). Also chains the free slots. */
+    struct kinematics state;
+    double first_s;
+    double bias_var; /* Of the error that does not average out, such as that of a box's centre. */
+    uint32_t id;
+    uint32_t list; /* The sender's `lists` when it was last named. */
+    uint32_t hits;
+    enum cmass_kind kind;
+    enum trial trial;
+    bool beacon;
+    bool listed;    /* Since the last frame. */
+    bool echoed;    /* Its last measurement was like our broadcast. */
+    bool live;      /* In the last frame, its sender still had it. */
+    bool contested; /* It is in the auction of tracks that is under way. */
+    bool has_heading;
+    float heading_deg;
+    float size_m[3];
+    float missed; /* Lists that should have named it since. */
+
+    /* Its part in the track, which is taken out again to compare it with the other views. */
+    struct part {
+        double weight;
+        double velocity_weight;
+        double shared;       /* weight² times the sender's offset_var. */
+        struct vec position; /* Weighted, and from the track's. */
+        struct vec velocity;
+    } part;
+};
+
+/* What we said of a track in recent frames. */
+struct spoken {
+    uint32_t count;
+    float x[ECHO_FRAMES]; /* From the centre. */
+    float y[ECHO_FRAMES];
+    float vx[ECHO_FRAMES];
+    float vy[ECHO_FRAMES];
+    double time_s[ECHO_FRAMES];
+};
+
+struct track {
+    bool used;
+    enum cmass_kind kind;
+    struct vec place;           /* At the last frame: where the grid has it. */
+    struct track *next_in_cell; /* Also chains the free slots. */
+    struct view *held;          /* By the sender whose list is being added, or NULL. */
+    struct kinematics state;    /* At its newest measurement. */
+    struct part sum;            /* Of its views' weights. */
+    uint32_t live_count;
+    struct view *views;  /* Valid within tracker_step(). */
+    struct view *eldest; /* Of the live ones. */
+    struct view *beacon;
+    struct track *heir; /* Where its only view has gone. */
+
+    uint64_t id; /* 0 until it is first passed on. */
+    double born_s;
+    struct vec ahead;
+    double size_m[3];
+    const struct sender *station;
+    double group_var;
+    double score;     /* The log-odds that it is real. */
+    double checked_s; /* When witnesses were last sought. */
+
+    bool refuted;
+    bool confirmed;
+    bool passed;
+};
+
+/* An object of the list that is being added. */
+struct sighting {
+    const struct tracker_object *object;
+    double time_s;
+    double position_var;
+    double velocity_var;
+    struct view *view;
+};
+
+/* A view against the other views of a track. */
+struct pairing {
+    struct view *view;
+    struct track *track;
+    struct vec apart;
+    double var;        /* Of `apart`, without the senders' offsets. */
+    double offset_var; /* Of the others' offsets. */
+    double velocity_squared;
+    double likeness; /* In all but place. */
+};
+
+/* Senders that are joined by common tracks. */
+struct group {
+    struct vec pull;
+    double pull_weight;
+    double weight;
+    double spread;
+    double var;
+    double var_weight;
+    bool surveyed;
+};
+
+struct tracker {
+    struct tracker_params params;
+    struct tracker_stats stats;
+    uint64_t last_id;
+    double now_s;
+    double frame_s; /* Of the last frame, or of the first input. NAN before that. */
+
+    /* Each table is in use below its `_end`. */
+    struct sender *senders;
+    uint64_t *sender_keys;
+    uint32_t sender_end;
+    struct view *views;
+    struct view *free_views;
+    uint32_t view_end;
+    struct track *tracks;
+    struct track *free_tracks;
+    struct spoken *spoken; /* By track. */
+    uint32_t track_end;
+    uint32_t track_count;
+    struct track *cells[GRID_SIDE * GRID_SIDE];
+
+    /* Scratch space. */
+    struct sighting sightings[TRACKER_MAX_OBJECTS];
+    struct auction_row rows[TRACKER_MAX_OBJECTS];
+    struct pairing options[TRACKER_MAX_OBJECTS][AUCTION_OPTIONS];
+    struct pairing pairings[TRACKER_MAX_OBJECTS];
+    struct auction_column *columns;
+    struct group *groups;
+    struct track **near;
+    struct sender **witnesses;
+    size_t witness_count;
+
+    struct tracker_frame frame;
+    struct tracker_track *passed;
+    uint32_t *listing;
+    uint32_t *listed;
+};
+
+/* White acceleration in m²/s³: the variance of the change of velocity in one second. */
+static inline double agility(enum cmass_kind kind)
+{
+    return kind == CMASS_KIND_PEDESTRIAN ? 0.3 : kind == CMASS_KIND_CYCLIST ? 0.8 : 1.5;
+}
+
+static inline struct kinematics view_at(const struct view *view, double time_s)
+{
+    struct kinematics state = kinematics_at(&view->state, time_s, agility(view->kind));
+    state.position_var += DRIFT_M2PS * fabs(time_s - view->state.time_s);
+    return state;
+}
+
+static inline bool view_stands(const struct view *view)
+{
+    return vec_square(view->state.velocity) < square(STANDING_MPS);
+}
+
+/* Whether one sender had both at once, so that they are two road users. */
+static inline bool views_coexisted(const struct view *a, const struct view *b)
+{
+    return a->state.time_s >= b->first_s && b->state.time_s >= a->first_s;
+}
+
+static inline struct footprint track_footprint(const struct track *track)
+{
+    struct cmass_box box = {
+        .length_m = track->size_m[0], .width_m = track->size_m[1], .height_m = track->size_m[2]};
+    struct footprint footprint = footprint_of(&box, track->place, track->kind);
+    footprint.ahead = track->ahead;
+    return footprint;
+}
+
+static inline bool is_pole(const struct sender *sender)
+{
+    return sender->source == TRACKER_FROM_POLE;
+}
+
+/* tables.c. Those that add return NULL without room. */
+struct sender *sender_for(struct tracker *tracker, uint32_t station_id, bool pole);
+struct view *view_add(struct tracker *tracker, struct sender *sender);
+struct track *track_add(struct tracker *tracker, struct sender *founder);
+void tables_sweep(struct tracker *tracker);
+void grid_add(struct tracker *tracker, struct track *track);
+/* Fills `near` with the tracks whose `place` is within the radius, and returns their number. */
+size_t grid_near(struct tracker *tracker, struct vec centre, double radius_m);
+
+/* follow.c: gives the sightings their views, and returns how many remain. */
+size_t follow_objects(struct tracker *tracker, struct sender *sender, size_t count);
+enum tracker_result follow_beacon(struct tracker *tracker, struct sender *sender);
+
+/* associate.c: gives the sightings' views their tracks, and returns how many found no room. */
+size_t associate_views(struct tracker *tracker, struct sender *sender, size_t count);
+
+/* offsets.c */
+bool offset_search(const struct tracker *tracker, const struct sender *sender, size_t rows,
+                   size_t settled, struct vec *shift);
+void offset_learn(struct sender *sender, const struct pairing *pairings, size_t count,
+                  struct vec shift);
+void offsets_centre(struct tracker *tracker, double elapsed_s);
+
+/* fuse.c */
+void fuse_track(struct track *track);
+void fuse_tracks(struct tracker *tracker);
+
+/* judge.c */
+void judge_view(const struct tracker *tracker, struct view *view);
+void judge_tracks(struct tracker *tracker, double elapsed_s);
+
+/* echo.c */
+enum echo {
+    ECHO_NO,
+    ECHO_LIKELY,
+    ECHO_SURE
+};
+void echo_mark(struct tracker *tracker, struct tracker_track *out, struct vec ahead);
+enum echo echo_of(const struct tracker *tracker, const struct track *track,
+                  const struct sighting *sighting);
+bool echo_of_any(struct tracker *tracker, const struct sighting *sighting);
+
+#endif

@@ -1,0 +1,269 @@
+/* From a sender's objects to its own views. Its GNSS error is in both, and so does not matter. */
+#include "perception/tracker/core.h"
+
+#include <string.h>
+
+#define ID_SLOTS (2 * VIEWS_PER_SENDER)
+#define SURE_SQUARED 12.0 /* The same id this near is the same object: 99.75% of chi-squared. */
+#define FAR_SQUARED 150.0 /* No id outweighs this. */
+#define SAME_ID_NATS 6.0
+#define OTHER_ID_NATS (-2.0)
+#define HABIT_RATE 0.03 /* Habits are means over some 30 objects. */
+#define MAX_NOISE 25.0
+
+/* What does not average out over a sender's lists. */
+#define BIAS_M 0.12
+#define POLE_BIAS_M 0.05
+#define BIAS_PER_LENGTH 0.04 /* A box's centre depends on the side that is seen. */
+#define BIAS_PER_RANGE 0.003 /* The sender's heading is 0.2° off. */
+
+/* A sender's views, in the order of its chain, and a hash of their ids. */
+struct own {
+    struct view *views[VIEWS_PER_SENDER];
+    bool taken[VIEWS_PER_SENDER];
+    size_t count;
+    uint16_t by_id[ID_SLOTS]; /* An index plus 1. */
+};
+
+static size_t slot_of(const struct own *own, uint32_t id)
+{
+    size_t slot = (id * 0x9e3779b1U >> 16) % ID_SLOTS;
+    while (own->by_id[slot] && own->views[own->by_id[slot] - 1]->id != id)
+        slot = (slot + 1) % ID_SLOTS;
+    return slot;
+}
+
+static void gather(struct own *own, const struct sender *sender)
+{
+    memset(own->by_id, 0, sizeof own->by_id);
+    own->count = 0;
+    for (struct view *view = sender->views; view; view = view->next_of_sender) {
+        if (view->beacon || !view->track)
+            continue;
+        own->taken[own->count] = false;
+        own->views[own->count++] = view;
+        uint16_t *entry = &own->by_id[slot_of(own, view->id)];
+        if (!*entry || own->views[*entry - 1]->state.time_s < view->state.time_s)
+            *entry = (uint16_t)own->count;
+    }
+}
+
+static double squared_from(const struct kinematics *state, const struct sighting *sighting)
+{
+    return vec_square(vec_sub(sighting->object->position, state->position)) /
+           (state->position_var + sighting->position_var);
+}
+
+static bool repeats(const struct view *view, const struct sighting *sighting)
+{
+    return view->state.time_s == sighting->time_s;
+}
+
+static void offer_views(const struct own *own, const struct sighting *sighting,
+                        struct auction_row *row)
+{
+    const struct tracker_object *object = sighting->object;
+    for (size_t i = 0; i < own->count; i++) {
+        const struct view *view = own->views[i];
+        /* Another segment of this list may have taken it. */
+        if (own->taken[i] || repeats(view, sighting))
+            continue;
+        struct kinematics state = view_at(view, sighting->time_s);
+        struct vec apart = vec_sub(object->position, state.position);
+        double var = state.position_var + sighting->position_var;
+        if (vec_square(apart) > FAR_SQUARED * var)
+            continue;
+        double gain = place_likeness(apart, var) + kind_likeness(view->kind, object->kind) +
+                      square(view->sender->keeps_ids) *
+                          (view->id == object->id ? SAME_ID_NATS : OTHER_ID_NATS);
+        if (object->has_velocity)
+            gain += velocity_likeness(vec_square(vec_sub(object->velocity_mps, state.velocity)) /
+                                      (state.velocity_var + sighting->velocity_var));
+        else if (view->hits == 1 && view->kind != CMASS_KIND_PEDESTRIAN)
+            gain += 3; /* It may have gone anywhere, so a wide gate is no fault. */
+        if (gain > 0)
+            auction_offer(row, (uint32_t)i, gain);
+    }
+}
+
+static void match(struct tracker *tracker, const struct sender *sender, size_t count)
+{
+    struct own own;
+    gather(&own, sender);
+    for (size_t i = 0; i < count; i++) {
+        struct sighting *sighting = &tracker->sightings[i];
+        size_t entry = own.by_id[slot_of(&own, sighting->object->id)];
+        if (!entry || own.taken[entry - 1])
+            continue;
+        struct view *view = own.views[entry - 1];
+        struct kinematics state = view_at(view, sighting->time_s);
+        if ((sender->keeps_ids > 0.7 || repeats(view, sighting)) &&
+            squared_from(&state, sighting) < SURE_SQUARED) {
+            sighting->view = view;
+            own.taken[entry - 1] = true;
+        }
+    }
+    for (size_t i = 0; i < count; i++) {
+        tracker->rows[i].count = 0;
+        if (!tracker->sightings[i].view)
+            offer_views(&own, &tracker->sightings[i], &tracker->rows[i]);
+    }
+    auction_run(tracker->rows, count, tracker->columns);
+    for (size_t i = 0; i < count; i++) {
+        const struct auction_row *row = &tracker->rows[i];
+        if (row->won != AUCTION_NONE)
+            tracker->sightings[i].view = own.views[row->columns[row->won]];
+    }
+}
+
+static void describe(struct view *view, const struct sighting *sighting)
+{
+    const struct tracker_object *object = sighting->object;
+    const struct sender *sender = view->sender;
+    view->id = object->id;
+    view->list = sender->lists;
+    if (object->kind != CMASS_KIND_UNKNOWN)
+        view->kind = object->kind;
+    view->has_heading = object->has_heading;
+    view->heading_deg = object->has_heading ? (float)object->heading_deg : 0;
+    const double sizes_m[] = {object->length_m, object->width_m, object->height_m};
+    for (size_t i = 0; i < COUNT_OF(sizes_m); i++)
+        if (sizes_m[i] > 0)
+            view->size_m[i] = (float)sizes_m[i];
+    view->bias_var = square(POLE_BIAS_M);
+    if (!is_pole(sender))
+        view->bias_var = square(BIAS_M) + square(BIAS_PER_LENGTH * view->size_m[0]);
+    if (sender->source == TRACKER_FROM_VEHICLE && !view->beacon)
+        view->bias_var +=
+            square(BIAS_PER_RANGE) * vec_square(vec_sub(object->position, sender->position));
+}
+
+static void start(struct view *view, const struct sighting *sighting)
+{
+    const struct tracker_object *object = sighting->object;
+    double usual_speed_mps = object->kind == CMASS_KIND_PEDESTRIAN ? 1.5 : 8;
+    view->state = (struct kinematics){
+        .time_s = sighting->time_s,
+        .position = object->position,
+        .velocity = object->has_velocity ? object->velocity_mps : (struct vec){0, 0},
+        .position_var = sighting->position_var,
+        .velocity_var = object->has_velocity ? sighting->velocity_var : square(usual_speed_mps),
+    };
+    view->first_s = sighting->time_s;
+    view->hits = 1;
+    describe(view, sighting);
+}
+
+static void learn(double *mean, double sample)
+{
+    *mean += HABIT_RATE * (sample - *mean);
+}
+
+/* Grows while innovations are larger than the variances allow. */
+static void learn_noise(double *noise, double squared)
+{
+    *noise = clamp(*noise * (1 + HABIT_RATE * (lesser(squared / 2, 4) - 1)), 1, MAX_NOISE);
+}
+
+/* A measurement from before the view's time is carried forward to it, and loses weight. */
+static void update_late(struct view *view, const struct sighting *sighting)
+{
+    double late_s = view->state.time_s - sighting->time_s;
+    double velocity_var = view->state.velocity_var + agility(view->kind) * late_s;
+    kinematics_see_position(&view->state,
+                            vec_step(sighting->object->position, view->state.velocity, late_s),
+                            sighting->position_var + velocity_var * square(late_s));
+}
+
+static void update(struct view *view, const struct sighting *sighting)
+{
+    const struct tracker_object *object = sighting->object;
+    struct sender *sender = view->sender;
+    if (sighting->time_s < view->state.time_s) {
+        update_late(view, sighting);
+        return;
+    }
+    if (!view->beacon) {
+        learn(&sender->keeps_ids, view->id == object->id);
+        double *repeats = &sender->repeats[view_stands(view)];
+        *repeats += 3 * HABIT_RATE * ((sender->lists - view->list <= 1) - *repeats);
+        sender->follows = true;
+    }
+
+    /* What is far outside the gate is a jump or a swerve, and is followed at once. */
+    struct kinematics state = view_at(view, sighting->time_s);
+    if (object->has_velocity) {
+        double change = vec_square(vec_sub(object->velocity_mps, state.velocity));
+        double squared = change / (state.velocity_var + sighting->velocity_var);
+        learn_noise(&sender->noise[1], squared);
+        if (squared > SURE_SQUARED)
+            state.velocity_var += change / 2;
+        kinematics_see_velocity(&state, object->velocity_mps, sighting->velocity_var);
+    }
+    double squared = squared_from(&state, sighting);
+    learn_noise(&sender->noise[0], squared);
+    if (squared > 2 * SURE_SQUARED)
+        state.position_var += vec_square(vec_sub(object->position, state.position)) / 2;
+    kinematics_see_position(&state, object->position, sighting->position_var);
+    view->state = state;
+    view->hits += view->hits < UINT32_MAX;
+    describe(view, sighting);
+}
+
+/* Gives the sighting to its view, or to a new one. */
+static enum tracker_result take(struct tracker *tracker, struct sender *sender,
+                                struct sighting *sighting, bool beacon)
+{
+    if (sighting->view) {
+        if (repeats(sighting->view, sighting))
+            return TRACKER_REPEATED;
+        update(sighting->view, sighting);
+        return TRACKER_TAKEN;
+    }
+    sighting->view = view_add(tracker, sender);
+    if (!sighting->view)
+        return TRACKER_NO_ROOM;
+    sighting->view->beacon = beacon;
+    start(sighting->view, sighting);
+    return TRACKER_TAKEN;
+}
+
+/* A sender's own measurement is like our broadcast now and then, but seldom twice running. */
+static bool is_echo(struct tracker *tracker, const struct sighting *sighting)
+{
+    struct view *view = sighting->view;
+    if (!view)
+        return echo_of_any(tracker, sighting);
+    enum echo echo = echo_of(tracker, view->track, sighting);
+    bool again = view->echoed;
+    view->echoed = echo != ECHO_NO;
+    return echo == ECHO_SURE || (view->echoed && again);
+}
+
+size_t follow_objects(struct tracker *tracker, struct sender *sender, size_t count)
+{
+    match(tracker, sender, count);
+    size_t kept = 0;
+    for (size_t i = 0; i < count; i++) {
+        struct sighting *sighting = &tracker->sightings[i];
+        enum tracker_result result = !is_pole(sender) && is_echo(tracker, sighting)
+                                         ? TRACKER_ECHO
+                                         : take(tracker, sender, sighting, false);
+        if (result != TRACKER_TAKEN) {
+            tracker->stats.objects[result]++;
+            continue;
+        }
+        sighting->view->listed = true;
+        tracker->sightings[kept++] = *sighting;
+    }
+    return kept;
+}
+
+enum tracker_result follow_beacon(struct tracker *tracker, struct sender *sender)
+{
+    struct sighting *sighting = &tracker->sightings[0];
+    for (struct view *view = sender->views; view; view = view->next_of_sender)
+        if (view->beacon && view->track)
+            sighting->view = view;
+    return take(tracker, sender, sighting, true);
+}
