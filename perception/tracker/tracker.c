@@ -69,6 +69,11 @@ void tracker_free(struct tracker *t)
     free(t);
 }
 
+void tracker_set_walls(struct tracker *tracker, const struct walls *walls)
+{
+    tracker->params.walls = walls;
+}
+
 void tracker_reset(struct tracker *tracker)
 {
     tracker->sender_end = tracker->view_end = tracker->track_end = 0;
