@@ -40,6 +40,7 @@ tidy: $(BUILT_SOURCES)
 include lib/local.mk
 include proto/local.mk
 include engine/local.mk
+include perception/points/local.mk
 include perception/tracker/local.mk
 include perception/local.mk
 include config/local.mk
