@@ -41,6 +41,7 @@ include lib/local.mk
 include proto/local.mk
 include engine/local.mk
 include perception/points/local.mk
+include perception/detect/local.mk
 include perception/tracker/local.mk
 include perception/local.mk
 include config/local.mk

@@ -1,0 +1,1 @@
+EXTRA_DIST += perception/detect/scene.h
