@@ -1,4 +1,4 @@
-EXTRA_DIST += scripts/browser.py scripts/results.py scripts/town.py \
+EXTRA_DIST += scripts/browser.py scripts/results.py scripts/streets.py scripts/town.py \
 	scripts/report/__init__.py scripts/report/figures.py scripts/report/forecast.py \
 	scripts/report/paper.py scripts/report/plots.py \
 	scripts/report/roads.py scripts/report/runs.py \
