@@ -75,6 +75,8 @@ struct engine {
     struct engine_counters counters;
     uint32_t held; /* Stations, in the last frame. */
     uint32_t doubted;
+    uint64_t bytes_granted; /* In the last frame. */
+    double channel_use;
     struct health_log health;
     struct frame_times frame_times;
 };

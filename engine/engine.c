@@ -1,4 +1,5 @@
 #include "engine/core.h"
+#include "lib/radio/radio.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -23,7 +24,8 @@ enum cmass_result engine_new(const struct settings *settings, engine_send_fn *se
     made->send = send;
     made->context = context;
     const struct cmass_params *params = &settings->params;
-    enum cmass_result result = cmass_new(params, &made->scheduler);
+    struct cmass_params whole = settings_params(settings);
+    enum cmass_result result = cmass_new(&whole, &made->scheduler);
     if (result == CMASS_OK && !make_tables(made))
         result = CMASS_NO_MEMORY;
     if (result != CMASS_OK) {
@@ -57,7 +59,8 @@ enum cmass_result engine_configure(struct engine *engine, const struct settings 
 {
     if (settings->frame.clock != engine->settings.frame.clock)
         return CMASS_FIXED;
-    enum cmass_result result = cmass_configure(engine->scheduler, &settings->params);
+    struct cmass_params params = settings_params(settings);
+    enum cmass_result result = cmass_configure(engine->scheduler, &params);
     if (result != CMASS_OK)
         return result;
     engine->settings = *settings;
@@ -181,6 +184,12 @@ void engine_count_missed_frames(struct engine *engine, uint64_t count)
 void engine_count_frame_time(struct engine *engine, uint64_t duration_us)
 {
     frame_times_add(&engine->frame_times, duration_us);
+    uint32_t lead_us = radio_lead_us(&engine->settings.params);
+    if (lead_us && duration_us > lead_us && engine->settings.frame.clock == FRAME_CLOCK_SYSTEM &&
+        engine->recent[engine_frame_slot(engine)].had_grants) {
+        engine->counters.frames_late++;
+        health_note_late_frame(engine);
+    }
 }
 
 const struct engine_counters *engine_counters(const struct engine *engine)

@@ -82,10 +82,15 @@ void engine_count_frame_time(struct engine *engine, uint64_t duration_us);
 struct engine_counters {
     uint64_t frames_run;
     uint64_t frames_missed;
-    uint64_t beacons; /* Those that passed the checks, as for CAMs. */
+    uint64_t frames_late; /* Their requests left after frame.lead_ms. */
+    uint64_t beacons;     /* Those that passed the checks, as for CAMs. */
     uint64_t cams;
     uint64_t reports; /* Whole ones that were applied. */
     uint64_t grants;
+    uint64_t bytes_granted;
+    uint64_t uploads_delivered; /* These three as far as reports have told. */
+    uint64_t uploads_lost;
+    uint64_t bytes_received;
     uint64_t sends_failed;
     uint64_t drops[DROP_COUNT];
 
@@ -95,6 +100,7 @@ struct engine_counters {
     uint64_t asked_hz_sum;
     uint64_t granted_hz_sum;
     uint64_t budget_hz_sum;
+    double channel_use_sum;
 };
 
 const struct engine_counters *engine_counters(const struct engine *engine);

@@ -66,7 +66,7 @@ static void apply_reports(struct engine *engine)
         engine->counters.reports++;
         trust_note_report(engine, &report, recent);
         doubt_note_report(engine, &report);
-        health_note_report(engine, &report, recent->had_grants);
+        health_note_report(engine, &report, recent->had_grants && report.takes_uploads);
     }
 }
 
@@ -91,6 +91,17 @@ static void count_frame(struct engine *engine, const struct cmass_schedule *sche
     engine->run.granted_hz = schedule->granted_hz;
     counters->frames_run++;
     counters->grants += schedule->grant_count;
+    engine->bytes_granted = 0;
+    for (size_t i = 0; i < schedule->grant_count; i++)
+        engine->bytes_granted += schedule->grants[i]->payload_bytes;
+    engine->channel_use = schedule->channel_use;
+    counters->bytes_granted += engine->bytes_granted;
+    counters->channel_use_sum += schedule->channel_use;
+    health_note_uploads(engine, view.uploads.delivered - counters->uploads_delivered,
+                        view.uploads.lost - counters->uploads_lost);
+    counters->uploads_delivered = view.uploads.delivered;
+    counters->uploads_lost = view.uploads.lost;
+    counters->bytes_received = view.uploads.bytes;
     counters->covs_sum += view.covs;
     counters->objects_sum += view.objects;
     counters->asked_hz_sum += view.asked_hz;
@@ -116,6 +127,11 @@ static bool run_frame(struct engine *engine, uint64_t frame, uint64_t time_us,
     if (ran) {
         outbox_send_pulls(engine, schedule);
         outbox_send_schedule(engine, announce);
+        /* cmass-fusion follows the Schedules, whoever sends the Ticks. */
+        const struct settings *settings = &engine->settings;
+        if (settings->fusion.listen.family != ADDRESS_NONE &&
+            !address_equal(announce, &settings->perception.announce))
+            outbox_send_schedule(engine, &settings->perception.announce);
         trust_note_schedule(engine, schedule);
         count_frame(engine, schedule);
     }

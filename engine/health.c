@@ -1,7 +1,7 @@
 #include "engine/core.h"
 #include "lib/base/util.h"
 #include "lib/inspect.h"
-#include "lib/radio.h"
+#include "lib/radio/radio.h"
 
 #include <inttypes.h>
 #include <stdio.h>
@@ -10,6 +10,8 @@
 #define REPORT_SILENCE_FRAMES 15
 #define FRUITLESS_REPORTS 20
 #define FAR_RANGES 3.0
+#define LEAST_UPLOADS 10 /* In a minute, for their losses to be judged. */
+#define MOST_LATE_FRAMES 0.1
 
 static const char *const names[WARNING_COUNT] = {
     [WARNING_NO_FRAMES] = "no_frames",
@@ -26,6 +28,8 @@ static const char *const names[WARNING_COUNT] = {
     [WARNING_OVERLOAD] = "overload",
     [WARNING_SENDS_FAILING] = "sends_failing",
     [WARNING_INPUT_DROPPED] = "input_dropped",
+    [WARNING_UPLOADS_LOST] = "uploads_lost",
+    [WARNING_REQUESTS_LATE] = "requests_late",
     [WARNING_SNAPSHOTS_FAILING] = "snapshots_failing",
     [WARNING_STATE_NOT_RESTORED] = "state_not_restored",
     [WARNING_RECORDER_FAILING] = "recorder_failing",
@@ -85,8 +89,8 @@ static void count_station(struct census *census, const struct station_view *stat
         lesser(census->nearest_m, vec_distance(station->footprint.centre, frame->antenna));
     if (decision->verdict == VERDICT_OVER_BUDGET || decision->verdict == VERDICT_WEAK_LINK) {
         census->unaffordable++;
-        if (decision->cost_hz < census->cheapest_hz)
-            census->cheapest_hz = decision->cost_hz;
+        if (decision->cost < census->cheapest_hz)
+            census->cheapest_hz = decision->cost;
     }
 }
 
@@ -159,6 +163,10 @@ static void check_grants(const struct engine *engine, const struct frame_view *f
     if (census->cheapest_hz == RADIO_UNAFFORDABLE)
         health_warn(health, WARNING_NO_GRANT_FITS,
                     "no grant fits: every link is too weak for the payload at any bandwidth");
+    else if (engine->settings.params.profile != CMASS_PROFILE_IDEAL)
+        health_warn(health, WARNING_NO_GRANT_FITS,
+                    "no grant fits the budget: the cheapest upload needs %.3g times as much",
+                    census->cheapest_hz / greater(engine->run.budget_hz, 1));
     else
         health_warn(health, WARNING_NO_GRANT_FITS,
                     "no grant fits the budget of %.3f MHz: the cheapest upload needs %.3f MHz",
@@ -193,6 +201,32 @@ static void check_perception(const struct engine *engine, struct health *health)
             "the perception process restarted its tracker %.0f s ago, and gave its track ids to "
             "other road users",
             seconds_since(engine, EVENT_TRACKER_RESTARTED));
+}
+
+static void check_uploads(const struct engine *engine, struct health *health)
+{
+    const struct health_log *log = &engine->health;
+    uint64_t now_s = engine->run.steady_us / 1000000;
+    uint64_t lost = 0;
+    uint64_t all = 0;
+    for (const struct upload_second *past = log->uploads; past < log->uploads + LOSS_WINDOW_S;
+         past++) {
+        bool recent = now_s - past->second < LOSS_WINDOW_S;
+        lost += recent ? past->lost : 0;
+        all += recent ? past->lost + past->delivered : 0;
+    }
+    if (now_s >= LOSS_WINDOW_S - 1 && all >= LEAST_UPLOADS && 3 * lost >= all)
+        health_warn(health, WARNING_UPLOADS_LOST,
+                    "%" PRIu64 " of %" PRIu64
+                    " uploads were lost in the last minute: check the channel, the radio keys, and "
+                    "`explain` for each vehicle's link",
+                    lost, all);
+    if (log->late_frames > MOST_LATE_FRAMES)
+        health_warn(health, WARNING_REQUESTS_LATE,
+                    "in %.0f%% of frames the requests leave after their uploads should start: "
+                    "raise frame.lead_ms from %g",
+                    100 * lesser(log->late_frames, 1),
+                    radio_lead_us(&engine->settings.params) / 1e3);
 }
 
 static void check_load(const struct engine *engine, struct health *health)
@@ -230,6 +264,7 @@ void health_check(const struct engine *engine, struct health *health)
     check_clocks(engine, &frame, &census, health);
     check_grants(engine, &frame, &census, health);
     check_perception(engine, health);
+    check_uploads(engine, health);
     check_load(engine, health);
     check_sockets(engine, health);
 }

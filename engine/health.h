@@ -21,6 +21,8 @@ enum warning {
     WARNING_OVERLOAD,
     WARNING_SENDS_FAILING,
     WARNING_INPUT_DROPPED,
+    WARNING_UPLOADS_LOST,
+    WARNING_REQUESTS_LATE,
 
     /* Only the daemon knows of these, and raises them with health_raise(). */
     WARNING_SNAPSHOTS_FAILING,

@@ -1,7 +1,10 @@
 #include "engine/core.h"
 #include "lib/inspect.h"
 
+#include <string.h>
+
 #define CAM_SMOOTHING 0.05
+#define LATE_SMOOTHING 0.005
 
 void health_note(struct engine *engine, enum health_event event)
 {
@@ -34,8 +37,24 @@ void health_note_drop(struct engine *engine, enum drop drop)
     }
 }
 
+void health_note_uploads(struct engine *engine, uint64_t delivered, uint64_t lost)
+{
+    uint64_t second = engine->run.steady_us / 1000000;
+    struct upload_second *now = &engine->health.uploads[second % LOSS_WINDOW_S];
+    if (now->second != second)
+        *now = (struct upload_second){.second = second};
+    now->delivered += delivered;
+    now->lost += lost;
+}
+
+void health_note_late_frame(struct engine *engine)
+{
+    engine->health.late_frames += LATE_SMOOTHING;
+}
+
 void health_note_frame(struct engine *engine)
 {
+    engine->health.late_frames *= 1 - LATE_SMOOTHING;
     for (enum engine_port port = 0; port <= PORT_PERCEPTION; port++)
         drop_tally_age(&engine->health.sockets[port], engine->settings.params.period_us);
 }
@@ -68,7 +87,7 @@ void health_note_report(struct engine *engine, const struct cmass_report *report
     log->tracker_epoch = report->tracker_epoch;
     log->tracks_jumped = tracks_jumped;
     health_note(engine, EVENT_REPORT);
-    if (any_upload_came(engine, report))
+    if (any_upload_came(engine, report) || !report->takes_uploads)
         log->fruitless_reports = 0;
     else if (had_grants)
         log->fruitless_reports++;
@@ -79,6 +98,7 @@ void health_start_run(struct engine *engine)
     struct health_log *log = &engine->health;
     log->first_frame = engine->counters.frames_run;
     log->seen[EVENT_REPORT] = 0;
+    memset(log->uploads, 0, sizeof log->uploads);
     log->seen[EVENT_TRACKER_RESTARTED] = 0;
     log->fruitless_reports = 0;
 }

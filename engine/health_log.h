@@ -25,6 +25,15 @@ enum health_event {
     EVENT_COUNT,
 };
 
+/* The uploads that reports told of in one second of the run. */
+struct upload_second {
+    uint64_t second;
+    uint64_t delivered;
+    uint64_t lost;
+};
+
+#define LOSS_WINDOW_S 60
+
 struct health_log {
     uint64_t first_frame;       /* The value of frames_run when the run began. */
     uint64_t seen[EVENT_COUNT]; /* One more than its value at the event. 0: never. */
@@ -32,9 +41,11 @@ struct health_log {
     enum drop last_ignored;
     struct drop_tally sockets[PORT_PERCEPTION + 1];
     uint64_t tracker_epoch;
-    uint64_t tracks_jumped;     /* The scheduler's count after the last report. */
-    double skewed_cams;         /* Their share among the latest. */
-    uint64_t fruitless_reports; /* In a row, on frames with grants. */
+    uint64_t tracks_jumped;                      /* The scheduler's count after the last report. */
+    double skewed_cams;                          /* Their share among the latest. */
+    uint64_t fruitless_reports;                  /* In a row, on frames with grants. */
+    struct upload_second uploads[LOSS_WINDOW_S]; /* A ring. */
+    double late_frames;                          /* Their share among the latest. */
     char raised[WARNING_COUNT - WARNING_FIRST_RAISED][WARNING_TEXT_SIZE];
 };
 
@@ -42,6 +53,8 @@ void health_note(struct engine *engine, enum health_event event);
 void health_note_drop(struct engine *engine, enum drop drop);
 void health_note_frame(struct engine *engine);
 void health_note_report(struct engine *engine, const struct cmass_report *report, bool had_grants);
+void health_note_uploads(struct engine *engine, uint64_t delivered, uint64_t lost);
+void health_note_late_frame(struct engine *engine);
 void health_note_cam(struct engine *engine, int32_t age_ms);
 void health_start_run(struct engine *engine);
 

@@ -1,7 +1,8 @@
 #include "engine/core.h"
 #include "engine/peers/credit.h"
+#include "lib/base/util.h"
 #include "lib/inspect.h"
-#include "lib/radio.h"
+#include "lib/radio/radio.h"
 
 #include <assert.h>
 #include <stdlib.h>
@@ -58,22 +59,20 @@ static void send_datagram(struct engine *engine, enum engine_port port, const st
 static struct pull local_pull(const struct settings *settings, const struct run *run,
                               const struct cmass_grant *grant)
 {
-    return (struct pull){.frame = run->frame,
-                         .station_id = grant->station_id,
-                         .bandwidth_hz = grant->bandwidth_hz,
-                         .offset_hz = grant->offset_hz,
-                         .payload_bytes = grant->payload_bytes,
-                         .deadline_us = grant->deadline_us,
-                         .has_region = true,
-                         .region = *grant->local_region,
-                         .time_us = run->time_us,
-                         .requester_id = settings->site.id,
-                         .upload_to = settings->perception.upload_to,
-                         .start_us = grant->start_us,
-                         .duration_us = grant->duration_us,
-                         .feature_format = settings->params.feature_format,
-                         .has_user = settings->params.feature_format != 0,
-                         .user = *grant->local_user};
+    struct pull pull = pull_of_grant(grant);
+    pull.frame = run->frame;
+    pull.time_us = run->time_us;
+    pull.requester_id = settings->site.id;
+    pull.upload_to = settings->perception.upload_to;
+    pull.feature_format = settings->params.feature_format;
+    pull.has_user = settings->params.feature_format != 0;
+    pull.user = *grant->local_user;
+    return pull;
+}
+
+static bool shares_a_packet(const struct engine *engine)
+{
+    return engine->settings.params.profile == CMASS_PROFILE_ITS_G5;
 }
 
 uint32_t outbox_longest_pull(const struct engine *engine, bool accepts_tiles)
@@ -87,7 +86,7 @@ uint32_t outbox_longest_pull(const struct engine *engine, bool accepts_tiles)
     if (mask_size)
         region = (struct cmass_region){
             .shape = CMASS_TILES, .columns = 8, .rows = mask_size, .mask = mask};
-    uint32_t slot_us = params->sharing == CMASS_TIME ? UINT32_MAX : 0;
+    uint32_t slot_us = params->sharing == CMASS_TIME || radio_lead_us(params) ? UINT32_MAX : 0;
     struct cmass_box user = {.length_m = 1, .width_m = 1, .height_m = 1};
     struct cmass_grant grant = {.station_id = UINT32_MAX,
                                 .bandwidth_hz = engine->settings.radio.bandwidth_hz,
@@ -97,33 +96,92 @@ uint32_t outbox_longest_pull(const struct engine *engine, bool accepts_tiles)
                                 .local_region = &region,
                                 .local_user = &user,
                                 .start_us = slot_us,
-                                .duration_us = slot_us};
+                                .duration_us = slot_us,
+                                .subchannel_slots =
+                                    params->profile == CMASS_PROFILE_SIDELINK ? UINT32_MAX : 0};
     /* Local positions are the longer form. A grid's true sides may take two bytes more. */
     struct message message = {.type = MESSAGE_PULL,
                               .pull = local_pull(&engine->settings, &engine->run, &grant)};
-    return (uint32_t)codec_encode(engine->codec, &message, NULL, SIZE_MAX) + (mask_size ? 2 : 0);
+    uint32_t size =
+        (uint32_t)codec_encode(engine->codec, &message, NULL, SIZE_MAX) + (mask_size ? 2 : 0);
+    if (!shares_a_packet(engine))
+        return size;
+    /* A station's bursts are 25 ms apart, and each takes up to 17 bytes. */
+    return (uint32_t)lesser(size + 17 * ceil(params->period_us / 25e3), CODEC_MAX_PULLS);
 }
 
-static void send_pull(struct engine *engine, const struct pull *local,
-                      const struct cmass_grant *grant)
+/* The way to the vehicle. NULL with radio.pull_to, which all share. */
+static const struct route *route_of(struct engine *engine, uint32_t station_id,
+                                    enum engine_port *port)
 {
-    struct message message = {.type = MESSAGE_PULL, .pull = *local};
-    message.pull.region = *grant->region;
-    message.pull.user = *grant->user;
-    uint8_t bytes[CODEC_MAX_PULL];
-    size_t size = codec_encode(engine->codec, &message, bytes, sizeof bytes);
-
-    if (engine->settings.radio.pull_to.family != ADDRESS_NONE) {
-        send_datagram(engine, PORT_RADIO, &engine->settings.radio.pull_to, bytes, size);
-        return;
-    }
+    *port = PORT_RADIO;
+    if (engine->settings.radio.pull_to.family != ADDRESS_NONE)
+        return NULL;
     const struct member *member =
-        roster_find_member(&engine->roster, engine->scheduler, grant->station_id);
+        roster_find_member(&engine->roster, engine->scheduler, station_id);
     assert(member); /* Only a station that beacons is granted, and each of those has a source. */
-    const struct link *home = member_home(member);
-    credit_spend(engine, home->source, size);
-    send_datagram(engine, home == &member->cam ? PORT_CAM : PORT_RADIO, &home->source->address,
+    const struct route *home = member_home(member);
+    *port = home == &member->cam ? PORT_CAM : PORT_RADIO;
+    return home;
+}
+
+static bool share_a_route(struct engine *engine, uint32_t first_id, uint32_t second_id)
+{
+    enum engine_port ports[2];
+    const struct route *first = route_of(engine, first_id, &ports[0]);
+    const struct route *second = route_of(engine, second_id, &ports[1]);
+    return !first || (first->source == second->source && ports[0] == ports[1]);
+}
+
+static void send_request(struct engine *engine, uint32_t station_id, const struct message *message)
+{
+    uint8_t bytes[CODEC_MAX_PULLS];
+    size_t size = codec_encode(engine->codec, message, bytes,
+                               message->type == MESSAGE_PULL ? CODEC_MAX_PULL : sizeof bytes);
+    enum engine_port port;
+    const struct route *home = route_of(engine, station_id, &port);
+    if (home)
+        credit_spend(engine, home->source, size);
+    send_datagram(engine, port, home ? &home->source->address : &engine->settings.radio.pull_to,
                   bytes, size);
+}
+
+/* In the form of the vehicle's own positions. */
+static struct pull request_of(const struct outbox *outbox, const struct cmass_schedule *schedule,
+                              size_t index)
+{
+    struct pull pull = outbox->grants[index];
+    pull.region = *schedule->grants[index]->region;
+    pull.user = *schedule->grants[index]->user;
+    return pull;
+}
+
+static void send_apart(struct engine *engine, const struct cmass_schedule *schedule)
+{
+    for (size_t i = 0; i < schedule->grant_count; i++) {
+        struct message message = {.type = MESSAGE_PULL,
+                                  .pull = request_of(&engine->outbox, schedule, i)};
+        send_request(engine, message.pull.station_id, &message);
+    }
+}
+
+/* One datagram for each route. Each grant has a burst, so there are few. */
+static void send_together(struct engine *engine, const struct cmass_schedule *schedule)
+{
+    bool sent[RADIO_MAX_BURSTS] = {false};
+    struct pull pulls[RADIO_MAX_BURSTS];
+    for (size_t first = 0; first < schedule->grant_count; first++) {
+        uint32_t first_id = schedule->grants[first]->station_id;
+        struct message message = {.type = MESSAGE_PULLS, .pulls = {pulls, 0}};
+        for (size_t i = first; i < schedule->grant_count; i++) {
+            if (sent[i] || !share_a_route(engine, first_id, schedule->grants[i]->station_id))
+                continue;
+            sent[i] = true;
+            pulls[message.pulls.count++] = request_of(&engine->outbox, schedule, i);
+        }
+        if (message.pulls.count)
+            send_request(engine, first_id, &message);
+    }
 }
 
 static void keep_part(void *outbox, const uint8_t *bytes, size_t size)
@@ -134,10 +192,9 @@ static void keep_part(void *outbox, const uint8_t *bytes, size_t size)
 void outbox_send_pulls(struct engine *engine, const struct cmass_schedule *schedule)
 {
     struct outbox *outbox = &engine->outbox;
-    for (size_t i = 0; i < schedule->grant_count; i++) {
+    for (size_t i = 0; i < schedule->grant_count; i++)
         outbox->grants[i] = local_pull(&engine->settings, &engine->run, schedule->grants[i]);
-        send_pull(engine, &outbox->grants[i], schedule->grants[i]);
-    }
+    (shares_a_packet(engine) ? send_together : send_apart)(engine, schedule);
     struct schedule_part whole = {.frame = schedule->frame,
                                   .time_us = schedule->time_us,
                                   .budget_hz = schedule->budget_hz,

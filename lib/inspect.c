@@ -1,6 +1,6 @@
 #include "lib/inspect.h"
 
-#include "lib/radio.h"
+#include "lib/radio/radio.h"
 #include "lib/scheduler.h"
 
 static const struct {
@@ -9,7 +9,7 @@ static const struct {
 } verdicts[] = {
     [VERDICT_OWN_SENSOR] = {"own_sensor", "it is the user's own sensor, always fused and free"},
     [VERDICT_NEWCOMER] = {"newcomer", "granted, because it had never been scheduled"},
-    [VERDICT_PICKED] = {"picked", "granted on its score per hertz"},
+    [VERDICT_PICKED] = {"picked", "granted on its score for its cost"},
     [VERDICT_OUTBID] = {"outbid", "others went first, and what they left was too little"},
     [VERDICT_MAX_GRANTS] = {"max_grants", "others went first, and took all of max_grants"},
     [VERDICT_OVER_BUDGET] = {"over_budget", "its upload costs more than the whole budget"},
@@ -22,6 +22,7 @@ static const struct {
     [VERDICT_BACKED_OFF] = {"backed_off", "its last uploads never came, so it waits for a retry"},
     [VERDICT_HELD] = {"held", "its source has used up its claim, until its stations deliver"},
     [VERDICT_NOT_WORTH] = {"not_worth", "its data would add next to nothing"},
+    [VERDICT_GATE_CLOSED] = {"gate_closed", "congestion control keeps it silent for too long"},
 };
 
 const char *verdict_name(enum verdict verdict)
@@ -43,6 +44,8 @@ struct frame_view inspect_frame(const struct cmass *scheduler)
         .antenna = model->antenna,
         .lambda = scheduler->plan.lambda,
         .objects = model->track_slots.count,
+        .uploads = model->uploads,
+        .chance_loss = air_chance_loss(&model->air),
         .tracks_dropped = model->tracks_dropped,
         .tracks_jumped = model->tracks_jumped,
         .pairs_dropped = model->topology.joints_dropped,
@@ -59,8 +62,8 @@ struct frame_view inspect_frame(const struct cmass *scheduler)
         if (!bits_has(model->looking, slot) || model_is_own(model, slot))
             continue;
         view.covs++;
-        if (station->decision.cost_hz != RADIO_UNAFFORDABLE)
-            view.asked_hz += station->decision.cost_hz;
+        if (station->decision.cost != RADIO_UNAFFORDABLE)
+            view.asked_hz += station->decision.cost;
     }
     return view;
 }
@@ -97,10 +100,16 @@ bool inspect_station(const struct cmass *scheduler, size_t slot, struct station_
         .beacons = station->beacons,
         .shares_sensor = station->shares_sensor,
         .accepts_tiles = station->accepts_tiles,
-        .gain_measured = station->link.measured,
+        .gain_measured = station->link.gain.measured,
         .ever_delivered = station->link.ever_delivered,
         .losses = station->link.losses,
-        .wait_frames = station->link.wait_frames,
+        .wait_frames = link_wait_frames(&station->link),
+        .liveness = link_liveness(&station->link),
+        .throughput_mbit = station->link.throughput.measured
+                               ? 8 * pow(10, station->link.throughput.latest_db / 10) /
+                                     radio_upload_us(&model->params)
+                               : NAN,
+        .uploads = station->link.counts,
         .decision = station->decision,
     };
     return true;

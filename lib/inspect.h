@@ -2,7 +2,8 @@
 #ifndef LIB_INSPECT_H
 #define LIB_INSPECT_H
 
-#include "lib/region.h"
+#include "lib/model/link.h"
+#include "lib/policy/portion.h"
 
 /* Why a station was or was not granted. */
 enum verdict {
@@ -12,15 +13,16 @@ enum verdict {
     VERDICT_OUTBID,   /* Others took the budget first. */
     VERDICT_MAX_GRANTS,
     VERDICT_OVER_BUDGET, /* It costs more than the whole budget. */
-    VERDICT_WEAK_LINK,   /* No bandwidth would carry the payload. */
+    VERDICT_WEAK_LINK,   /* No budget would carry the payload. */
     VERDICT_OUT_OF_RANGE,
     VERDICT_SILENT, /* No beacon for three of its intervals. */
     VERDICT_NOT_SHARING,
     VERDICT_NO_USER, /* A vehicle user's own beacons are missing. */
     VERDICT_OTHER_FORMAT,
-    VERDICT_BACKED_OFF, /* Its last uploads never came. */
-    VERDICT_HELD,       /* See lib/standing.h. */
-    VERDICT_NOT_WORTH,  /* With tiles: it would add next to nothing. */
+    VERDICT_BACKED_OFF,  /* Its last uploads never came. */
+    VERDICT_HELD,        /* See lib/standing.h. */
+    VERDICT_NOT_WORTH,   /* With tiles: it would add next to nothing. */
+    VERDICT_GATE_CLOSED, /* Congestion control keeps it silent for too much of the frame. */
 };
 
 /* A word for programs, such as "over_budget", and a sentence for people. */
@@ -41,8 +43,11 @@ struct score {
 
 struct decision {
     enum verdict verdict;
-    /* Of the region; with tiles, of those granted or else of one. RADIO_UNAFFORDABLE: none. */
-    uint32_t cost_hz;
+    /* In shares: of the portion, or of the tiles granted. RADIO_UNAFFORDABLE: none. */
+    uint32_t cost;
+    struct portion portion; /* With tiles, the bytes of one. */
+    struct radio_link link;
+    double chance;  /* That its data would come and be fused, but for losses by chance. */
     uint32_t tiles; /* Granted. */
     double gain_db; /* What the link was priced by. */
     struct score score;
@@ -61,8 +66,11 @@ struct station_view {
     bool accepts_tiles;
     bool gain_measured;
     bool ever_delivered;
-    uint32_t losses;      /* Uploads in a row that never came. */
-    uint32_t wait_frames; /* Until it is tried again. */
+    uint32_t losses;        /* Uploads in a row that never came. */
+    uint32_t wait_frames;   /* Until it is tried again. */
+    double liveness;        /* The chance that it can deliver at all. */
+    double throughput_mbit; /* As receipts last showed it; NAN if none has. */
+    struct upload_counts uploads;
     struct decision decision;
 };
 
@@ -90,7 +98,9 @@ struct frame_view {
     uint64_t asked_hz;       /* The sum of the finite costs of the CoVs. */
     uint64_t tracks_dropped; /* Since the start, for want of room. */
     uint64_t pairs_dropped;
-    uint64_t tracks_jumped; /* Ids that turned up too far away to be the same road user. */
+    uint64_t tracks_jumped;       /* Ids that turned up too far away to be the same road user. */
+    struct upload_counts uploads; /* Since the start. */
+    double chance_loss;           /* The share of uploads that are lost whatever their margin. */
 };
 
 struct frame_view inspect_frame(const struct cmass *scheduler);

@@ -2,7 +2,7 @@
 noinst_LTLIBRARIES += lib/libcore.la
 lib_libcore_la_SOURCES = \
 	lib/check.c lib/check.h lib/inspect.c lib/inspect.h lib/params.c lib/params.h \
-	lib/radio.c lib/radio.h lib/region.c lib/region.h lib/replay.c lib/scheduler.c \
+	lib/region.c lib/region.h lib/replay.c lib/scheduler.c \
 	lib/scheduler.h lib/standing.h lib/study.h \
 	lib/base/bits.h lib/base/pool.c lib/base/pool.h lib/base/random.h lib/base/sized.h \
 	lib/base/sort.c lib/base/sort.h lib/base/util.h \
@@ -20,16 +20,21 @@ lib_libcore_la_SOURCES = \
 	lib/forecast/see/horizon.h lib/forecast/see/vista.c lib/forecast/see/vista.h \
 	lib/geo/earth.c lib/geo/earth.h lib/geo/plane.c lib/geo/plane.h lib/geo/walls.c \
 	lib/geo/walls.h \
-	lib/model/frames.c lib/model/frames.h lib/model/link.c lib/model/link.h \
+	lib/model/frames.c lib/model/frames.h lib/model/gauge.c lib/model/gauge.h \
+	lib/model/link.c lib/model/link.h \
 	lib/model/model.c lib/model/model.h lib/model/motion.c lib/model/motion.h \
 	lib/model/slots.c lib/model/slots.h lib/model/station.c lib/model/station.h \
 	lib/model/topology.c lib/model/topology.h lib/model/track.c lib/model/track.h \
 	lib/model/zones.c lib/model/zones.h \
 	lib/model/update/advance.c lib/model/update/advance.h lib/model/update/beacons.c \
 	lib/model/update/beacons.h lib/model/update/reports.c lib/model/update/reports.h \
-	lib/model/update/twins.c lib/model/update/twins.h \
+	lib/model/update/twins.c lib/model/update/twins.h lib/model/update/uploads.c \
+	lib/model/update/uploads.h \
 	lib/policy/greedy.c lib/policy/greedy.h lib/policy/plan.c lib/policy/plan.h \
 	lib/policy/published.c lib/policy/published.h \
+	lib/policy/portion.c lib/policy/portion.h \
+	lib/radio/ideal.c lib/radio/ip.c lib/radio/its_g5.c lib/radio/profile.h lib/radio/radio.c \
+	lib/radio/radio.h lib/radio/sidelink.c \
 	lib/sight/bearings.c lib/sight/bearings.h lib/sight/boxes.c lib/sight/boxes.h \
 	lib/sight/lineup.c lib/sight/lineup.h lib/sight/shadows.c lib/sight/shadows.h \
 	lib/sight/sight.c lib/sight/sight.h \

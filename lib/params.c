@@ -3,6 +3,7 @@
 #include "lib/base/sized.h"
 #include "lib/base/util.h"
 #include "lib/check.h"
+#include "lib/radio/radio.h"
 
 static const struct cmass_params defaults = {
     .size = sizeof defaults,
@@ -31,6 +32,11 @@ static const struct cmass_params defaults = {
     .longitude_deg = NAN,
     .max_stations = 512,
     .max_tracks = 4096,
+    .lead_ms = NAN,
+    .channel_share = 0.3,
+    .max_duty = 0.03,
+    .header_bytes = 80,
+    .subchannel_blocks = 10,
 };
 
 void cmass_params_init_sized(struct cmass_params *params, size_t size)
@@ -73,6 +79,16 @@ static bool check_radio(const struct cmass_params *params)
            within(params->range_m, 0, MAX_RANGE_M) && (unsigned)params->sharing <= CMASS_TIME;
 }
 
+static bool check_profile(const struct cmass_params *params)
+{
+    return (unsigned)params->profile <= CMASS_PROFILE_SIDELINK &&
+           (unsigned)params->sidelink <= CMASS_LTE && unset_or_within(params->lead_ms, 0, 1e6) &&
+           within(params->rate_mbit, 0, 1e6) && within(params->channel_share, 0, 1) &&
+           within(params->max_duty, 1e-6, 1) && params->header_bytes <= 1000 &&
+           within(params->subchannel_blocks, 10, 100) && params->upload_to_bytes <= 1000 &&
+           !radio_fault(params);
+}
+
 static bool check_site(const struct cmass_params *params)
 {
     return (params->role == CMASS_ROADSIDE ||
@@ -92,7 +108,8 @@ bool params_read(struct cmass_params *ours, const struct cmass_params *theirs)
 {
     *ours = defaults;
     return sized_read(ours, sizeof *ours, theirs, SIZE_THROUGH(struct cmass_params, max_tracks)) &&
-           check_policy(ours) && check_method(ours) && check_radio(ours) && check_site(ours);
+           check_policy(ours) && check_method(ours) && check_radio(ours) && check_profile(ours) &&
+           check_site(ours);
 }
 
 bool params_are_compatible(const struct cmass_params *a, const struct cmass_params *b)

@@ -166,6 +166,16 @@ static bool list_stations(struct cmass_replay *replay, const struct cmass_report
     return true;
 }
 
+/* A caller that was built with shorter detections indexes ours by its own size. */
+static void close_ranks(struct cmass_replay *replay, const struct cmass_report *fused)
+{
+    size_t stride = fused->detection_count ? fused->detections[0].size : SIZE_MAX;
+    for (size_t i = 0; stride < sizeof *replay->detections && i < fused->detection_count; i++) {
+        replay->detections[i].size = stride;
+        memmove((char *)replay->detections + i * stride, &replay->detections[i], stride);
+    }
+}
+
 enum cmass_result cmass_replay_run(struct cmass_replay *replay, const struct cmass_report *fused,
                                    const struct cmass_report **report)
 {
@@ -194,6 +204,7 @@ enum cmass_result cmass_replay_run(struct cmass_replay *replay, const struct cma
     for (size_t i = 0; checked.pairs_replayed && i < count; i++)
         try_pairs(replay, i);
     flush(replay);
+    close_ranks(replay, &checked);
     if (replay->result == CMASS_OK)
         *report = &replay->report;
     return replay->result;

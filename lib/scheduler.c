@@ -130,12 +130,9 @@ enum cmass_result cmass_add_report(struct cmass *scheduler, const struct cmass_r
     enum cmass_result result = reports_admit(&scheduler->model, &checked, &age);
     if (result != CMASS_OK)
         return result;
-    struct knowledge *knowledge = &scheduler->forecast.knowledge;
-    if (forecasts(scheduler))
-        knowledge_note_uploads(knowledge, &scheduler->model, &checked, age);
     reports_apply(&scheduler->model, &checked, age);
     if (forecasts(scheduler))
-        knowledge_learn(knowledge, &scheduler->model, &checked, age);
+        knowledge_learn(&scheduler->forecast.knowledge, &scheduler->model, &checked, age);
     return CMASS_OK;
 }
 

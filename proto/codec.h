@@ -15,6 +15,7 @@
 #define CODEC_MAX_MESSAGE ((size_t)2 * CODEC_MAX_DATAGRAM)
 #define CODEC_MAX_BEACON 4096
 #define CODEC_MAX_PULL 1232
+#define CODEC_MAX_PULLS 1398
 #define CODEC_MAX_PARTS 4096
 #define CODEC_MAX_TIME_US (((uint64_t)1 << 62) - 1)
 
@@ -35,7 +36,20 @@ struct pull {
     uint32_t feature_format;
     bool has_user;
     struct cmass_box user;
+    const struct cmass_burst *bursts;
+    size_t burst_count;
+    uint32_t mcs;
+    uint32_t subchannel_slots; /* 0: neither field is sent. */
 };
+
+/* Each is whole here. On the wire, the later ones leave out what they share with the first. */
+struct pulls {
+    const struct pull *pulls;
+    size_t count;
+};
+
+/* A grant's own fields, in local positions. */
+struct pull pull_of_grant(const struct cmass_grant *grant);
 
 /* The bytes in the mask of a region of tiles. */
 static inline uint64_t codec_mask_size(const struct cmass_region *region)
@@ -78,6 +92,7 @@ enum message_type {
     MESSAGE_REPORT,
     MESSAGE_BUDGET,
     MESSAGE_TICK,
+    MESSAGE_PULLS,
 };
 
 struct message {
@@ -85,6 +100,7 @@ struct message {
     union {
         struct cmass_beacon beacon; /* arrival_us is not on the wire, and reads as 0. */
         struct pull pull;
+        struct pulls pulls;
         struct schedule_part schedule;
         struct report_part report;
         struct budget budget;

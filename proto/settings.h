@@ -10,6 +10,7 @@
 #include "proto/v2x/v2x.h"
 
 #include <cmass/cmass.h>
+#include <string.h>
 
 #define SETTINGS_PATH_SIZE 1024
 #define SETTINGS_SOCKET_SIZE 108    /* That of sockaddr_un's path. */
@@ -137,5 +138,15 @@ struct settings {
         enum log_level level;
     } log;
 };
+
+/* The library's parameters, with those that follow from other keys. */
+static inline struct cmass_params settings_params(const struct settings *settings)
+{
+    struct cmass_params params = settings->params;
+    params.band_hz = settings->radio.bandwidth_hz;
+    size_t length = strlen(settings->perception.upload_to);
+    params.upload_to_bytes = length ? (uint32_t)length + 3 : 0; /* With its tag and length. */
+    return params;
+}
 
 #endif

@@ -4,6 +4,9 @@ sim_libsim_la_SOURCES = \
 	sim/memory.c sim/memory.h \
 	sim/output.c sim/output.h \
 	sim/process.c sim/process.h \
+	sim/air/gates.c sim/air/gates.h \
+	sim/air/ideal.c sim/air/ip.c sim/air/its_g5.c sim/air/sidelink.c \
+	sim/air/referee.c sim/air/referee.h \
 	sim/capture/export.c sim/capture/export.h \
 	sim/capture/fragments.c sim/capture/fragments.h \
 	sim/capture/layers.c sim/capture/layers.h \
@@ -15,6 +18,7 @@ sim_libsim_la_SOURCES = \
 	sim/cli/flags.c sim/cli/flags.h \
 	sim/cli/options.h \
 	sim/cli/missed.c sim/cli/missed.h \
+	sim/cli/packet_log.c sim/cli/packet_log.h \
 	sim/cli/page.c sim/cli/page.h \
 	sim/cli/parse.c sim/cli/parse.h \
 	sim/cli/place.c sim/cli/place.h \
@@ -35,6 +39,7 @@ sim_libsim_la_SOURCES = \
 	sim/link/link.h \
 	sim/link/socket.c sim/link/socket.h \
 	sim/link/udp.c \
+	sim/play/baseline.c sim/play/baseline.h \
 	sim/play/beaconing.c sim/play/beaconing.h \
 	sim/play/client.c sim/play/client.h \
 	sim/play/perception.c sim/play/perception.h \

@@ -1,5 +1,9 @@
 #include "config/settings/rules.h"
 
+#include "lib/radio/radio.h"
+
+#include <string.h>
+
 static const struct key *blame(const char *name, const char *cause, struct fault *fault)
 {
     fault_at(fault, NULL, 0, "%s %s", name, cause);
@@ -19,7 +23,13 @@ const struct key *rules_broken(const struct settings *settings, struct fault *fa
         return blame("scheduler.grants", "is tiles, which needs scheduler.policy: forecast", fault);
     if (params->bytes_per_m2 == 0 && params->overhead_bytes == 0)
         return blame("payload.bytes_per_m2", "is 0, which needs payload.overhead_bytes", fault);
-    return NULL;
+    /* Its sentence starts with the key that is at fault. */
+    const char *cause = radio_fault(params);
+    if (!cause)
+        return NULL;
+    char name[KEY_NAME_SIZE];
+    snprintf(name, sizeof name, "%.*s", (int)strcspn(cause, " "), cause);
+    return blame(name, cause + strlen(name) + 1, fault);
 }
 
 bool config_check(const struct settings *settings, struct fault *fault)

@@ -22,43 +22,43 @@ struct admission {
     uint32_t searched[RANK_PROVEN + 1];
 };
 
-static struct link *link_for(struct member *member, const struct queued_beacon *entry)
+static struct route *route_for(struct member *member, const struct queued_beacon *entry)
 {
     return entry->is_cam ? &member->cam : &member->beacon;
 }
 
-static bool comes_by(const struct link *link, const struct queued_beacon *entry)
+static bool comes_by(const struct route *route, const struct queued_beacon *entry)
 {
-    return link->source && address_equal(&link->source->address, &entry->source);
+    return route->source && address_equal(&route->source->address, &entry->source);
 }
 
 bool admission_enqueue(struct engine *engine, const struct queued_beacon *entry)
 {
     struct member *member =
         roster_find_member(&engine->roster, engine->scheduler, entry->beacon.station_id);
-    bool at_home = member && comes_by(link_for(member, entry), entry);
+    bool at_home = member && comes_by(route_for(member, entry), entry);
     return beacon_queue_push(&engine->beacons, entry,
                              at_home ? (int)(member - engine->roster.members) : -1);
 }
 
-static bool heard_within(const struct engine *engine, const struct link *link, uint64_t span_us)
+static bool heard_within(const struct engine *engine, const struct route *route, uint64_t span_us)
 {
-    return link->source && engine->run.steady_us - link->heard_us <= span_us;
+    return route->source && engine->run.steady_us - route->heard_us <= span_us;
 }
 
 /* Whether another source still speaks for the station. */
 static bool is_taken(const struct engine *engine, struct member *member,
                      const struct queued_beacon *entry)
 {
-    const struct link *link = link_for(member, entry);
-    if (comes_by(link, entry))
+    const struct route *route = route_for(member, entry);
+    if (comes_by(route, entry))
         return false;
-    if (heard_within(engine, link, LIVE_US))
+    if (heard_within(engine, route, LIVE_US))
         return true;
     if (entry->is_cam || !heard_within(engine, &member->cam, LIVE_US))
         return false;
-    if (link->source)
-        return heard_within(engine, link, OFFER_US);
+    if (route->source)
+        return heard_within(engine, route, OFFER_US);
     /* Its first Beacon: if pull requests already follow its CAMs, they stay with that host. */
     const struct settings *settings = &engine->settings;
     return settings->radio.cam_senders_share && settings->radio.pull_to.family == ADDRESS_NONE &&
@@ -69,16 +69,16 @@ static void note_heard(struct admission *admission, struct member *member,
                        const struct queued_beacon *entry)
 {
     struct engine *engine = admission->engine;
-    struct link *link = link_for(member, entry);
-    if (!comes_by(link, entry)) {
-        roster_link(link, roster_add_source(&engine->roster, &entry->source));
-        link->since_frame = engine->run.frame;
-        if (trust_note_growth(link->source))
+    struct route *route = route_for(member, entry);
+    if (!comes_by(route, entry)) {
+        roster_route(route, roster_add_source(&engine->roster, &entry->source));
+        route->since_frame = engine->run.frame;
+        if (trust_note_growth(route->source))
             admission->searched[RANK_NEW] = 0;
     }
-    link->heard_us = engine->run.steady_us;
-    link->source->heard_us = engine->run.steady_us;
-    credit_earn(link->source, entry->datagram_size);
+    route->heard_us = engine->run.steady_us;
+    route->source->heard_us = engine->run.steady_us;
+    credit_earn(route->source, entry->datagram_size);
 }
 
 static bool table_is_full(const struct engine *engine)

@@ -55,7 +55,7 @@ static bool shares_a_proven_host(const struct roster *roster, const struct peer 
 static bool is_believed(const struct engine *engine, uint32_t slot, struct station_view *view)
 {
     const struct member *member = &engine->roster.members[slot];
-    const struct link *home = member_home(member);
+    const struct route *home = member_home(member);
     return rank_of(member) == RANK_NEW &&
            (home == &member->cam || home->source->links <= FEW_FROM_ONE_SOURCE) &&
            inspect_station(engine->scheduler, slot, view) &&

@@ -96,11 +96,11 @@ struct peer *roster_add_source(struct roster *roster, const struct address *addr
     return source ? source : roster_place_source(roster, clear_source_slot(roster), address);
 }
 
-void roster_link(struct link *link, struct peer *source)
+void roster_route(struct route *route, struct peer *source)
 {
-    if (link->source)
-        link->source->links--;
-    link->source = source;
+    if (route->source)
+        route->source->links--;
+    route->source = source;
     if (source)
         source->links++;
 }
@@ -108,8 +108,8 @@ void roster_link(struct link *link, struct peer *source)
 void roster_release(struct roster *roster, struct member *member)
 {
     roster->member_count -= member->known;
-    roster_link(&member->beacon, NULL);
-    roster_link(&member->cam, NULL);
+    roster_route(&member->beacon, NULL);
+    roster_route(&member->cam, NULL);
     *member = (struct member){0};
 }
 

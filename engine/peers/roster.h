@@ -36,7 +36,7 @@ struct peer {
     struct turn turn;
 };
 
-struct link {
+struct route {
     struct peer *source; /* NULL: never heard. */
     uint64_t heard_us;
     uint64_t since_frame;
@@ -46,8 +46,8 @@ struct link {
 struct member {
     bool known;
     uint32_t station_id;
-    struct link beacon;
-    struct link cam;
+    struct route beacon;
+    struct route cam;
 
     /* In the frame that is being planned. */
     bool offers; /* A sensor. */
@@ -86,13 +86,13 @@ struct member *roster_add_member(struct roster *roster, uint32_t slot, uint32_t 
 void roster_release(struct roster *roster, struct member *member);
 
 /* Moves the link to that source, or to none. */
-void roster_link(struct link *link, struct peer *source);
+void roster_route(struct route *route, struct peer *source);
 
 /* Forgets the stations that the scheduler has forgotten, and sources that have long been idle. */
 void roster_sweep(struct roster *roster, const struct cmass *scheduler, uint64_t steady_us);
 
 /* Where the station's pull requests go: the source of its Beacons, or else that of its CAMs. */
-static inline const struct link *member_home(const struct member *member)
+static inline const struct route *member_home(const struct member *member)
 {
     return member->beacon.source ? &member->beacon : &member->cam;
 }

@@ -53,7 +53,7 @@ static void prove(struct engine *engine, uint64_t frame, const uint32_t *station
         /* The own sensor always delivers, and anyone can beacon under its id. */
         if (!member || engine_is_own(engine, member->station_id))
             continue;
-        const struct link *home = member_home(member);
+        const struct route *home = member_home(member);
         if (home->since_frame <= frame)
             home->source->merit.delivered = true;
         if (member->cam.source && member->cam.since_frame <= frame)
@@ -66,7 +66,7 @@ void trust_note_report(struct engine *engine, const struct cmass_report *report,
 {
     prove(engine, report->frame, report->delivered, report->delivered_count);
     prove(engine, report->frame, report->unused, report->unused_count);
-    if (recent->trial_share == 0)
+    if (recent->trial_share == 0 || !report->takes_uploads)
         return;
     uint32_t bit = 1U << (recent - engine->recent);
     bool wasted = false;
@@ -105,9 +105,7 @@ void trust_note_schedule(struct engine *engine, const struct cmass_schedule *sch
         source->merit.granted |= 1U << slot;
         if (trust_rank(source) == RANK_SUSPECT && engine->run.steady_us >= source->merit.retry_us)
             put_off_retry(engine, &source->merit);
-        share += grant->duration_us
-                     ? (double)grant->duration_us / (double)(grant->deadline_us - schedule->time_us)
-                     : (double)grant->bandwidth_hz / schedule->budget_hz;
+        share += grant->share;
     }
     engine->recent[slot].trial_share = share > 0 ? lesser(share, 1) : 0;
 }

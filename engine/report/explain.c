@@ -1,6 +1,6 @@
 /* `explain`: why a station was or was not granted in the last frame. */
 #include "engine/report/listing.h"
-#include "lib/radio.h"
+#include "lib/radio/radio.h"
 
 #define LISTED_NEWCOMERS 10
 
@@ -19,9 +19,8 @@ static double total_of(const struct score *score)
 
 static void write_per_mhz(const char *name, const struct decision *decision, struct writer *writer)
 {
-    bool priced = decision->cost_hz != 0 && decision->cost_hz != RADIO_UNAFFORDABLE;
-    write_real(writer, name, priced ? total_of(&decision->score) / (decision->cost_hz / 1e6) : NAN,
-               4);
+    bool priced = decision->cost != 0 && decision->cost != RADIO_UNAFFORDABLE;
+    write_real(writer, name, priced ? total_of(&decision->score) / (decision->cost / 1e6) : NAN, 4);
 }
 
 static bool forecasts(const struct engine *engine)
@@ -58,7 +57,7 @@ static void write_rival(const struct engine *engine, const struct decision *deci
     write_object(writer, "beaten_by");
     write_uint(writer, "station_id", rival.station_id);
     write_string(writer, "verdict", verdict_name(rival.decision.verdict));
-    write_cost(rival.decision.cost_hz, writer);
+    write_cost(rival.decision.cost, writer);
     write_real(writer, "score", total_of(&rival.decision.score), 4);
     write_per_mhz("score_per_mhz", &rival.decision, writer);
     write_end(writer);
@@ -86,6 +85,16 @@ static void write_partners(const struct engine *engine, uint32_t station_id, str
     write_end(writer);
 }
 
+static double channel_use_of(const struct engine *engine, uint32_t station_id)
+{
+    const struct cmass_schedule *schedule = inspect_schedule(engine->scheduler);
+    for (size_t i = 0; schedule && i < schedule->grant_count; i++)
+        if (schedule->grants[i]->station_id == station_id)
+            return schedule->channel_use * schedule->grants[i]->share * schedule->budget_hz /
+                   schedule->granted_hz;
+    return 0;
+}
+
 static void write_link(const struct engine *engine, const struct station_view *view,
                        struct writer *writer)
 {
@@ -97,7 +106,18 @@ static void write_link(const struct engine *engine, const struct station_view *v
     write_bool(writer, "ever_delivered", view->ever_delivered);
     write_uint(writer, "uploads_lost", view->losses);
     write_uint(writer, "wait_frames", view->wait_frames);
-    write_cost(view->decision.cost_hz, writer);
+    write_object(writer, "link");
+    write_uint(writer, "uploads_delivered", view->uploads.delivered);
+    write_uint(writer, "uploads_lost", view->uploads.lost);
+    write_uint(writer, "bytes_received", view->uploads.bytes);
+    write_real(writer, "channel_use", channel_use_of(engine, view->station_id), 4);
+    write_real(writer, "liveness", view->liveness, 3);
+    write_real(writer, "delivery_chance",
+               view->decision.chance * (1 - inspect_frame(engine->scheduler).chance_loss), 3);
+    write_real(writer, "throughput_mbit", view->throughput_mbit, 3);
+    write_uint(writer, "gate_us", view->decision.link.gate_us);
+    write_end(writer);
+    write_cost(view->decision.cost, writer);
     write_uint(writer, "budget_hz", engine->run.budget_hz);
 }
 

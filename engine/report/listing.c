@@ -1,7 +1,7 @@
 #include "engine/report/listing.h"
 
 #include "lib/base/sort.h"
-#include "lib/radio.h"
+#include "lib/radio/radio.h"
 
 static int compare_listed(const void *a, const void *b)
 {

@@ -21,6 +21,20 @@ static uint64_t count_tiles(const struct cmass_region *region)
     return count;
 }
 
+static void write_bursts(const struct pull *grant, struct writer *writer)
+{
+    write_list(writer, "bursts");
+    for (size_t i = 0; i < grant->burst_count; i++) {
+        write_object(writer, NULL);
+        write_uint(writer, "start_us", grant->bursts[i].start_us);
+        write_uint(writer, "duration_us", grant->bursts[i].duration_us);
+        write_uint(writer, "bytes", grant->bursts[i].bytes);
+        write_uint(writer, "rate_kbit", grant->bursts[i].rate_kbit);
+        write_end(writer);
+    }
+    write_end(writer);
+}
+
 void write_grant(const struct pull *grant, struct writer *writer)
 {
     static const char *const shapes[] = {
@@ -31,6 +45,12 @@ void write_grant(const struct pull *grant, struct writer *writer)
         write_uint(writer, "start_us", grant->start_us);
         write_uint(writer, "duration_us", grant->duration_us);
     }
+    if (grant->subchannel_slots) {
+        write_uint(writer, "mcs", grant->mcs);
+        write_uint(writer, "subchannel_slots", grant->subchannel_slots);
+    }
+    if (grant->burst_count)
+        write_bursts(grant, writer);
     write_uint(writer, "payload_bytes", grant->payload_bytes);
     write_uint(writer, "deadline_us", grant->deadline_us);
     write_string(writer, "shape", shapes[grant->region.shape]);

@@ -21,6 +21,19 @@ static void write_last_frame(const struct engine *engine, const struct frame_vie
                 "What the last frame granted.");
     write_gauge(writer, "unspent_hz", engine->run.budget_hz - engine->run.granted_hz,
                 "cmass_unspent_hertz", "What the last frame left of its budget.");
+    write_gauge(writer, "frame_bytes", engine->bytes_granted, "cmass_frame_bytes",
+                "The payload that the last frame granted.");
+    write_metric(
+        writer,
+        &(struct metric){
+            .name = "cmass_channel_use_ratio",
+            .help = "The share of the channel, band or link that the last frame's grants take."});
+    write_real(writer, "channel_use", engine->channel_use, 4);
+    write_metric(
+        writer, &(struct metric){
+                    .name = "cmass_chance_loss_ratio",
+                    .help = "The estimated share of uploads that are lost whatever their margin."});
+    write_real(writer, "chance_loss", frame->chance_loss, 3);
 }
 
 static void write_totals(const struct engine_counters *counters, const struct frame_view *frame,
@@ -33,6 +46,16 @@ static void write_totals(const struct engine_counters *counters, const struct fr
     write_counter(writer, "reports", counters->reports, "cmass_reports_total",
                   "Whole replay reports applied.");
     write_counter(writer, "grants", counters->grants, "cmass_grants_total", "Grants made.");
+    write_counter(writer, "uploads_delivered", counters->uploads_delivered,
+                  "cmass_uploads_delivered_total", "Granted uploads that a report says came.");
+    write_counter(writer, "uploads_lost", counters->uploads_lost, "cmass_uploads_lost_total",
+                  "Granted uploads that their frame's report lacks.");
+    write_counter(writer, "bytes_granted", counters->bytes_granted, "cmass_granted_bytes_total",
+                  "Payload granted.");
+    write_counter(writer, "bytes_received", counters->bytes_received, "cmass_received_bytes_total",
+                  "Payload that came: by its receipt, or else as granted.");
+    write_counter(writer, "frames_late", counters->frames_late, "cmass_frames_late_total",
+                  "Frames whose requests left after frame.lead_ms.");
     write_counter(writer, "sends_failed", counters->sends_failed, "cmass_sends_failed_total",
                   "Datagrams that could not be sent.");
     write_counter(writer, "tracks_dropped", frame->tracks_dropped, "cmass_tracks_dropped_total",

@@ -40,12 +40,12 @@ static void export_roster(const struct roster *roster, const struct exporter *ex
     for (uint32_t slot = 0; slot < roster->member_end; slot++) {
         const struct member *member = &roster->members[slot];
         for (int is_cam = 0; is_cam < 2; is_cam++) {
-            const struct link *link = is_cam ? &member->cam : &member->beacon;
-            if (link->source)
+            const struct route *route = is_cam ? &member->cam : &member->beacon;
+            if (route->source)
                 give(exporter, TABLE_LINKS,
                      &(struct link_row){member->station_id, is_cam,
-                                        (uint32_t)(link->source - roster->sources), link->heard_us,
-                                        link->since_frame});
+                                        (uint32_t)(route->source - roster->sources),
+                                        route->heard_us, route->since_frame});
         }
     }
 }

@@ -79,10 +79,10 @@ static bool import_link(struct engine *engine, const struct link_row *row)
         return false;
     if (!member)
         member = roster_add_member(roster, (uint32_t)slot, row->station_id);
-    struct link *link = row->is_cam ? &member->cam : &member->beacon;
-    roster_link(link, &roster->sources[row->source_slot]);
-    link->heard_us = row->heard_us;
-    link->since_frame = row->since_frame;
+    struct route *route = row->is_cam ? &member->cam : &member->beacon;
+    roster_route(route, &roster->sources[row->source_slot]);
+    route->heard_us = row->heard_us;
+    route->since_frame = row->since_frame;
     return true;
 }
 

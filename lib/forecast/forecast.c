@@ -17,7 +17,7 @@ static int cheapest_first(const void *a, const void *b)
 {
     const struct bid *first = a;
     const struct bid *second = b;
-    int order = ORDER_OF(first->cost_hz, second->cost_hz);
+    int order = ORDER_OF(first->cost, second->cost);
     return order ? order : ORDER_OF(first->station, second->station);
 }
 
@@ -29,11 +29,11 @@ static size_t invite(struct forecast *forecast, struct plan *plan)
     FOR_EACH_BIT (slot, model->looking, model->station_slots.words) {
         if (model_is_own(model, slot))
             continue;
-        uint32_t cost_hz = model->params.grants == CMASS_GRANT_TILES
-                               ? tile_market_price(forecast->tiles, &forecast->survey, plan, slot)
-                               : model->stations[slot].decision.cost_hz;
-        if (plan_fits(plan, cost_hz))
-            forecast->bids[count++] = (struct bid){(uint32_t)slot, cost_hz, 0};
+        if (model->params.grants == CMASS_GRANT_TILES)
+            tile_market_price(forecast->tiles, &forecast->survey, plan, slot);
+        if (plan_fits(plan, slot))
+            forecast->bids[count++] =
+                (struct bid){(uint32_t)slot, model->stations[slot].decision.cost, 0};
     }
     sort_in_place(forecast->bids, count, sizeof *forecast->bids, cheapest_first);
     return count;
@@ -49,35 +49,37 @@ static void take_whole(struct forecast *forecast, struct model *model, size_t sl
 static void grant_regions(struct forecast *forecast, struct plan *plan, size_t count)
 {
     struct bid *bids = forecast->bids;
-    region_search_run(forecast->regions, &forecast->survey.outlook, bids, count, plan_left_hz(plan),
+    region_search_run(forecast->regions, &forecast->survey.outlook, bids, count, plan->left,
                       plan_left_grants(plan));
     for (size_t i = 0; i < count; i++) {
-        if (plan_fits(plan, bids[i].cost_hz)) {
+        if (plan_fits(plan, bids[i].station)) {
             plan_grant_whole(plan, bids[i].station, VERDICT_PICKED);
             take_whole(forecast, plan->model, bids[i].station);
         }
     }
 }
 
-/* Under max_grants, only the stations that see the most together are asked for tiles. */
+/* Where not all can be asked for tiles, those that see the most together are. */
 static size_t shortlist(struct forecast *forecast, struct plan *plan, size_t count)
 {
-    size_t places = plan_left_grants(plan);
+    struct bid *bids = forecast->bids;
+    size_t places = count ? tile_market_places(&forecast->survey, plan, bids[0].station) : 0;
     if (count <= places)
         return count;
-    struct bid *bids = forecast->bids;
     for (size_t i = 0; i < count; i++)
-        bids[i].cost_hz = 1;
+        bids[i].cost = 1;
     region_search_run(forecast->regions, &forecast->survey.outlook, bids, count, (uint32_t)places,
                       places);
     for (size_t i = 0; i < count; i++) {
         struct decision *decision = &plan->model->stations[bids[i].station].decision;
-        bids[i].cost_hz = decision->cost_hz;
+        bids[i].cost = decision->cost;
         if (i >= places) {
-            decision->verdict = VERDICT_MAX_GRANTS;
+            decision->verdict =
+                places < plan_left_grants(plan) ? VERDICT_OUTBID : VERDICT_MAX_GRANTS;
             tile_market_exclude(forecast->tiles, bids[i].station);
         }
     }
+    survey_limit_watchers(&forecast->survey, bids, places);
     return places;
 }
 

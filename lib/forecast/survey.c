@@ -24,6 +24,7 @@
 #define USEFUL_SHARE 0.6F       /* Of the easiest difficulty. */
 #define WATCH_MERIT 0.7F        /* Of the best view, for a look to count as the watch. */
 #define CLEARED_SHARE 0.9F
+#define LEAST_KEPT 0.3F /* Or a site would buy too little to find out that uploads work again. */
 
 void survey_init(struct survey *survey, struct pool *pool, const struct model *model,
                  struct knowledge *knowledge)
@@ -174,6 +175,7 @@ static void add_cells(struct survey *survey)
 void survey_begin(struct survey *survey)
 {
     const struct model *model = survey->model;
+    survey->kept = greater_f(1 - (float)air_chance_loss(&model->air), LEAST_KEPT);
     survey->outlook.target_count = 0;
     survey->outlook.view_count = 0;
     survey->track_sight_count = 0;
@@ -190,6 +192,20 @@ void survey_begin(struct survey *survey)
                        (struct body){&model->stations[slot].now, NOT_A_TARGET, true, 0});
     add_tracks(survey);
     add_cells(survey);
+}
+
+/* The chance that the station's upload would come, and be fused. */
+static float delivery_of(const struct survey *survey, size_t station)
+{
+    const struct model *model = survey->model;
+    return model_is_own(model, station)
+               ? 1
+               : (float)model->stations[station].decision.chance * survey->kept;
+}
+
+static bool may_send(const struct survey *survey, size_t station, struct vec place, double reach_m)
+{
+    return portion_holds(&survey->model->stations[station].decision.portion, place, reach_m);
 }
 
 static uint32_t luck_key(const struct survey *survey, size_t station, uint32_t target)
@@ -226,8 +242,7 @@ static struct prospect glimpse_prospect(const struct survey *survey, size_t stat
     return (struct prospect){
         .points = glimpse.points + knowledge->stations[station].quality,
         .deviation = site->deviation + GLIMPSE_DEVIATION,
-        .open = glimpse.open * site->shades[glimpse.shade].open *
-                knowledge_delivery(knowledge, survey->model, station),
+        .open = glimpse.open * site->shades[glimpse.shade].open * delivery_of(survey, station),
     };
 }
 
@@ -237,15 +252,35 @@ static float watch_merit(struct prospect person)
     return person.open * greater_f(person.points, 0.1F) * greater_f(person.points, 0.1F);
 }
 
+static void propose_watcher(struct surveyed_cell *cell, size_t station, struct prospect person)
+{
+    if (watch_merit(person) > cell->best_view) {
+        cell->best_view = watch_merit(person);
+        cell->watcher = (uint32_t)station;
+    }
+}
+
+void survey_limit_watchers(struct survey *survey, const struct bid *bids, size_t count)
+{
+    for (size_t i = 0; i < survey->knowledge->ground.watched_count; i++)
+        survey->cells[i].best_view = 0;
+    for (const struct bid *bid = bids; bid < bids + count; bid++) {
+        const struct station_sights *sights = &survey->sights[bid->station];
+        for (size_t i = sights->first_cell; i < sights->end_cell; i++) {
+            struct cell_sight sight = survey->cell_sights[i];
+            propose_watcher(&survey->cells[sight.cell], bid->station,
+                            glimpse_prospect(survey, bid->station, sight.glimpse));
+        }
+    }
+}
+
 static void view_cell(struct survey *survey, size_t station, struct cell_sight sight,
                       size_t view_limit)
 {
     struct surveyed_cell *cell = &survey->cells[sight.cell];
     struct prospect prospect = glimpse_prospect(survey, station, sight.glimpse);
-    if (!model_is_own(survey->model, station) && watch_merit(prospect) > cell->best_view) {
-        cell->best_view = watch_merit(prospect);
-        cell->watcher = (uint32_t)station;
-    }
+    if (!model_is_own(survey->model, station))
+        propose_watcher(cell, station, prospect);
     for (enum build build = 0; build < BUILDS; build++) {
         prospect.points += build == BUILD_BULKY ? BULK : 0;
         uint32_t target = cell->targets[build];
@@ -268,6 +303,8 @@ static void view_ground(struct survey *survey, size_t station, size_t view_limit
             size_t lane = bits_pop(&seen, 0);
             if (first + lane >= ground->watched_count || survey->cell_sight_count == sight_limit)
                 return;
+            if (!may_send(survey, station, ground->watched[first + lane].spot, 0))
+                continue;
             struct cell_sight sight = {(uint32_t)(first + lane), glimpses[lane]};
             survey->cell_sights[survey->cell_sight_count++] = sight;
             view_cell(survey, station, sight, view_limit);
@@ -286,9 +323,12 @@ VECTORISED void survey_station(struct survey *survey, size_t station, size_t of,
     const struct sighting *sightings;
     size_t count = vista_look(survey->vista, &model->stations[station].now,
                               model_sensor_range_m(model, station), &sightings);
-    float delivery = knowledge_delivery(survey->knowledge, model, station);
+    float delivery = delivery_of(survey, station);
     sights->first_track = survey->track_sight_count;
     for (size_t i = 0; i < count && i < MAX_TRACK_SIGHTS / of; i++) {
+        const struct footprint *box = &model->tracks[sightings[i].target].now;
+        if (!may_send(survey, station, box->centre, box->half_length_m + model->params.context_m))
+            continue;
         survey->track_sights[survey->track_sight_count++] =
             (struct track_sight){sightings[i].target, sightings[i].guess};
         if (outlook->view_count + 2 <= view_limit)

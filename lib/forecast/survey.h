@@ -3,6 +3,7 @@
 #define LIB_FORECAST_SURVEY_H
 
 #include "lib/forecast/buy/basket.h"
+#include "lib/forecast/buy/regions.h"
 #include "lib/forecast/learn/knowledge.h"
 #include "lib/forecast/see/glimpse.h"
 #include "lib/forecast/see/vista.h"
@@ -48,6 +49,7 @@ struct survey {
     struct outlook outlook;
     struct vista *vista;
     struct tiling tiling;
+    float kept; /* The share of uploads that chance does not take. */
 
     struct surveyed_track *tracks; /* By slot. */
     struct surveyed_cell *cells;   /* As the ground lists the watched ones. */
@@ -75,6 +77,9 @@ void survey_begin(struct survey *survey);
 
 /* Adds the views of one of `of` stations, who share the room for views evenly. */
 void survey_station(struct survey *survey, size_t station, size_t of, bool with_ground);
+
+/* Only these surveyed stations will be asked, so the watch must be theirs. */
+void survey_limit_watchers(struct survey *survey, const struct bid *bids, size_t count);
 
 /* The station sends these tiles, or with NULL the whole region. */
 void survey_commit(struct survey *survey, size_t station, const struct basket *basket);

@@ -1,56 +1,123 @@
-/* What beacons and uploads tell about the links: how to price one, and when to wait. */
+/*
+ * Why uploads are lost: one Bayesian model of all links, which docs/links.md sets out.
+ *
+ *     P(an upload comes) = (1 - chance loss) * F((headroom - shortfall) / scatter)
+ *
+ * The chance loss and the way in which links scatter belong to the site, and the shortfall to one
+ * link. Each has a few hypotheses. A report weighs them, and every frame draws them back towards
+ * their priors, so no belief outlasts its cause.
+ */
 #ifndef LIB_MODEL_LINK_H
 #define LIB_MODEL_LINK_H
 
-#include <stdbool.h>
-#include <stdint.h>
+#include "lib/model/gauge.h"
+#include "lib/radio/radio.h"
 
-/* What holds for all links of a site. All zero is a site that has lost no upload yet. */
+/* How an upload finds the channel. */
+enum fading {
+    FADING_NONE,     /* At its expected quality. */
+    FADING_MEASURED, /* At the gain of this frame's beacon, if there is one. */
+    FADING_RANDOM,   /* Around its expected quality, as widely as the samples scatter. */
+    FADINGS,
+};
+
+#define CHANCE_LOSSES 6
+
+/* How much worse a link is than it seems. */
+enum shortfall {
+    SHORTFALL_NONE,
+    SHORTFALL_SOME,
+    SHORTFALL_MUCH,
+    SHORTFALL_TOTAL, /* The vehicle is mute, or cut off. */
+    SHORTFALLS,
+};
+
+/* What holds for all links of a site. All zero is a site that has learned nothing. */
 struct air {
-    double spread_db;      /* Of a usual link; a new one starts with it. */
-    double margin_spreads; /* How many of its spreads a link is priced below its mean. */
-    /*
-     * Where a beacon's gain is that of the upload, smoothing it only does harm. That shows when the
-     * uploads priced above a fresh gain are all lost, and holds while those priced at it come.
-     */
-    bool exact;
-    double misfit; /* The share lost of the first sort or, while `exact`, of the second. */
+    double gain_spread_db; /* Of a usual link. */
+    double throughput_spread_db;
+    float belief[FADINGS][CHANCE_LOSSES];
 };
 
-struct link {
-    bool measured; /* The figures below hold. */
-    int64_t measured_us;
-    uint32_t samples;
-    double latest_db;
-    double mean_db;
-    double spread_db;  /* The mean distance of a measurement from mean_db. */
-    double outlier_db; /* How far the last was from mean_db, if it was too far to believe. */
+/* What came of the uploads that reports have spoken of. */
+struct upload_counts {
+    uint64_t delivered;
+    uint64_t lost;
+    uint64_t bytes; /* That came. */
+};
 
-    double penalty_db; /* The margin that lost uploads have earned. */
+/* All zero is a new link. The arrays are rings, by the serial number of a frame with a grant. */
+struct link_model {
+    struct gauge gain;
+    struct gauge throughput; /* See struct radio_link. */
+    int64_t gate_us;         /* Congestion control keeps it silent until then. */
+
+    float belief[SHORTFALLS];
+    float unused; /* The share of its data that comes, and is not fused. */
     bool ever_delivered;
-    uint32_t losses;      /* In a row. */
-    uint32_t wait_frames; /* Until it is tried again. */
+    uint32_t losses; /* In a row. */
+    struct upload_counts counts;
+
+    uint8_t headrooms[CMASS_REPORT_FRAMES];       /* Below the expected quality... */
+    uint8_t fresh_headrooms[CMASS_REPORT_FRAMES]; /* ...and below that frame's beacon's. */
+    uint32_t granted_bytes[CMASS_REPORT_FRAMES];
 };
 
-void link_measure(struct link *link, struct air *air, double gain_db, int64_t now_us);
+/* A link's quality in one frame. */
+struct link_state {
+    double expected_db;
+    double fresh_db; /* NAN unless it was measured since the last frame. */
+    double spread_db;
+};
 
-/* Whether it was measured since the last frame. Only such a gain can be exact. */
-bool link_is_fresh(const struct link *link, int64_t now_us, uint32_t period_us);
+/* Once for each frame, before any other call. `frames` have passed. */
+void air_relax(struct air *air, uint64_t frames);
+void link_relax(struct link_model *link, uint64_t frames, bool adapts);
 
-/* The gain that an upload can count on. estimate_db stands in where none was measured. */
-double link_cautious_db(const struct link *link, const struct air *air, bool fresh,
-                        double estimate_db);
+/* The share of uploads that any link loses, whatever its margin. */
+double air_chance_loss(const struct air *air);
 
-void link_granted(struct link *link);
-void link_delivered(struct link *link);
+/* The hypothesis to plan this frame by. Now and then it tries whether margins are still needed. */
+enum fading air_fading(const struct air *air, uint32_t serial);
 
-/* Returns whether the station is now backed off. */
-bool link_lost(struct link *link);
+/* From a gauge, or from `prior_db` where that has no sample. A throughput fades into its prior. */
+struct link_state link_gain_state(const struct link_model *link, double prior_db, int64_t now_us,
+                                  uint32_t period_us);
+struct link_state link_throughput_state(const struct link_model *link, double prior_db,
+                                        int64_t now_us);
 
-/* Before the link hears of it. A telling upload is of the sort that `misfit` counts. */
-void air_note_upload(struct air *air, const struct link *link, bool telling, bool came);
+struct link_choice {
+    double quality_db; /* To price it by. */
+    double chance;     /* That an upload at that price comes, but for chance loss. */
+};
 
-/* Whether uploads are lost to fades that no beacon foretells, so that more margin would help. */
-bool air_is_fickle(const struct air *air);
+/* The margin that pays best, of those with which a payload of this size still fits the budget. */
+struct link_choice link_choose(const struct link_model *link, struct link_state state,
+                               enum fading fading, const struct radio *radio,
+                               uint32_t payload_bytes);
+
+/* The chance that it can deliver at all. */
+double link_liveness(const struct link_model *link);
+
+/* Until it is worth trying again; 0 if it is now. */
+uint32_t link_wait_frames(const struct link_model *link);
+
+void link_granted(struct link_model *link, uint32_t serial, struct link_state state,
+                  const struct radio_upload *upload);
+
+enum fate {
+    FATE_FUSED,
+    FATE_UNUSED,
+    FATE_CUT_SHORT, /* A part of it came. */
+    FATE_LOST,
+};
+
+/* Of the upload that was granted in that frame. */
+void link_learn(struct link_model *link, struct air *air, uint32_t serial, enum fate fate,
+                const struct cmass_params *params);
+
+/* A sample of the link's throughput, from an upload that was to end by deadline_us. */
+void link_time_upload(struct link_model *link, struct air *air, const struct cmass_receipt *receipt,
+                      bool whole, uint32_t deadline_us, int64_t frame_us);
 
 #endif

@@ -30,6 +30,7 @@ struct model {
     struct slots station_slots;
     struct station *stations;
     struct air air;
+    struct upload_counts uploads; /* Since the start. */
     struct slots track_slots;
     struct track *tracks;
     bool has_epoch;
@@ -75,11 +76,6 @@ static inline bool model_is_own(const struct model *model, size_t slot)
 static inline const struct frame *model_frame(const struct model *model)
 {
     return &model->frames.recent[0];
-}
-
-static inline bool model_link_is_fresh(const struct model *model, const struct station *station)
-{
-    return link_is_fresh(&station->link, model_frame(model)->time_us, model->params.period_us);
 }
 
 /* How much a road user of this kind matters at this place. */

@@ -69,11 +69,12 @@ static void hear_offer(struct station *station, const struct hearing *hearing)
     const struct cmass_beacon *beacon = hearing->beacon;
     /* A recent gain stands through beacons of the other sort, which may never have one. */
     if (!isnan(beacon->channel_gain_db)) {
-        link_measure(&station->link, hearing->air, beacon->channel_gain_db, hearing->arrival_us);
+        gauge_add(&station->link.gain, &hearing->air->gain_spread_db, beacon->channel_gain_db,
+                  hearing->arrival_us);
         station->gain_with_position = beacon->position_only;
     } else if ((!beacon->position_only && !station->gain_with_position) ||
-               !is_plausible(hearing->arrival_us - station->link.measured_us)) {
-        station->link.measured = false;
+               !is_plausible(hearing->arrival_us - station->link.gain.measured_us)) {
+        station->link.gain.measured = false;
     }
 
     if (beacon->position_only && station->offered)
@@ -106,15 +107,12 @@ struct footprint station_at(const struct station *station, int64_t time_us)
     return moved;
 }
 
-void station_advance(struct station *station, int64_t now_us, uint64_t frames_passed)
+void station_advance(struct station *station, int64_t now_us)
 {
     station->now = station_at(station, now_us > station->held_us ? now_us : station->held_us);
     station->awaited <<= 1;
-    station->telling <<= 1;
     station->delivered <<= 1;
     station->paired <<= 1;
-    uint32_t *wait = &station->link.wait_frames;
-    *wait = *wait > frames_passed ? *wait - (uint32_t)frames_passed : 0;
 }
 
 bool station_is_alive(const struct station *station, int64_t now_us)

@@ -4,7 +4,7 @@
 
 #include "lib/inspect.h"
 #include "lib/model/link.h"
-#include "lib/radio.h"
+#include "lib/radio/radio.h"
 #include "lib/standing.h"
 
 /* A station that is silent for longer is forgotten. */
@@ -12,7 +12,13 @@
 
 /* Of a station that no frame has dealt with yet. */
 #define UNDECIDED                                                                                  \
-    ((struct decision){.verdict = VERDICT_SILENT, .cost_hz = RADIO_UNAFFORDABLE, .gain_db = NAN})
+    ((struct decision){.verdict = VERDICT_SILENT, .cost = RADIO_UNAFFORDABLE, .gain_db = NAN})
+
+/* What the report at hand says of an upload. */
+struct upload_outcome {
+    bool unused;
+    const struct cmass_receipt *receipt;
+};
 
 struct station {
     uint32_t id;
@@ -40,12 +46,11 @@ struct station {
     double sensor_range_m;
 
     /* From our dealings with it. */
-    struct link link;
+    struct link_model link;
     bool gain_with_position;  /* Its last gain came with a beacon that was only a position. */
     bool scheduled;           /* Ever. */
     uint64_t scheduled_frame; /* If never, the frame before it was first heard. */
-    uint32_t awaited;         /* Frame histories: it was granted, and may yet be found mute... */
-    uint32_t telling;         /* ...at a price that tells whether gains are exact... */
+    uint32_t awaited;         /* Frame histories: it was granted, and no report has told of it... */
     uint32_t delivered;       /* ...its data was fused... */
     uint32_t paired;          /* ...and replayed in pairs. */
 
@@ -55,6 +60,8 @@ struct station {
     struct standing standing;
     struct footprint now;
     struct decision decision;
+    struct link_state link_state;
+    struct upload_outcome outcome;
 };
 
 /* A beacon, on the model's plane and time line. */
@@ -73,7 +80,7 @@ bool station_hear(struct station *station, const struct hearing *hearing);
 struct footprint station_at(const struct station *station, int64_t time_us);
 
 /* Moves it to the frame that begins, and ages its histories. */
-void station_advance(struct station *station, int64_t now_us, uint64_t frames_passed);
+void station_advance(struct station *station, int64_t now_us);
 
 /* Whether it was heard within three of its own intervals. */
 bool station_is_alive(const struct station *station, int64_t now_us);

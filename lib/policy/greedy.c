@@ -83,7 +83,7 @@ static void tie_partners(struct greedy *greedy)
 /* Returns how many partners the CoV has. */
 static size_t share_out(struct greedy *greedy, size_t cov)
 {
-    const uint32_t *cost_hz = greedy->problem.cost_hz;
+    const uint32_t *cost = greedy->problem.cost;
     size_t start = greedy->starts[cov];
     size_t partner_count = 0;
     memset(greedy->partners, 0, bits_words(greedy->max_covs) * sizeof *greedy->partners);
@@ -96,7 +96,7 @@ static size_t share_out(struct greedy *greedy, size_t cov)
         uint32_t *first = &greedy->first_tie[tie->object];
         if (*first < start || *first >= i || greedy->ties[*first].object != tie->object)
             *first = (uint32_t)i;
-        double share = cost_hz[cov] / greater((double)cost_hz[cov] + cost_hz[tie->partner], 1);
+        double share = cost[cov] / greater((double)cost[cov] + cost[tie->partner], 1);
         greedy->ties[*first].share = greater(greedy->ties[*first].share, share);
     }
     return partner_count;

@@ -8,8 +8,8 @@
 struct greedy_problem {
     const uint32_t *covs; /* Those that take part. */
     size_t cov_count;
-    const uint32_t *cost_hz; /* By CoV. */
-    const uint64_t *alone;   /* What CoV i detects is the bit set at alone + i * stride. */
+    const uint32_t *cost;  /* By CoV. */
+    const uint64_t *alone; /* What CoV i detects is the bit set at alone + i * stride. */
     size_t stride;
     size_t words; /* In use of each set. */
     const double *weights;

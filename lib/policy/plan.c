@@ -1,32 +1,17 @@
 #include "lib/policy/plan.h"
 
 #include "lib/base/util.h"
-#include "lib/radio.h"
+#include "lib/policy/portion.h"
 
 #include <assert.h>
-
-#define MAX_WIDENING 2
 
 void plan_init(struct plan *plan, struct pool *pool, struct model *model)
 {
     *plan = (struct plan){.model = model};
     POOL_ARRAY(pool, plan->entries, model->params.max_stations);
+    POOL_ARRAY(pool, plan->uploads, model->params.max_stations);
+    POOL_ARRAY(pool, plan->reservations, model->params.max_stations);
     plan->grants = pool_take(pool, model->params.max_stations, sizeof(const struct cmass_grant *));
-}
-
-static struct cmass_region whole_region(const struct region *region)
-{
-    struct cmass_position centre = {.east_m = region->centre.x, .north_m = region->centre.y};
-    if (region->role == CMASS_ROADSIDE)
-        return (struct cmass_region){
-            .shape = CMASS_DISC, .anchor = centre, .radius_m = region->radius_m};
-    return (struct cmass_region){
-        .shape = CMASS_BOX,
-        .anchor = centre,
-        .heading_deg = vec_heading_deg(region->ahead),
-        .length_m = 2 * REGION_HALF_LENGTH_M,
-        .width_m = 2 * REGION_HALF_WIDTH_M,
-    };
 }
 
 static void move_to_earth(const struct earth_plane *plane, struct cmass_position *position,
@@ -54,21 +39,83 @@ static void pose_user(struct plan *plan)
     plan->user[CMASS_WGS84] = user;
 }
 
-static double gain_db(const struct plan *plan, size_t slot)
+static struct radio_link link_of(const struct plan *plan, size_t slot)
 {
-    return plan->model->stations[slot].decision.gain_db;
+    return plan->model->stations[slot].decision.link;
 }
 
-double plan_need_hz(const struct plan *plan, size_t slot, uint32_t payload_bytes)
+double plan_need(const struct plan *plan, size_t slot, uint32_t payload_bytes)
 {
-    return radio_share_hz(&plan->model->params, gain_db(plan, slot), payload_bytes,
-                          plan->schedule.budget_hz);
+    return radio_need(&plan->radio, link_of(plan, slot), payload_bytes);
 }
 
-uint32_t plan_cost_hz(const struct plan *plan, size_t slot, uint32_t payload_bytes)
+uint32_t plan_cost(const struct plan *plan, size_t slot, uint32_t payload_bytes)
 {
-    return radio_price_hz(&plan->model->params, gain_db(plan, slot), payload_bytes,
-                          plan->schedule.budget_hz);
+    return radio_cost(&plan->radio, link_of(plan, slot), payload_bytes);
+}
+
+uint32_t plan_most_bytes(const struct plan *plan, size_t slot)
+{
+    return radio_most_bytes(&plan->radio, link_of(plan, slot), plan->whole_bytes);
+}
+
+static struct link_state state_of(const struct plan *plan, const struct station *station)
+{
+    const struct model *model = plan->model;
+    const struct link_model *link = &station->link;
+    int64_t now_us = model_frame(model)->time_us;
+    if (radio_learns_throughput(&model->params))
+        return link_throughput_state(link, radio_best_throughput_db(&plan->radio), now_us);
+    struct vec place = station->now.centre;
+    double prior_db = link->gain.measured
+                          ? NAN
+                          : -radio_path_loss_db(vec_distance(place, model->antenna),
+                                                walls_block(model->walls, place, model->antenna));
+    return link_gain_state(link, prior_db, now_us, model->params.period_us);
+}
+
+/* The least upload that would be of use, which no margin may price out. */
+static uint32_t least_bytes(const struct plan *plan, const struct station *station)
+{
+    const struct cmass_params *params = &plan->model->params;
+    bool tiles = params->grants == CMASS_GRANT_TILES && station->accepts_tiles;
+    if (!tiles && !portion_may_shrink(params))
+        return plan->whole_bytes;
+    return radio_payload_bytes(params, PORTION_LEAST_M2);
+}
+
+static struct link_choice choose(const struct plan *plan, const struct station *station)
+{
+    const struct model *model = plan->model;
+    const struct link_model *link = &station->link;
+    if (model->study.throughput_db)
+        return (struct link_choice){model->study.throughput_db(model->study.context, station->id),
+                                    1};
+    if (model->params.link_adaptation)
+        return link_choose(link, station->link_state, plan->fading, &plan->radio,
+                           least_bytes(plan, station));
+    bool by_gain = link->gain.measured && !radio_learns_throughput(&model->params);
+    return (struct link_choice){by_gain ? link->gain.latest_db : station->link_state.expected_db,
+                                link_liveness(link)};
+}
+
+static void price_station(struct plan *plan, size_t slot)
+{
+    struct model *model = plan->model;
+    struct station *station = &model->stations[slot];
+    struct decision *decision = &station->decision;
+    station->link_state = state_of(plan, station);
+    struct link_choice choice = choose(plan, station);
+    double closed_us = (double)(station->link.gate_us - model_frame(model)->time_us);
+    decision->link = (struct radio_link){
+        choice.quality_db,
+        station->link.gate_us ? (uint32_t)clamp(closed_us, 0, UINT32_MAX / 2) : 0};
+    decision->gain_db = radio_learns_throughput(&model->params) ? NAN : choice.quality_db;
+    decision->chance = choice.chance * (1 - station->link.unused);
+    decision->portion = portion_of(&plan->radio, decision->link, &model->region,
+                                   station->now.centre, plan->whole_bytes);
+    decision->cost = plan_cost(plan, slot, decision->portion.bytes);
+    plan->reservations[slot] = (struct reservation){0};
 }
 
 void plan_begin(struct plan *plan, uint64_t time_us, uint32_t budget_hz)
@@ -80,139 +127,156 @@ void plan_begin(struct plan *plan, uint64_t time_us, uint32_t budget_hz)
         .budget_hz = budget_hz,
         .grants = plan->grants,
     };
-    plan->next_slot_us = 0;
+    radio_open(&plan->radio, &model->params, budget_hz);
+    plan->entry_count = 0;
+    plan->left = budget_hz < RADIO_UNAFFORDABLE ? budget_hz : RADIO_UNAFFORDABLE - 1;
+    plan->request_left = radio_request_room(&plan->radio);
+    plan->fading = air_fading(&model->air, model->frames.serial);
     pose_user(plan);
-    plan->whole = whole_region(&model->region);
     plan->whole_bytes = radio_payload_bytes(&model->params, region_area_m2(&model->region) *
                                                                 (1 - model->study.cropped_share));
     plan->lambda = NAN;
+    bool has_form[2] = {false, false};
     FOR_EACH_BIT (slot, model->looking, model->station_slots.words) {
-        struct decision *decision = &model->stations[slot].decision;
-        if (decision->verdict == VERDICT_OUTBID)
-            decision->cost_hz = plan_cost_hz(plan, slot, plan->whole_bytes);
+        if (model->stations[slot].decision.verdict != VERDICT_OUTBID)
+            continue;
+        price_station(plan, slot);
+        has_form[model->stations[slot].wgs84] = true;
     }
+    plan->mixed_forms = has_form[0] && has_form[1];
 }
 
-uint32_t plan_left_hz(const struct plan *plan)
+static struct reservation reservation_of(const struct plan *plan, size_t slot, uint32_t cost,
+                                         uint32_t payload_bytes, size_t mask_bytes)
 {
-    uint32_t left_hz = plan->schedule.budget_hz - plan->schedule.granted_hz;
-    return left_hz < RADIO_UNAFFORDABLE ? left_hz : RADIO_UNAFFORDABLE - 1;
+    const struct model *model = plan->model;
+    uint32_t region_bytes =
+        radio_region_bytes(model->stations[slot].wgs84 ? CMASS_WGS84 : CMASS_LOCAL, mask_bytes,
+                           plan->mixed_forms && model->params.feature_format);
+    return (struct reservation){
+        payload_bytes, region_bytes, cost,
+        radio_request_bytes(&plan->radio, link_of(plan, slot), payload_bytes, region_bytes)};
+}
+
+static bool has_room(const struct plan *plan, size_t slot, struct reservation wanted)
+{
+    const struct reservation *held = &plan->reservations[slot];
+    return wanted.cost <= (uint64_t)plan->left + held->cost && wanted.cost != RADIO_UNAFFORDABLE &&
+           wanted.request_bytes <= (uint64_t)plan->request_left + held->request_bytes;
 }
 
 size_t plan_left_grants(const struct plan *plan)
 {
     const struct cmass_params *params = &plan->model->params;
-    return (params->max_grants ? params->max_grants : params->max_stations) -
-           plan->schedule.grant_count;
+    return (params->max_grants ? params->max_grants : params->max_stations) - plan->entry_count;
 }
 
-static void make_slot(struct plan *plan, size_t slot, struct cmass_grant *grant)
+size_t plan_left_masks(const struct plan *plan, size_t slot, uint32_t payload_bytes,
+                       size_t mask_bytes)
 {
-    grant->bandwidth_hz = plan->schedule.budget_hz;
-    grant->offset_hz = 0;
-    grant->start_us = plan->next_slot_us;
-    grant->duration_us = radio_slot_us(&plan->model->params, gain_db(plan, slot),
-                                       grant->payload_bytes, grant->bandwidth_hz);
-    plan->next_slot_us += grant->duration_us + plan->model->params.guard_us;
+    uint32_t each = reservation_of(plan, slot, 0, payload_bytes, mask_bytes).request_bytes;
+    size_t left = plan_left_grants(plan);
+    return each ? (size_t)clamp(round((double)plan->request_left / each), 1, (double)left) : left;
+}
+
+bool plan_fits(const struct plan *plan, size_t slot)
+{
+    const struct decision *decision = &plan->model->stations[slot].decision;
+    return decision->cost <= plan->left && plan_left_grants(plan) > 0 &&
+           has_room(plan, slot,
+                    reservation_of(plan, slot, decision->cost, decision->portion.bytes, 0));
+}
+
+bool plan_reserve(struct plan *plan, size_t slot, uint32_t payload_bytes, size_t mask_bytes)
+{
+    struct reservation *held = &plan->reservations[slot];
+    struct reservation wanted =
+        reservation_of(plan, slot, plan_cost(plan, slot, payload_bytes), payload_bytes, mask_bytes);
+    if (!has_room(plan, slot, wanted))
+        return false;
+    plan->left += held->cost - wanted.cost;
+    plan->request_left += held->request_bytes - wanted.request_bytes;
+    *held = wanted;
+    return true;
 }
 
 void plan_grant(struct plan *plan, size_t slot, const struct cmass_region *region,
-                uint32_t payload_bytes, uint32_t cost_hz, enum verdict verdict)
+                enum verdict verdict)
 {
-    assert(plan_fits(plan, cost_hz));
-    struct cmass_schedule *schedule = &plan->schedule;
+    const struct reservation *held = &plan->reservations[slot];
+    assert(held->cost > 0 && plan_left_grants(plan) > 0);
     struct station *station = &plan->model->stations[slot];
-    struct plan_entry *entry = &plan->entries[schedule->grant_count];
-    entry->local = *region;
-    entry->wgs84 = *region;
+    struct plan_entry *entry = &plan->entries[plan->entry_count];
+    *entry = (struct plan_entry){slot, *region, *region};
     if (station->wgs84)
         move_to_earth(&plan->model->plane, &entry->wgs84.anchor, &entry->wgs84.heading_deg);
-    entry->grant = (struct cmass_grant){
-        .station_id = station->id,
-        .bandwidth_hz = cost_hz,
-        .offset_hz = schedule->granted_hz,
-        .payload_bytes = payload_bytes,
-        .deadline_us = schedule->time_us + radio_upload_us(&plan->model->params),
-        .region = station->wgs84 ? &entry->wgs84 : &entry->local,
-        .local_region = &entry->local,
-        .user = &plan->user[station->wgs84 ? CMASS_WGS84 : CMASS_LOCAL],
-        .local_user = &plan->user[CMASS_LOCAL],
-    };
-    if (plan->model->params.sharing == CMASS_TIME)
-        make_slot(plan, slot, &entry->grant);
-    plan->grants[schedule->grant_count++] = &entry->grant;
-    schedule->granted_hz += cost_hz;
-
-    link_granted(&station->link);
-    station->awaited |= history_at(0);
-    entry->slot = slot;
-    station->scheduled = true;
-    station->scheduled_frame = schedule->frame;
+    plan->uploads[plan->entry_count++] =
+        (struct radio_upload){.link = link_of(plan, slot),
+                              .cost = held->cost,
+                              .region_bytes = held->region_bytes,
+                              .grant = {
+                                  .station_id = station->id,
+                                  .payload_bytes = held->payload_bytes,
+                                  .deadline_us = plan->schedule.time_us + plan->radio.end_us,
+                                  .region = station->wgs84 ? &entry->wgs84 : &entry->local,
+                                  .local_region = &entry->local,
+                                  .user = &plan->user[station->wgs84 ? CMASS_WGS84 : CMASS_LOCAL],
+                                  .local_user = &plan->user[CMASS_LOCAL],
+                              }};
+    station->decision.cost = held->cost;
     station->decision.verdict = verdict;
 }
 
 void plan_grant_whole(struct plan *plan, size_t slot, enum verdict verdict)
 {
-    plan_grant(plan, slot, &plan->whole, plan->whole_bytes,
-               plan->model->stations[slot].decision.cost_hz, verdict);
+    const struct portion *portion = &plan->model->stations[slot].decision.portion;
+    struct cmass_region region = portion_region(portion, &plan->model->region);
+    plan_reserve(plan, slot, portion->bytes, 0);
+    plan_grant(plan, slot, &region, verdict);
 }
 
-/* Spends what is left on margin, evenly. Slots stretch, and parts of the band widen. */
-static void widen_grants(struct plan *plan)
+static void explain_refusal(const struct plan *plan, size_t slot)
 {
-    struct cmass_schedule *schedule = &plan->schedule;
-    const struct cmass_params *params = &plan->model->params;
-    double factor = lesser((double)schedule->budget_hz / schedule->granted_hz, MAX_WIDENING);
-    uint32_t used = 0;
-    for (size_t i = 0; i < schedule->grant_count; i++) {
-        struct cmass_grant *grant = &plan->entries[i].grant;
-        if (params->sharing == CMASS_TIME) {
-            grant->start_us = used;
-            grant->duration_us = (uint32_t)(grant->duration_us * factor);
-            used += grant->duration_us + params->guard_us;
-        } else {
-            uint32_t granules = grant->bandwidth_hz / params->granule_hz;
-            grant->offset_hz = used;
-            grant->bandwidth_hz = (uint32_t)(granules * factor) * params->granule_hz;
-            used += grant->bandwidth_hz;
-        }
+    struct decision *decision = &plan->model->stations[slot].decision;
+    struct radio_link open = {.quality_db = decision->link.quality_db};
+    if (decision->cost == RADIO_UNAFFORDABLE)
+        decision->verdict =
+            radio_cost(&plan->radio, open, decision->portion.bytes) == RADIO_UNAFFORDABLE
+                ? VERDICT_WEAK_LINK
+                : VERDICT_GATE_CLOSED;
+    else if (decision->cost > plan->schedule.budget_hz)
+        decision->verdict = VERDICT_OVER_BUDGET;
+    else if (decision->cost <= plan->left && plan_left_grants(plan) == 0)
+        decision->verdict = VERDICT_MAX_GRANTS;
+}
+
+static void confirm(struct plan *plan, struct station *station, const struct radio_upload *upload)
+{
+    const struct frames *frames = &plan->model->frames;
+    if (!upload->placed) {
+        station->decision.verdict = VERDICT_OUTBID;
+        return;
     }
-    schedule->granted_hz =
-        params->sharing == CMASS_TIME ? (uint32_t)(schedule->granted_hz * factor) : used;
-}
-
-static void mark_telling(const struct plan *plan, const struct plan_entry *entry)
-{
-    const struct cmass_params *params = &plan->model->params;
-    const struct cmass_grant *grant = &entry->grant;
-    struct station *station = &plan->model->stations[entry->slot];
-    double bytes = radio_capacity_bytes(params, station->link.latest_db + params->link_margin_db,
-                                        grant->bandwidth_hz);
-    if (grant->duration_us)
-        bytes *= (double)grant->duration_us / radio_upload_us(params);
-    if (model_link_is_fresh(plan->model, station) &&
-        (plan->model->air.exact || bytes < 0.999 * grant->payload_bytes))
-        station->telling |= history_at(0);
+    plan->grants[plan->schedule.grant_count++] = &upload->grant;
+    link_granted(&station->link, frames->serial, station->link_state, upload);
+    if (upload->link.gate_us)
+        station->link.gate_us = frames->recent[0].time_us + upload->link.gate_us;
+    station->awaited |= history_at(0);
+    station->scheduled = true;
+    station->scheduled_frame = plan->schedule.frame;
 }
 
 void plan_finish(struct plan *plan)
 {
     struct model *model = plan->model;
-    FOR_EACH_BIT (slot, model->looking, model->station_slots.words) {
-        struct decision *decision = &model->stations[slot].decision;
-        if (decision->verdict != VERDICT_OUTBID)
-            continue;
-        if (decision->cost_hz == RADIO_UNAFFORDABLE)
-            decision->verdict = VERDICT_WEAK_LINK;
-        else if (decision->cost_hz > plan->schedule.budget_hz)
-            decision->verdict = VERDICT_OVER_BUDGET;
-        else if (decision->cost_hz <= plan_left_hz(plan) && plan_left_grants(plan) == 0)
-            decision->verdict = VERDICT_MAX_GRANTS;
-    }
-    if (plan->schedule.grant_count == 0 || !model->params.link_adaptation)
-        return;
-    if (air_is_fickle(&model->air))
-        widen_grants(plan);
-    for (size_t i = 0; i < plan->schedule.grant_count; i++)
-        mark_telling(plan, &plan->entries[i]);
+    FOR_EACH_BIT (slot, model->looking, model->station_slots.words)
+        if (model->stations[slot].decision.verdict == VERDICT_OUTBID)
+            explain_refusal(plan, slot);
+
+    bool widen = model->params.link_adaptation && plan->fading == FADING_RANDOM;
+    struct radio_use use = radio_place(&plan->radio, plan->uploads, plan->entry_count, widen);
+    plan->schedule.granted_hz = use.spent;
+    plan->schedule.channel_use = use.channel;
+    for (size_t i = 0; i < plan->entry_count; i++)
+        confirm(plan, &model->stations[plan->entries[i].slot], &plan->uploads[i]);
 }

@@ -1,8 +1,8 @@
 /*
  * One frame's grants. It keeps them within the budget and apart, whatever a policy asks for.
  *
- * Policies reckon in hertz. Where the radio shares by time, a slot costs the share of the budget
- * that it and its guard take of the time.
+ * Policies reckon in shares of the budget, and in bytes. What those mean on the air is the radio
+ * profile's business.
  */
 #ifndef LIB_POLICY_PLAN_H
 #define LIB_POLICY_PLAN_H
@@ -11,53 +11,73 @@
 
 struct plan_entry {
     size_t slot;
-    struct cmass_grant grant;
     struct cmass_region local;
     struct cmass_region wgs84;
 };
 
+/* What is set aside for a station. */
+struct reservation {
+    uint32_t payload_bytes;
+    uint32_t region_bytes;
+    uint32_t cost;
+    uint32_t request_bytes;
+};
+
 struct plan {
     struct model *model;
+    struct radio radio;
     struct cmass_schedule schedule;
-    struct plan_entry *entries;
+    struct plan_entry *entries; /* These two by grant, in the order picked. */
+    struct radio_upload *uploads;
+    size_t entry_count;
     const struct cmass_grant **grants;
 
-    uint32_t next_slot_us;
-    struct cmass_box user[2];  /* By enum cmass_form. */
-    struct cmass_region whole; /* The whole region, and what it weighs. */
-    uint32_t whole_bytes;
+    struct reservation *reservations; /* By station slot. */
+    uint32_t left;
+    uint32_t request_left;
+    bool mixed_forms; /* Some vehicles speak WGS84, and others local positions. */
+
+    enum fading fading;
+    struct cmass_box user[2]; /* By enum cmass_form. */
+    uint32_t whole_bytes;     /* Of the whole region. */
     double lambda;
 };
 
 void plan_init(struct plan *plan, struct pool *pool, struct model *model);
 
-/* Starts without grants, and prices the whole region for each station that may be asked. */
+/* Starts without grants. Judges the link of each station that may be asked, and prices its region.
+ */
 void plan_begin(struct plan *plan, uint64_t time_us, uint32_t budget_hz);
 
-/* Before it is rounded up to granules; INFINITY if no bandwidth would do. */
-double plan_need_hz(const struct plan *plan, size_t slot, uint32_t payload_bytes);
+/* Before it is rounded up to steps; INFINITY if no budget would do. */
+double plan_need(const struct plan *plan, size_t slot, uint32_t payload_bytes);
 
 /* RADIO_UNAFFORDABLE if there is no such cost. */
-uint32_t plan_cost_hz(const struct plan *plan, size_t slot, uint32_t payload_bytes);
+uint32_t plan_cost(const struct plan *plan, size_t slot, uint32_t payload_bytes);
 
-uint32_t plan_left_hz(const struct plan *plan);
+/* The most that the station could send, were it alone. */
+uint32_t plan_most_bytes(const struct plan *plan, size_t slot);
 
-/* How many more stations may be granted. */
+/* How many more stations may be granted: a region each, or so much with a mask of this size. */
 size_t plan_left_grants(const struct plan *plan);
+size_t plan_left_masks(const struct plan *plan, size_t slot, uint32_t payload_bytes,
+                       size_t mask_bytes);
 
-static inline bool plan_fits(const struct plan *plan, uint32_t cost_hz)
-{
-    return cost_hz <= plan_left_hz(plan) && plan_left_grants(plan) > 0;
-}
+/* Whether what the station was priced for still fits. */
+bool plan_fits(const struct plan *plan, size_t slot);
 
-/* The region is local, and its mask must hold through the frame. The cost must fit. */
+/* Sets so much aside for the station, in place of what it had. False, and no change, if it can't.
+ */
+bool plan_reserve(struct plan *plan, size_t slot, uint32_t payload_bytes, size_t mask_bytes);
+
+/* Grants what is set aside. The region is local, and its mask must hold through the frame. */
 void plan_grant(struct plan *plan, size_t slot, const struct cmass_region *region,
-                uint32_t payload_bytes, uint32_t cost_hz, enum verdict verdict);
+                enum verdict verdict);
 
+/* Grants the region that the station was priced for. It must fit. */
 void plan_grant_whole(struct plan *plan, size_t slot, enum verdict verdict);
 
-/* Says of each station that could be asked, and was not, why. On fickle links, it then spends the
- * rest of the budget on margin. */
+/* Places the grants, and says of each station that could be asked, and was not, why. */
 void plan_finish(struct plan *plan);
 
 #endif

@@ -1,11 +1,11 @@
 #include "lib/policy/published.h"
 
+#include "lib/base/util.h"
 #include "lib/policy/greedy.h"
-#include "lib/radio.h"
 
 struct published {
     struct greedy *greedy;
-    uint32_t *cost_hz; /* By station. */
+    uint32_t *cost; /* By station. */
     uint32_t *covs;
     uint32_t *bidders; /* The stations that are not granted yet and still fit. */
     size_t bidder_count;
@@ -19,7 +19,7 @@ struct published *published_new(struct pool *pool, const struct model *model)
     size_t stations = model->params.max_stations;
     policy->greedy =
         greedy_new(pool, stations, model->params.max_tracks, model->topology.max_joints);
-    POOL_ARRAY(pool, policy->cost_hz, stations);
+    POOL_ARRAY(pool, policy->cost, stations);
     POOL_ARRAY(pool, policy->covs, stations);
     POOL_ARRAY(pool, policy->bidders, stations);
     return policy;
@@ -30,15 +30,15 @@ static void pose_problem(struct published *policy, const struct model *model)
 {
     size_t count = 0;
     FOR_EACH_BIT (slot, model->looking, model->station_slots.words) {
-        policy->cost_hz[slot] = model->stations[slot].decision.cost_hz;
-        if (policy->cost_hz[slot] != RADIO_UNAFFORDABLE)
+        policy->cost[slot] = model->stations[slot].decision.cost;
+        if (policy->cost[slot] != RADIO_UNAFFORDABLE)
             policy->covs[count++] = (uint32_t)slot;
     }
     greedy_begin(policy->greedy,
                  &(struct greedy_problem){
                      .covs = policy->covs,
                      .cov_count = count,
-                     .cost_hz = policy->cost_hz,
+                     .cost = policy->cost,
                      .alone = model->topology.alone,
                      .stride = model->topology.stride,
                      .words = model->track_slots.words,
@@ -84,7 +84,7 @@ static void drop_bidders(struct published *policy, const struct plan *plan,
         struct station *station = &plan->model->stations[policy->bidders[i]];
         if (station == rival)
             continue;
-        if (plan_fits(plan, station->decision.cost_hz)) {
+        if (plan_fits(plan, policy->bidders[i])) {
             policy->bidders[kept++] = policy->bidders[i];
         } else if (rival) {
             station->decision.has_rival = true;
@@ -94,11 +94,12 @@ static void drop_bidders(struct published *policy, const struct plan *plan,
     policy->bidder_count = kept;
 }
 
-static double score_per_hz(const struct decision *decision)
+/* The paper knows no losses. So a score stands until the data is more likely missing than not. */
+static double merit(const struct decision *decision)
 {
     const struct score *score = &decision->score;
     return (score->actual + score->pending + score->uncertainty + score->staleness) /
-           decision->cost_hz;
+           decision->cost * lesser(2 * decision->chance, 1);
 }
 
 /* Newcomers go first, and of them the one that has waited longest, so that none starves. */
@@ -108,9 +109,9 @@ static bool goes_before(const struct station *a, const struct station *b)
         return b->scheduled;
     if (!a->scheduled && a->scheduled_frame != b->scheduled_frame)
         return a->scheduled_frame < b->scheduled_frame;
-    double a_per_hz = score_per_hz(&a->decision);
-    double b_per_hz = score_per_hz(&b->decision);
-    return a_per_hz != b_per_hz ? a_per_hz > b_per_hz : a->id < b->id;
+    double a_merit = merit(&a->decision);
+    double b_merit = merit(&b->decision);
+    return a_merit != b_merit ? a_merit > b_merit : a->id < b->id;
 }
 
 static size_t best_bidder(const struct published *policy, const struct model *model)

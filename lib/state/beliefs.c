@@ -4,8 +4,6 @@
 struct forecast_row {
     float deviation;
     float looks;
-    float first_delivery;
-    float delivery;
     float renaming;
     float slight_lessons;
     float bulky_lessons;
@@ -14,9 +12,8 @@ struct forecast_row {
 
 #define FORECAST(member) STATE_COLUMN(struct forecast_row, member)
 static const struct state_column forecast_columns[] = {
-    FORECAST(deviation),     FORECAST(looks),          FORECAST(first_delivery),
-    FORECAST(delivery),      FORECAST(renaming),       FORECAST(slight_lessons),
-    FORECAST(bulky_lessons), FORECAST(clearing_lines),
+    FORECAST(deviation),      FORECAST(looks),         FORECAST(renaming),
+    FORECAST(slight_lessons), FORECAST(bulky_lessons), FORECAST(clearing_lines),
 };
 
 static void save_forecast(const struct cmass *scheduler, const struct saving *saving)
@@ -24,8 +21,7 @@ static void save_forecast(const struct cmass *scheduler, const struct saving *sa
     const struct site_belief *site = &scheduler->forecast.knowledge.site;
     if (has_forecast(scheduler))
         save_row(saving,
-                 &(struct forecast_row){site->deviation, site->looks, site->delivery[false],
-                                        site->delivery[true], site->renaming,
+                 &(struct forecast_row){site->deviation, site->looks, site->renaming,
                                         site->lessons[BUILD_SLIGHT], site->lessons[BUILD_BULKY],
                                         scheduler->forecast.knowledge.clearing.lines});
 }
@@ -36,14 +32,12 @@ static enum cmass_result load_forecast(struct cmass *scheduler, const void *data
     struct site_belief *site = &scheduler->forecast.knowledge.site;
     site->deviation = row->deviation;
     site->looks = row->looks;
-    site->delivery[false] = row->first_delivery;
-    site->delivery[true] = row->delivery;
     scheduler->forecast.knowledge.clearing.lines = row->clearing_lines;
     site->renaming = row->renaming;
     site->lessons[BUILD_SLIGHT] = row->slight_lessons;
     site->lessons[BUILD_BULKY] = row->bulky_lessons;
     return valid_if(within(row->deviation, 0.01, 10) && is_count(row->looks) &&
-                    is_share(row->first_delivery) && is_share(row->delivery) &&
+
                     is_share(row->renaming) && is_count(row->slight_lessons) &&
                     is_count(row->bulky_lessons));
 }

@@ -52,22 +52,37 @@ static const struct state_column station_columns[] = {
     STATION(wgs84),
     STATION(feature_format),
     STATION(sensor_range_m),
-    STATION_AS("gain_measured", link.measured),
+    STATION_AS("gain_measured", link.gain.measured),
     STATION(gain_with_position),
-    STATION_AS("gain_us", link.measured_us),
-    STATION_AS("gain_samples", link.samples),
-    STATION_AS("gain_db", link.latest_db),
-    STATION_AS("mean_gain_db", link.mean_db),
-    STATION_AS("gain_spread_db", link.spread_db),
-    STATION_AS("gain_outlier_db", link.outlier_db),
-    STATION_AS("penalty_db", link.penalty_db),
+    STATION_AS("gain_us", link.gain.measured_us),
+    STATION_AS("gain_samples", link.gain.samples),
+    STATION_AS("gain_db", link.gain.latest_db),
+    STATION_AS("mean_gain_db", link.gain.mean_db),
+    STATION_AS("gain_spread_db", link.gain.spread_db),
+    STATION_AS("gain_outlier_db", link.gain.outlier_db),
+    STATION_AS("throughput_measured", link.throughput.measured),
+    STATION_AS("throughput_us", link.throughput.measured_us),
+    STATION_AS("throughput_samples", link.throughput.samples),
+    STATION_AS("throughput_db", link.throughput.latest_db),
+    STATION_AS("mean_throughput_db", link.throughput.mean_db),
+    STATION_AS("throughput_spread_db", link.throughput.spread_db),
+    STATION_AS("throughput_outlier_db", link.throughput.outlier_db),
+    STATION_AS("gate_us", link.gate_us),
+    STATION_AS("no_shortfall", link.belief[SHORTFALL_NONE]),
+    STATION_AS("some_shortfall", link.belief[SHORTFALL_SOME]),
+    STATION_AS("much_shortfall", link.belief[SHORTFALL_MUCH]),
+    STATION_AS("total_shortfall", link.belief[SHORTFALL_TOTAL]),
+    STATION_AS("unused_share", link.unused),
     STATION_AS("ever_delivered", link.ever_delivered),
     STATION_AS("losses", link.losses),
-    STATION_AS("wait_frames", link.wait_frames),
+    STATION_AS("uploads_delivered", link.counts.delivered),
+    STATION_AS("uploads_lost", link.counts.lost),
+    STATION_AS("bytes_received", link.counts.bytes),
+    STATION_AS("headrooms", link.headrooms),
+    STATION_AS("fresh_headrooms", link.fresh_headrooms),
     STATION(scheduled),
     STATION(scheduled_frame),
     STATION(awaited),
-    STATION_AS("overrated", telling), /* The stored format fixes the name. */
     STATION(delivered),
     STATION(paired),
     STATION_AS("doubted", standing.doubted),
@@ -80,11 +95,20 @@ static void save_stations(const struct cmass *scheduler, const struct saving *sa
         save_row(saving, &(struct station_row){(uint32_t)slot, model->stations[slot]});
 }
 
-static bool check_link(const struct link *link)
+static bool check_gauge(const struct gauge *gauge)
 {
-    return is_time(link->measured_us) && link->samples <= UINT16_MAX &&
-           fabs(link->latest_db) <= MAX_GAIN_DB &&
-           isfinite(link->mean_db + link->spread_db + link->outlier_db + link->penalty_db);
+    return is_time(gauge->measured_us) && gauge->samples <= UINT16_MAX &&
+           fabs(gauge->latest_db) <= MAX_GAIN_DB && fabs(gauge->mean_db) <= 2 * MAX_GAIN_DB &&
+           within(gauge->spread_db, 0, 4 * MAX_GAIN_DB) && isfinite(gauge->outlier_db);
+}
+
+static bool check_link(const struct link_model *link)
+{
+    bool valid = check_gauge(&link->gain) && check_gauge(&link->throughput) &&
+                 is_time(link->gate_us) && is_share(link->unused);
+    for (enum shortfall i = 0; i < SHORTFALLS; i++)
+        valid = valid && is_share(link->belief[i]);
+    return valid;
 }
 
 static bool check_station(const struct station *station)

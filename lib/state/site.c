@@ -18,6 +18,7 @@ struct site_row {
     double antenna_east_m;
     double antenna_north_m;
     struct air air;
+    uint8_t loss_belief[sizeof(float[FADINGS][CHANCE_LOSSES])];
 };
 
 #define SITE(member) STATE_COLUMN(struct site_row, member)
@@ -36,33 +37,36 @@ static const struct state_column site_columns[] = {
     SITE(has_region),
     SITE(antenna_east_m),
     SITE(antenna_north_m),
-    STATE_COLUMN_AS("gain_spread_db", struct site_row, air.spread_db),
-    STATE_COLUMN_AS("margin_spreads", struct site_row, air.margin_spreads),
-    STATE_COLUMN_AS("gains_exact", struct site_row, air.exact),
-    STATE_COLUMN_AS("gain_misfit", struct site_row, air.misfit),
+    STATE_COLUMN_AS("gain_spread_db", struct site_row, air.gain_spread_db),
+    STATE_COLUMN_AS("throughput_spread_db", struct site_row, air.throughput_spread_db),
+    STATE_COLUMN_AS("loss_belief", struct site_row, loss_belief),
 };
 
 static void save_site(const struct cmass *scheduler, const struct saving *saving)
 {
     const struct model *model = &scheduler->model;
     const struct cmass_params *params = &model->params;
-    save_row(saving, &(struct site_row){
-                         .role = params->role,
-                         .east_m = params->unit.east_m,
-                         .north_m = params->unit.north_m,
-                         .latitude_deg = params->latitude_deg,
-                         .longitude_deg = params->longitude_deg,
-                         .has_own_station = params->has_own_station,
-                         .own_station_id = params->own_station_id,
-                         .frame_serial = model->frames.serial,
-                         .clock_skew_us = model->frames.skew_us,
-                         .has_epoch = model->has_epoch,
-                         .tracker_epoch = model->tracker_epoch,
-                         .has_region = model->has_region,
-                         .antenna_east_m = model->antenna.x,
-                         .antenna_north_m = model->antenna.y,
-                         .air = model->air,
-                     });
+    struct site_row row = {
+        .role = params->role,
+        .east_m = params->unit.east_m,
+        .north_m = params->unit.north_m,
+        .latitude_deg = params->latitude_deg,
+        .longitude_deg = params->longitude_deg,
+        .has_own_station = params->has_own_station,
+        .own_station_id = params->own_station_id,
+        .frame_serial = model->frames.serial,
+        .clock_skew_us = model->frames.skew_us,
+        .has_epoch = model->has_epoch,
+        .tracker_epoch = model->tracker_epoch,
+        .has_region = model->has_region,
+        .antenna_east_m = model->antenna.x,
+        .antenna_north_m = model->antenna.y,
+        .air = model->air,
+    };
+    for (size_t i = 0; i < FADINGS; i++)
+        pack_floats(row.loss_belief + i * sizeof row.air.belief[i], row.air.belief[i],
+                    CHANCE_LOSSES);
+    save_row(saving, &row);
 }
 
 static enum cmass_result load_site(struct cmass *scheduler, const void *data)
@@ -84,13 +88,17 @@ static enum cmass_result load_site(struct cmass *scheduler, const void *data)
     model->has_epoch = row->has_epoch;
     model->tracker_epoch = row->tracker_epoch;
     model->air = row->air;
+    for (size_t i = 0; i < FADINGS; i++)
+        if (!unpack_floats(model->air.belief[i], row->loss_belief + i * sizeof row->air.belief[i],
+                           CHANCE_LOSSES, 0, 1))
+            return CMASS_INVALID;
     model->has_region = row->has_region;
     model->antenna = (struct vec){row->antenna_east_m, row->antenna_north_m};
     model->region =
         region_of(&model->params, &(struct footprint){.centre = model->antenna, .ahead = {0, 1}});
     return valid_if(is_time(row->clock_skew_us) && isfinite(vec_length(model->antenna)) &&
-                    within(row->air.spread_db, 0, 2 * MAX_GAIN_DB) &&
-                    within(row->air.margin_spreads, 0, 100) && within(row->air.misfit, 0, 1));
+                    within(row->air.gain_spread_db, 0, 2 * MAX_GAIN_DB) &&
+                    within(row->air.throughput_spread_db, 0, 2 * MAX_GAIN_DB));
 }
 
 const struct state_part site_part = {STATE_TABLE("site", site_columns, struct site_row), save_site,

@@ -92,8 +92,17 @@ static enum drop read_tiles(const Cmass__V1__Tiles *wire, struct cmass_region *r
     return read_position(wire->south_west, &region->anchor);
 }
 
-static enum drop read_pull(const Cmass__V1__PullRequest *wire, struct pull *pull)
+static enum drop read_pull(struct arena *arena, const Cmass__V1__PullRequest *wire,
+                           struct pull *pull)
 {
+    struct cmass_burst *bursts = arena_take(arena, wire->n_bursts, sizeof *bursts);
+    if (!bursts)
+        return DROP_TOO_LARGE;
+    for (size_t i = 0; i < wire->n_bursts; i++) {
+        const Cmass__V1__Burst *burst = wire->bursts[i];
+        bursts[i] = (struct cmass_burst){burst->start_us, burst->duration_us, burst->bytes,
+                                         burst->rate_kbit};
+    }
     *pull = (struct pull){.frame = wire->frame,
                           .station_id = wire->station_id,
                           .bandwidth_hz = wire->bandwidth_hz,
@@ -107,7 +116,11 @@ static enum drop read_pull(const Cmass__V1__PullRequest *wire, struct pull *pull
                           .start_us = wire->start_us,
                           .duration_us = wire->duration_us,
                           .feature_format = wire->feature_format,
-                          .has_user = wire->user != NULL};
+                          .has_user = wire->user != NULL,
+                          .bursts = bursts,
+                          .burst_count = wire->n_bursts,
+                          .mcs = wire->mcs,
+                          .subchannel_slots = wire->subchannel_slots};
     if (wire->user && (read_box(wire->user, &pull->user) || !check_box(&pull->user)))
         return DROP_BAD_VALUE;
     switch (wire->region ? wire->region->shape_case : CMASS__V1__REGION__SHAPE__NOT_SET) {
@@ -121,6 +134,31 @@ static enum drop read_pull(const Cmass__V1__PullRequest *wire, struct pull *pull
         pull->has_region = false;
         return DROP_NONE;
     }
+}
+
+#define INHERIT(wire, first, field)                                                                \
+    ((wire).field = (wire).has_##field ? (wire).field : (first)->field)
+
+static enum drop read_pulls(struct arena *arena, const Cmass__V1__Pulls *wire, struct pulls *all)
+{
+    struct pull *pulls = arena_take(arena, wire->n_pulls, sizeof *pulls);
+    *all = (struct pulls){pulls, wire->n_pulls};
+    enum drop drop = pulls ? DROP_NONE : DROP_TOO_LARGE;
+    for (size_t i = 0; i < wire->n_pulls && !drop; i++) {
+        const Cmass__V1__PullRequest *first = wire->pulls[0];
+        Cmass__V1__PullRequest whole = *wire->pulls[i];
+        INHERIT(whole, first, frame);
+        INHERIT(whole, first, bandwidth_hz);
+        INHERIT(whole, first, offset_hz);
+        INHERIT(whole, first, deadline_us);
+        INHERIT(whole, first, time_us);
+        INHERIT(whole, first, requester_id);
+        INHERIT(whole, first, feature_format);
+        whole.upload_to = whole.upload_to ? whole.upload_to : first->upload_to;
+        whole.user = whole.user ? whole.user : first->user;
+        drop = read_pull(arena, &whole, &pulls[i]);
+    }
+    return drop;
 }
 
 static bool is_part(uint32_t part, uint32_t parts)
@@ -146,7 +184,7 @@ static enum drop read_schedule(struct arena *arena, const Cmass__V1__Schedule *w
                                        .beacons_read = wire->beacons_read};
     enum drop drop = DROP_NONE;
     for (size_t i = 0; i < wire->n_grants && !drop; i++)
-        drop = read_pull(wire->grants[i], &grants[i]);
+        drop = read_pull(arena, wire->grants[i], &grants[i]);
     return drop;
 }
 
@@ -217,7 +255,8 @@ static enum drop read_report(struct arena *arena, const Cmass__V1__ReplayReport 
                                             .listing = wire->listing,
                                             .listing_count = wire->n_listing,
                                             .receipts = receipts,
-                                            .receipt_count = wire->n_receipts},
+                                            .receipt_count = wire->n_receipts,
+                                            .takes_uploads = wire->takes_uploads},
                                  .part = wire->part,
                                  .parts = wire->parts};
     enum drop drop = DROP_NONE;
@@ -249,7 +288,10 @@ static enum drop read_envelope(struct arena *arena, const Cmass__V1__Envelope *w
         return read_beacon(wire->beacon, &message->beacon);
     case CMASS__V1__ENVELOPE__BODY_PULL:
         message->type = MESSAGE_PULL;
-        return read_pull(wire->pull, &message->pull);
+        return read_pull(arena, wire->pull, &message->pull);
+    case CMASS__V1__ENVELOPE__BODY_PULLS:
+        message->type = MESSAGE_PULLS;
+        return read_pulls(arena, wire->pulls, &message->pulls);
     case CMASS__V1__ENVELOPE__BODY_SCHEDULE:
         message->type = MESSAGE_SCHEDULE;
         return read_schedule(arena, wire->schedule, &message->schedule);

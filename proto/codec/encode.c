@@ -1,6 +1,8 @@
 #include "proto/cmass.pb-c.h"
 #include "proto/codec/arena.h"
 
+#include <string.h>
+
 #define SET(wire, field, value) ((wire)->has_##field = true, (wire)->field = (value))
 
 /* Each of these holds a message together with those that it points to. */
@@ -120,8 +122,42 @@ static Cmass__V1__Region *fill_region(struct wire_pull *holder, const struct cma
     return wire;
 }
 
-static Cmass__V1__PullRequest *fill_pull(struct wire_pull *holder, const struct pull *pull)
+struct pull pull_of_grant(const struct cmass_grant *grant)
 {
+    return (struct pull){.station_id = grant->station_id,
+                         .bandwidth_hz = grant->bandwidth_hz,
+                         .offset_hz = grant->offset_hz,
+                         .payload_bytes = grant->payload_bytes,
+                         .deadline_us = grant->deadline_us,
+                         .has_region = true,
+                         .region = *grant->local_region,
+                         .start_us = grant->start_us,
+                         .duration_us = grant->duration_us,
+                         .bursts = grant->bursts,
+                         .burst_count = grant->burst_count,
+                         .mcs = grant->mcs,
+                         .subchannel_slots = grant->subchannel_slots};
+}
+
+static Cmass__V1__Burst *fill_burst(struct arena *arena, const struct cmass_burst *burst)
+{
+    Cmass__V1__Burst *wire = arena_take(arena, 1, sizeof *wire);
+    if (!wire)
+        return NULL;
+    *wire = (Cmass__V1__Burst)CMASS__V1__BURST__INIT;
+    SET(wire, start_us, burst->start_us);
+    SET(wire, duration_us, burst->duration_us);
+    SET(wire, bytes, burst->bytes);
+    SET(wire, rate_kbit, burst->rate_kbit);
+    return wire;
+}
+
+/* What this and the functions below return is void if the arena is exhausted. */
+static Cmass__V1__PullRequest *fill_pull(struct arena *arena, const struct pull *pull)
+{
+    struct wire_pull *holder = arena_take(arena, 1, sizeof *holder);
+    if (!holder)
+        return NULL;
     Cmass__V1__PullRequest *wire = &holder->pull;
     *wire = (Cmass__V1__PullRequest)CMASS__V1__PULL_REQUEST__INIT;
     SET(wire, frame, pull->frame);
@@ -144,10 +180,53 @@ static Cmass__V1__PullRequest *fill_pull(struct wire_pull *holder, const struct 
         wire->user = fill_box(&holder->user, &pull->user);
     if (pull->feature_format)
         SET(wire, feature_format, pull->feature_format);
+    if (pull->subchannel_slots) {
+        SET(wire, mcs, pull->mcs);
+        SET(wire, subchannel_slots, pull->subchannel_slots);
+    }
+    wire->n_bursts = pull->burst_count;
+    wire->bursts = arena_take(arena, wire->n_bursts, sizeof(void *));
+    for (size_t i = 0; i < wire->n_bursts && !arena->exhausted; i++)
+        wire->bursts[i] = fill_burst(arena, &pull->bursts[i]);
     return wire;
 }
 
-/* NULL, like the next two, when the arena is too small. */
+static Cmass__V1__PullRequest **fill_list(struct arena *arena, const struct pull *pulls,
+                                          size_t count)
+{
+    Cmass__V1__PullRequest **list = arena_take(arena, count, sizeof(void *));
+    for (size_t i = 0; i < count && !arena->exhausted; i++)
+        list[i] = fill_pull(arena, &pulls[i]);
+    return list;
+}
+
+#define LEAVE_OUT(wire, first, field) ((wire)->has_##field = (wire)->field != (first)->field)
+
+/* The pulls are of one frame, so their users differ in form at most. */
+static Cmass__V1__Pulls *fill_pulls(struct arena *arena, Cmass__V1__Pulls *wire,
+                                    const struct pulls *all)
+{
+    *wire = (Cmass__V1__Pulls)CMASS__V1__PULLS__INIT;
+    wire->n_pulls = all->count;
+    wire->pulls = fill_list(arena, all->pulls, all->count);
+    for (size_t i = 1; i < all->count && !arena->exhausted; i++) {
+        const Cmass__V1__PullRequest *first = wire->pulls[0];
+        Cmass__V1__PullRequest *later = wire->pulls[i];
+        LEAVE_OUT(later, first, frame);
+        LEAVE_OUT(later, first, bandwidth_hz);
+        LEAVE_OUT(later, first, offset_hz);
+        LEAVE_OUT(later, first, deadline_us);
+        LEAVE_OUT(later, first, time_us);
+        LEAVE_OUT(later, first, requester_id);
+        LEAVE_OUT(later, first, feature_format);
+        if (later->upload_to && first->upload_to && strcmp(later->upload_to, first->upload_to) == 0)
+            later->upload_to = NULL;
+        if (first->user && all->pulls[i].user.centre.form == all->pulls[0].user.centre.form)
+            later->user = NULL;
+    }
+    return wire;
+}
+
 static Cmass__V1__Schedule *fill_schedule(struct arena *arena, Cmass__V1__Schedule *wire,
                                           const struct schedule_part *schedule)
 {
@@ -159,12 +238,7 @@ static Cmass__V1__Schedule *fill_schedule(struct arena *arena, Cmass__V1__Schedu
     SET(wire, parts, schedule->parts);
     SET(wire, beacons_read, schedule->beacons_read);
     wire->n_grants = schedule->grant_count;
-    wire->grants = arena_take(arena, wire->n_grants, sizeof(void *));
-    struct wire_pull *holders = arena_take(arena, wire->n_grants, sizeof *holders);
-    if (!wire->grants || !holders)
-        return NULL;
-    for (size_t i = 0; i < wire->n_grants; i++)
-        wire->grants[i] = fill_pull(&holders[i], &schedule->grants[i]);
+    wire->grants = fill_list(arena, schedule->grants, schedule->grant_count);
     return wire;
 }
 
@@ -225,6 +299,8 @@ static Cmass__V1__ReplayReport *fill_report(struct arena *arena, Cmass__V1__Repl
     }
     if (!report->pairs_replayed)
         SET(wire, pairs_replayed, false);
+    if (!report->takes_uploads)
+        SET(wire, takes_uploads, false);
     if (report->tracker_epoch)
         SET(wire, tracker_epoch, report->tracker_epoch);
     wire->n_listing = report->listing_count;
@@ -262,7 +338,7 @@ size_t codec_encode(struct codec *codec, const struct message *message, uint8_t 
 {
     union {
         struct wire_beacon beacon;
-        struct wire_pull pull;
+        Cmass__V1__Pulls pulls;
         Cmass__V1__Schedule schedule;
         Cmass__V1__ReplayReport report;
         Cmass__V1__Budget budget;
@@ -278,7 +354,11 @@ size_t codec_encode(struct codec *codec, const struct message *message, uint8_t 
         break;
     case MESSAGE_PULL:
         wire.body_case = CMASS__V1__ENVELOPE__BODY_PULL;
-        wire.pull = fill_pull(&body.pull, &message->pull);
+        wire.pull = fill_pull(arena, &message->pull);
+        break;
+    case MESSAGE_PULLS:
+        wire.body_case = CMASS__V1__ENVELOPE__BODY_PULLS;
+        wire.pulls = fill_pulls(arena, &body.pulls, &message->pulls);
         break;
     case MESSAGE_SCHEDULE:
         wire.body_case = CMASS__V1__ENVELOPE__BODY_SCHEDULE;

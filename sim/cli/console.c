@@ -1,6 +1,8 @@
 #include "sim/cli/console.h"
 
+#include "sim/cli/packet_log.h"
 #include "sim/cli/page.h"
+#include "sim/output.h"
 #include "sim/sweep/sweep.h"
 
 #include <signal.h>
@@ -54,6 +56,7 @@ void console_note_once(const char *text)
 struct display {
     const struct experiment *experiment;
     struct page *page;
+    FILE *packets;
     bool shows_progress;
     double start_s;
     double drawn_s;
@@ -94,7 +97,11 @@ static bool on_batch(void *context, const struct results *results, double progre
 
 static void on_frame(void *context, const struct run *run, const struct trace_frame *traffic)
 {
-    page_add(((struct display *)context)->page, run, traffic);
+    struct display *display = context;
+    if (display->page)
+        page_add(display->page, run, traffic);
+    if (display->packets)
+        packet_log_add(display->packets, &run->uploads);
 }
 
 static bool is_telling(const struct options *options, const struct results *results,
@@ -124,6 +131,17 @@ struct results *console_play(const struct options *options, struct fault *fault)
                               .shows_progress = !options->quiet && isatty(STDERR_FILENO),
                               .start_s = now_s()};
     struct watcher watcher = {.on_batch = on_batch, .context = &display};
+    if (options->packets_path) {
+        if (grid_size(&experiment->grid) > 1) {
+            fault_at(fault, NULL, 0, "--packets writes one run: name one policy, budget and seed");
+            return NULL;
+        }
+        display.packets = output_open(options->packets_path, fault);
+        if (!display.packets)
+            return NULL;
+        packet_log_begin(display.packets);
+        watcher.on_frame = on_frame;
+    }
     if (options->page_path) {
         display.page = page_open(options->page_path, experiment, &watcher.watched_run, fault);
         if (!display.page)

@@ -41,6 +41,7 @@ struct options {
     measure_set measures;
     const char *plot_path;
     const char *page_path;
+    const char *packets_path;
     bool help;
 
     double within_points; /* size */

@@ -40,8 +40,9 @@ struct page *page_open(const char *path, const struct experiment *experiment, si
         return NULL;
     struct page *page = NEW(struct page, 1);
     char band[32] = "an unlimited band";
-    if (isfinite(grid->mhz.values[0]))
-        snprintf(band, sizeof band, "%g MHz", grid->mhz.values[0]);
+    if (isfinite(grid->budgets.values[0]))
+        snprintf(band, sizeof band, "%g %s", grid->budgets.values[0],
+                 budget_names(grid->unit)->unit);
     snprintf(page->title, sizeof page->title, "%.100s: %s on %s", basename(experiment->trace_path),
              grid->labels[policy], band);
     struct scene_site site = {

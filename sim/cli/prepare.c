@@ -160,7 +160,12 @@ bool prepare_experiment(struct options *options, struct fault *fault)
     experiment->trace.on_caveat = console_note_once;
     default_to(&grid->seeds, (double)experiment->model.seed);
     default_to(&grid->shares, experiment->model.cov_share);
-    default_to(&grid->mhz, experiment->settings.radio.bandwidth_hz / 1e6);
+    if (grid->unit != BUDGET_MHZ && grid->unit != experiment_own_unit(experiment))
+        return fault_at(fault, NULL, 0,
+                        grid->unit == BUDGET_MBIT
+                            ? "--rate-mbit needs --profile ip"
+                            : "--channel-share needs --profile its-g5 or sidelink");
+    default_to(&grid->budgets, experiment->settings.radio.bandwidth_hz / 1e6);
     if (grid->policy_count == 0 && !experiment_add_policy(experiment, "main", fault))
         return false;
     struct trace_survey survey = {.cov_share = NAN};

@@ -94,16 +94,24 @@ TAKES(take_policies)
     return taken;
 }
 
-TAKES(take_mhz)
+TAKES(take_budgets)
 {
-    struct axis *mhz = &options->experiment.grid.mhz;
-    if (!flag_numbers(flag, text, mhz, fault))
+    struct grid *grid = &options->experiment.grid;
+    enum budget_unit unit = (enum budget_unit)flag->offset;
+    const double most[] = {
+        [BUDGET_MHZ] = UNLIMITED_MHZ, [BUDGET_MBIT] = 100000, [BUDGET_SHARE] = 1};
+    if (grid->budgets.count > 0 && grid->unit != unit)
+        return fault_at(fault, NULL, 0, "choose one of --mhz, --rate-mbit and --channel-share");
+    grid->unit = unit;
+    if (!flag_numbers(flag, text, &grid->budgets, fault))
         return false;
-    for (size_t i = 0; i < mhz->count; i++)
-        if (isfinite(mhz->values[i]) && mhz->values[i] > UNLIMITED_MHZ)
-            return fault_at(fault, NULL, 0,
-                            "--mhz: %g is above %d; it takes megahertz, or unlimited",
-                            mhz->values[i], UNLIMITED_MHZ);
+    for (size_t i = 0; i < grid->budgets.count; i++)
+        if (isfinite(grid->budgets.values[i]) && grid->budgets.values[i] > most[unit])
+            return fault_at(fault, NULL, 0, "--%s: %g is above %g; it takes %s, or unlimited",
+                            flag->name, grid->budgets.values[i], most[unit],
+                            unit == BUDGET_MHZ    ? "megahertz"
+                            : unit == BUDGET_MBIT ? "Mbit/s"
+                                                  : "a share");
     return true;
 }
 

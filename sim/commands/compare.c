@@ -8,7 +8,8 @@
 
 static bool has_one_output(const struct options *options, struct fault *fault)
 {
-    if (options->sharded && (options->csv || options->plot_path || options->page_path))
+    if (options->sharded &&
+        (options->csv || options->plot_path || options->page_path || options->packets_path))
         return fault_at(fault, NULL, 0, "a shard is only for merge, which takes --csv and --plot");
     return !(options->json && options->csv) || fault_at(fault, NULL, 0, "choose --json or --csv");
 }
@@ -57,7 +58,11 @@ static bool agrees_with_daemon(const struct options *options, struct fault *faul
                                 "%s.%s is '%.60s' here, and no flag can change a running daemon",
                                 theirs.section, theirs.key, theirs.text);
     }
-    return experiment_band_hz(grid->mhz.values[0]) <= running.radio.bandwidth_hz ||
+    if (grid->unit != BUDGET_MHZ)
+        return fault_at(
+            fault, options->config_path, 0,
+            "a running daemon's radio is as this file says; only --mhz can lower its budget");
+    return experiment_band_hz(grid->budgets.values[0]) <= running.radio.bandwidth_hz ||
            fault_at(fault, options->config_path, 0, "--mhz is above radio.bandwidth_mhz");
 }
 

@@ -1,7 +1,7 @@
 /*
- * size: the least bandwidth whose recall comes within a distance of that on an unlimited band. One
- * pass over a ladder of bandwidths brackets it, and a finer one for each policy narrows the
- * bracket.
+ * size: the least budget, in the profile's own terms, whose recall comes within a distance of that
+ * with unlimited uploads. One pass over a ladder of budgets brackets it, and a finer one for each
+ * policy narrows the bracket.
  */
 #include "sim/commands/commands.h"
 
@@ -16,13 +16,18 @@
 
 #define FINE_STEPS 8
 
-static const struct axis LADDER = {10, {0.01, 0.03, 0.1, 0.3, 1, 3, 10, 30, 100, 300}};
+static const struct axis LADDERS[] = {
+    [BUDGET_MHZ] = {10, {0.01, 0.03, 0.1, 0.3, 1, 3, 10, 30, 100, 300}},
+    [BUDGET_MBIT] = {9, {0.1, 0.3, 1, 3, 10, 30, 100, 300, 1000}},
+    [BUDGET_SHARE] = {7, {0.01, 0.02, 0.04, 0.08, 0.15, 0.3, 0.7}},
+};
 
 /* The curve of each seed, and after them that of their mean. */
 struct sizing {
     size_t seeds;
     double unlimited[AXIS_MAX_VALUES + 1];
     struct curve curves[AXIS_MAX_VALUES + 1];
+    struct curve kb; /* What is sent in a frame, in place of the recall. */
 };
 
 static double recall_of(const struct results *results, struct cell cell)
@@ -38,8 +43,9 @@ static void find_marks(struct sizing *sizing, const struct results *results)
 {
     const struct grid *grid = &results->grid;
     sizing->seeds = grid->seeds.count;
+    sizing->kb.count = 0;
     for (size_t seed = 0; seed <= sizing->seeds; seed++) {
-        struct cell cell = {.seed = seed, .band = grid->mhz.count - 1};
+        struct cell cell = {.seed = seed, .band = grid->budgets.count - 1};
         sizing->unlimited[seed] = 0;
         for (; cell.policy < grid->policy_count; cell.policy++)
             sizing->unlimited[seed] = fmax(sizing->unlimited[seed], recall_of(results, cell));
@@ -49,12 +55,16 @@ static void find_marks(struct sizing *sizing, const struct results *results)
 
 static void add_points(struct sizing *sizing, const struct results *results, size_t policy)
 {
-    const struct axis *mhz = &results->grid.mhz;
-    for (size_t seed = 0; seed <= sizing->seeds; seed++)
-        for (size_t band = 0; band < mhz->count; band++)
-            if (isfinite(mhz->values[band]))
-                curve_add(&sizing->curves[seed], mhz->values[band],
-                          recall_of(results, (struct cell){0, seed, policy, band}));
+    const struct axis *budgets = &results->grid.budgets;
+    for (size_t band = 0; band < budgets->count; band++) {
+        struct cell cell = {.policy = policy, .band = band};
+        if (!isfinite(budgets->values[band]))
+            continue;
+        curve_add(&sizing->kb, budgets->values[band],
+                  results_estimate(results, measure_named("kb_per_frame"), cell).mean);
+        for (; cell.seed <= sizing->seeds; cell.seed++)
+            curve_add(&sizing->curves[cell.seed], budgets->values[band], recall_of(results, cell));
+    }
 }
 
 static struct crossing crossing_of(const struct sizing *sizing, size_t seed, double within_points)
@@ -66,17 +76,17 @@ static bool refine(struct sizing *sizing, const struct options *options, size_t 
                    struct fault *fault)
 {
     struct crossing rough = crossing_of(sizing, sizing->seeds, options->within_points);
-    if (rough.below_mhz == 0 || isnan(rough.mhz))
+    if (rough.below == 0 || isnan(rough.budget))
         return true;
     struct options *fine = NEW(struct options, 1);
     *fine = *options;
     struct grid *grid = &fine->experiment.grid;
     memmove(grid->labels[0], grid->labels[policy], LABEL_SIZE);
     grid->policy_count = 1;
-    grid->mhz.count = FINE_STEPS - 1;
-    for (size_t i = 0; i < grid->mhz.count; i++)
-        grid->mhz.values[i] =
-            rough.below_mhz * pow(rough.above_mhz / rough.below_mhz, (double)(i + 1) / FINE_STEPS);
+    grid->budgets.count = FINE_STEPS - 1;
+    for (size_t i = 0; i < grid->budgets.count; i++)
+        grid->budgets.values[i] =
+            rough.below * pow(rough.above / rough.below, (double)(i + 1) / FINE_STEPS);
 
     struct results *results = console_play(fine, fault);
     bool played = results != NULL;
@@ -89,51 +99,71 @@ static bool refine(struct sizing *sizing, const struct options *options, size_t 
 
 struct size {
     struct crossing crossing;
-    double margin_mhz;
+    double margin;
+    /* At that budget, or else at the largest that was tried. */
+    double recall;
+    double kb;
 };
 
 static struct size size_of(const struct sizing *sizing, double within_points)
 {
     double by_seed[AXIS_MAX_VALUES] = {0};
     for (size_t seed = 0; seed < sizing->seeds; seed++)
-        by_seed[seed] = crossing_of(sizing, seed, within_points).mhz;
-    return (struct size){crossing_of(sizing, sizing->seeds, within_points),
-                         estimate_of(by_seed, sizing->seeds).margin};
+        by_seed[seed] = crossing_of(sizing, seed, within_points).budget;
+    struct crossing crossing = crossing_of(sizing, sizing->seeds, within_points);
+    double budget = isnan(crossing.budget) ? crossing.below : crossing.budget;
+    return (struct size){crossing, estimate_of(by_seed, sizing->seeds).margin,
+                         curve_at(&sizing->curves[sizing->seeds], budget),
+                         curve_at(&sizing->kb, budget)};
+}
+
+static double mbit_of(const struct options *options, const struct size *size)
+{
+    return 8e3 * size->kb / options->experiment.settings.params.period_us;
 }
 
 static void print_text(const struct options *options, const struct size *sizes, size_t count,
                        double unlimited)
 {
     const struct grid *grid = &options->experiment.grid;
-    printf("Recall on an unlimited band: %.2f%%\nThe least bandwidth for %.2f%%:\n", unlimited,
-           unlimited - options->within_points);
-    for (size_t i = 0; i < count; i++) {
-        struct crossing crossing = sizes[i].crossing;
-        printf("  %-*s  ", grid_label_width(grid), grid->labels[i]);
-        if (isnan(crossing.mhz))
-            printf("not reached at %g MHz\n", crossing.below_mhz);
-        else if (crossing.below_mhz == 0)
-            printf("%g MHz or less\n", crossing.mhz);
-        else if (isnan(sizes[i].margin_mhz))
-            printf("%.3g MHz\n", crossing.mhz);
+    const char *unit = budget_names(grid->unit)->unit;
+    printf("Recall on an unlimited band: %.2f%%\nThe least %s for %.2f%%:\n", unlimited,
+           grid->unit == BUDGET_MHZ ? "bandwidth" : "budget", unlimited - options->within_points);
+    for (const struct size *size = sizes; size < sizes + count; size++) {
+        struct crossing crossing = size->crossing;
+        printf("  %-*s  ", grid_label_width(grid), grid->labels[size - sizes]);
+        if (isnan(crossing.budget))
+            printf("not reached at %g %s: %.2f%%", crossing.below, unit, size->recall);
+        else if (crossing.below == 0)
+            printf("%g %s or less", crossing.budget, unit);
+        else if (isnan(size->margin))
+            printf("%.3g %s", crossing.budget, unit);
         else
-            printf("%.3g +-%.2g MHz\n", crossing.mhz, sizes[i].margin_mhz);
+            printf("%.3g +-%.2g %s", crossing.budget, size->margin, unit);
+        printf(", sending %.1f kB a frame (%.2f Mbit/s)\n", size->kb, mbit_of(options, size));
     }
 }
 
 static void print_json(const struct options *options, const struct size *sizes, size_t count,
                        double unlimited)
 {
-    json_t *mhz = json_object();
-    json_t *margins = json_object();
-    for (size_t i = 0; i < count; i++) {
-        const char *label = options->experiment.grid.labels[i];
-        json_object_set_new(mhz, label, json_figure(sizes[i].crossing.mhz, 4));
-        json_object_set_new(margins, label, json_figure(sizes[i].margin_mhz, 4));
+    const struct grid *grid = &options->experiment.grid;
+    const char *names[] = {budget_names(grid->unit)->name, "margins", "recall", "kb_per_frame",
+                           "mbit_per_s"};
+    json_t *root = json_object();
+    for (size_t column = 0; column < COUNT_OF(names); column++) {
+        json_t *by_policy = json_object();
+        for (const struct size *size = sizes; size < sizes + count; size++) {
+            double values[] = {size->crossing.budget, size->margin, size->recall, size->kb,
+                               mbit_of(options, size)};
+            json_object_set_new(by_policy, grid->labels[size - sizes],
+                                json_figure(values[column], 4));
+        }
+        json_object_set_new(root, names[column], by_policy);
     }
-    json_print(json_pack("{so so so sf}", "mhz", mhz, "margins", margins, "unlimited_recall",
-                         json_figure(unlimited, 4), "within", options->within_points),
-               stdout);
+    json_object_set_new(root, "unlimited_recall", json_figure(unlimited, 4));
+    json_object_set_new(root, "within", json_real(options->within_points));
+    json_print(root, stdout);
 }
 
 static bool size_policies(const struct options *options, const struct results *ladder, size_t count,
@@ -155,17 +185,17 @@ static bool size_policies(const struct options *options, const struct results *l
     return done;
 }
 
-static bool add_unlimited(struct axis *mhz, struct fault *fault)
+static bool add_unlimited(struct axis *budgets, struct fault *fault)
 {
     size_t kept = 0;
-    for (size_t i = 0; i < mhz->count; i++)
-        if (isfinite(mhz->values[i]))
-            mhz->values[kept++] = mhz->values[i];
+    for (size_t i = 0; i < budgets->count; i++)
+        if (isfinite(budgets->values[i]))
+            budgets->values[kept++] = budgets->values[i];
     if (kept < 2 || kept == AXIS_MAX_VALUES)
         return fault_at(fault, NULL, 0, "size takes 2 to %d bandwidths to try, or finds its own",
                         AXIS_MAX_VALUES - 1);
-    mhz->values[kept] = INFINITY;
-    mhz->count = kept + 1;
+    budgets->values[kept] = INFINITY;
+    budgets->count = kept + 1;
     return true;
 }
 
@@ -175,13 +205,16 @@ bool command_size(struct options *options, struct fault *fault)
     struct grid *grid = &experiment->grid;
     if (grid->shares.count > 1)
         return fault_at(fault, NULL, 0, "size takes one share of CoVs");
-    bool refines = grid->mhz.count == 0;
+    bool refines = grid->budgets.count == 0;
     if (refines && experiment->trace_path && path_is_pipe(experiment->trace_path))
         return fault_at(fault, experiment->trace_path, 0,
-                        "a pipe allows one pass, so name the bandwidths to try with --mhz");
-    if (refines)
-        grid->mhz = LADDER;
-    if (!add_unlimited(&grid->mhz, fault) || !prepare_policy(experiment, fault))
+                        "a pipe allows one pass, so name the budgets to try with --mhz, "
+                        "--rate-mbit or --channel-share");
+    if (refines) {
+        grid->unit = experiment_own_unit(experiment);
+        grid->budgets = LADDERS[grid->unit];
+    }
+    if (!add_unlimited(&grid->budgets, fault) || !prepare_policy(experiment, fault))
         return false;
 
     /* Without a limit, Closest First takes every CoV, and so sets the mark. */

@@ -78,9 +78,17 @@ static bool take_schedule(struct client *client, const struct schedule_part *sch
     for (size_t i = 0; client->uploads && i < schedule->grant_count; i++) {
         uploads_grant(client->uploads, &schedule->grants[i]);
         if (!hears_pulls(client))
-            uploads_ask(client->uploads, schedule->grants[i].station_id);
+            uploads_ask(client->uploads, schedule->grants[i].station_id, 0);
     }
     return true;
+}
+
+static void take_pull(struct client *client, const struct pull *pull, size_t datagram_size)
+{
+    if (!is_in_play(client, pull->frame, pull->time_us))
+        return;
+    uploads_ask(client->uploads, pull->station_id, datagram_size);
+    client->answer.pulls++;
 }
 
 static void on_datagram(void *context, enum engine_port port, const uint8_t *bytes, size_t size)
@@ -92,10 +100,11 @@ static void on_datagram(void *context, enum engine_port port, const uint8_t *byt
     if (port == PORT_PERCEPTION && message.type == MESSAGE_SCHEDULE) {
         if (take_schedule(client, &message.schedule))
             client->digest = digest_add(client->digest, bytes, size);
-    } else if (client->uploads && message.type == MESSAGE_PULL &&
-               is_in_play(client, message.pull.frame, message.pull.time_us)) {
-        uploads_ask(client->uploads, message.pull.station_id);
-        client->answer.pulls++;
+    } else if (client->uploads && message.type == MESSAGE_PULL) {
+        take_pull(client, &message.pull, size);
+    } else if (client->uploads && message.type == MESSAGE_PULLS) {
+        for (size_t i = 0; i < message.pulls.count; i++)
+            take_pull(client, &message.pulls.pulls[i], size);
     }
 }
 

@@ -18,6 +18,7 @@ void perception_release(struct perception *perception)
     free(perception->detections);
     free(perception->detected_objects);
     free(perception->delivered);
+    free(perception->receipts);
 }
 
 /* Gives each of the truth's objects its sighting, old or new, and no evidence yet. */
@@ -130,6 +131,12 @@ static struct cmass_report fused_report(struct perception *perception, uint64_t 
     for (size_t i = 0; i < truth->station_count; i++)
         if (uploads_delivered(perception->uploads, i))
             perception->delivered[fused.delivered_count++] = truth->stations[i].beacon.station_id;
+
+    const struct uploads *uploads = perception->uploads;
+    fused.receipts = RESIZE(perception->receipts, uploads->grants);
+    for (; fused.receipt_count < uploads->grants; fused.receipt_count++)
+        perception->receipts[fused.receipt_count] =
+            uploads->transmissions[fused.receipt_count].receipt;
 
     fused.detections = RESIZE(perception->detections, truth->object_count);
     RESIZE(perception->detected_objects, truth->object_count);

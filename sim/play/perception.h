@@ -30,6 +30,7 @@ struct perception {
     struct cmass_detection *detections;
     size_t *detected_objects;
     uint32_t *delivered;
+    struct cmass_receipt *receipts;
 };
 
 void perception_release(struct perception *perception);

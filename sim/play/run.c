@@ -1,7 +1,7 @@
 #include "sim/play/run.h"
 
-#include "lib/radio.h"
 #include "sim/memory.h"
+#include "sim/play/baseline.h"
 #include "sim/play/score.h"
 #include "sim/world/chance.h"
 
@@ -34,6 +34,7 @@ void run_release(struct run *run)
     for (size_t i = 0; i <= MODEL_MAX_REPORT_DELAY; i++)
         free(run->parcels[i].bytes);
     free(run->memory);
+    free(run->gates.closed);
 }
 
 static void pack(void *context, const uint8_t *bytes, size_t size)
@@ -69,61 +70,30 @@ static bool post_report(struct run *run, uint64_t frame, struct parcel *parcel, 
                       fault_at(fault, NULL, 0, "a detection has too many pairs for one datagram"));
 }
 
-static void grant_here(struct run *run, const struct view *view, size_t offer, uint32_t cost_hz)
-{
-    struct pull grant = {
-        .station_id = view->offers[offer].beacon->station_id,
-        .bandwidth_hz = cost_hz,
-        .payload_bytes = view->payload_bytes,
-        .has_region = true,
-    };
-    if (view->band_hz > 0) {
-        uint64_t guard_us = view->params->guard_us;
-        grant.bandwidth_hz = view->band_hz;
-        grant.duration_us =
-            (uint32_t)(cost_hz * (radio_upload_us(view->params) + guard_us) / view->band_hz -
-                       guard_us);
-    }
-    uploads_grant(&run->uploads, &grant);
-    uploads_ask(&run->uploads, grant.station_id);
-}
-
 static void pick_here(struct run *run, const struct view *view, const void *survey)
 {
     const struct truth *truth = run->uploads.truth;
-    uint32_t granted_hz[VIEW_MAX_OFFERS];
-    memset(granted_hz, 0, view->offer_count * sizeof *granted_hz);
     struct turn turn = {
-        .view = view,
         .survey = survey,
         .truth = run->policy->oracle ? truth : NULL,
         .memory = run->memory,
         .luck = chance_of(run->model->seed, CHANCE_POLICY, truth->frame),
-        .left_hz = run->budget_hz,
-        .grants_left = view->params->max_grants ? view->params->max_grants : view->offer_count,
-        .granted_hz = granted_hz,
     };
-    run->policy->pick(&turn);
-
-    for (size_t i = 0; i < view->offer_count; i++)
-        if (granted_hz[i] > 0)
-            grant_here(run, view, i, granted_hz[i]);
-}
-
-static void pick_slots_here(struct run *run, const struct view *view, const void *survey)
-{
-    struct offer offers[VIEW_MAX_OFFERS];
-    struct view priced = *view;
-    priced.offers = memcpy(offers, view->offers, view->offer_count * sizeof *offers);
-    view_price(&priced, run->budget_hz);
-    pick_here(run, &priced, survey);
+    baseline_play(run->policy, turn, view, &run->settings, &run->gates, &run->uploads);
 }
 
 static bool ask_daemon(struct run *run, const struct study *survey, uint64_t *frame,
                        struct fault *fault)
 {
+    struct study study = survey ? *survey : run->policy->study;
+    if (run->model->throughput_known && radio_learns_throughput(&run->settings.params)) {
+        study.throughput_db = baseline_throughput_db;
+        study.context = &run->uploads;
+    }
     if (run->link->scheduler)
-        study_set(run->link->scheduler, survey ? survey : &run->policy->study);
+        study_set(run->link->scheduler, &study);
+    else if (study.throughput_db)
+        return fault_at(fault, NULL, 0, "--throughput-known can't reach a real cmassd");
     run->budget_sent |= run->budget_hz != run->settings.radio.bandwidth_hz;
     if (run->budget_sent)
         client_send_budget(run->client, run->budget_hz);
@@ -146,12 +116,12 @@ bool run_frame(struct run *run, const struct truth *truth, const struct view *vi
 
     uint64_t frame = truth->frame;
     run->budget_hz = budget_hz;
-    uploads_begin(&run->uploads, truth, &run->settings.params);
+    uploads_begin(&run->uploads, truth, &run->settings, budget_hz);
     if (run->policy->pick)
-        (run->settings.params.sharing == CMASS_TIME ? pick_slots_here : pick_here)(run, view,
-                                                                                   survey);
+        pick_here(run, view, survey);
     else if (run->link && !ask_daemon(run, survey, &frame, fault))
         return false;
+    uploads_carry(&run->uploads);
 
     if (run->policy->object_level)
         perception_collect(&run->perception, truth);

@@ -28,6 +28,7 @@ struct run {
     struct codec *codec;
     struct client *client;
     void *memory;
+    struct gates gates; /* As a policy that decides here knows them. */
     struct parcel parcels[MODEL_MAX_REPORT_DELAY + 1]; /* Reports on their way, as a ring. */
     bool budget_sent;
 };

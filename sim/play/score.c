@@ -5,6 +5,11 @@ static void score_uploads(double *sums, const struct uploads *uploads)
     sums[SUM_GRANTS] += (double)uploads->grants;
     sums[SUM_UNDELIVERED] += (double)uploads->grants;
     sums[SUM_SPECTRUM_HZ] += uploads->spectrum_hz;
+    sums[SUM_SECONDS] += uploads->params->period_us / 1e6;
+    for (size_t i = 0; i < uploads->grants; i++) {
+        sums[SUM_CHANNEL_USE] += uploads->transmissions[i].channel_use;
+        sums[SUM_ILLEGAL] += uploads->transmissions[i].broken != NULL;
+    }
     for (size_t i = 0; i < uploads->truth->station_count; i++) {
         if (uploads->truth->stations[i].own)
             continue;

@@ -28,6 +28,9 @@ enum sum {
     SUM_FINDABLE,     /* Those that all CoVs together would have detected at some time. */
     SUM_LATE_S,       /* Their time between that and their first detection. */
     SUM_BEACONS_LOST, /* On the way to a daemon. */
+    SUM_SECONDS,
+    SUM_CHANNEL_USE,
+    SUM_ILLEGAL, /* Grants that break a rule of the radio. */
     SUM_COUNT,
 };
 

@@ -1,18 +1,18 @@
 /*
- * Greedy Area Coverage: the CoV that adds the most visible ground per hertz, until none fits.
+ * Greedy Area Coverage: the CoV that adds the most visible ground for its cost, until none fits.
  * Ground counts by the region's weights, and is hidden by buildings and by the vehicles that
  * beacon.
  */
 #include "sim/policy/policy.h"
 
 #include "lib/base/bits.h"
-#include "lib/radio.h"
 #include "sim/memory.h"
 
 #define WORDS ((GROUND_SPOTS + 63) / 64)
 
 struct coverage {
     size_t words;
+    struct vec spots[GROUND_SPOTS];
     float weights[GROUND_SPOTS];
     uint64_t visible[][WORDS]; /* By offer: one bit a spot. */
 };
@@ -37,7 +37,7 @@ void *area_survey(const struct view *view, struct survey_tools *tools)
 {
     struct coverage *coverage =
         memory_zeroed(1, sizeof *coverage + view->offer_count * sizeof coverage->visible[0]);
-    struct vec spots[GROUND_SPOTS];
+    struct vec *spots = coverage->spots;
     size_t count = 0;
     ground_lay(&tools->ground, &view->region, view->map);
     for (size_t i = 0; i < tools->ground.open_count; i++) {
@@ -52,7 +52,7 @@ void *area_survey(const struct view *view, struct survey_tools *tools)
         bodies[i] = footprint_of(&view->offers[i].beacon->box, view->offers[i].position,
                                  CMASS_KIND_VEHICLE);
     for (size_t i = 0; i < view->offer_count; i++) {
-        if (view->offers[i].cost_hz == RADIO_UNAFFORDABLE && !view->offers[i].own)
+        if (!view->offers[i].beacon->shares_sensor)
             continue;
         look_from(view, i, bodies, &tools->panorama);
         for (size_t first = 0; first < count; first += 64)
@@ -62,31 +62,47 @@ void *area_survey(const struct view *view, struct survey_tools *tools)
     return coverage;
 }
 
-static double new_weight(const struct coverage *coverage, size_t offer, const uint64_t *covered)
+/* What the offer would send of the spots in one word, and is not yet covered. */
+static uint64_t fresh_spots(const struct turn *turn, size_t offer, size_t word,
+                            const uint64_t *covered)
 {
+    const struct coverage *coverage = turn->survey;
+    const struct portion *portion = &turn->view->offers[offer].portion;
+    uint64_t fresh = coverage->visible[offer][word] & ~covered[word];
+    for (uint64_t rest = portion->radius_m > 0 ? fresh : 0; rest;) {
+        size_t spot = bits_pop(&rest, word);
+        if (!portion_holds(portion, coverage->spots[spot], 0))
+            fresh &= ~(UINT64_C(1) << spot % 64);
+    }
+    return fresh;
+}
+
+static double new_weight(const struct turn *turn, size_t offer, const uint64_t *covered)
+{
+    const struct coverage *coverage = turn->survey;
     float weight = 0;
     for (size_t word = 0; word < coverage->words; word++)
-        for (uint64_t rest = coverage->visible[offer][word] & ~covered[word]; rest;)
+        for (uint64_t rest = fresh_spots(turn, offer, word, covered); rest;)
             weight += coverage->weights[bits_pop(&rest, word)];
     return weight;
 }
 
-static void cover(const struct coverage *coverage, size_t offer, uint64_t *covered)
+static void cover(const struct turn *turn, size_t offer, uint64_t *covered)
 {
+    const struct coverage *coverage = turn->survey;
     for (size_t word = 0; word < coverage->words; word++)
-        covered[word] |= coverage->visible[offer][word];
+        covered[word] |= fresh_spots(turn, offer, word, covered);
 }
 
 void area_pick(struct turn *turn)
 {
     const struct view *view = turn->view;
-    const struct coverage *coverage = turn->survey;
     uint64_t covered[WORDS] = {0};
     double last_ratio[VIEW_MAX_OFFERS];
     for (size_t i = 0; i < view->offer_count; i++) {
         last_ratio[i] = INFINITY;
         if (view->offers[i].own)
-            cover(coverage, i, covered);
+            cover(turn, i, covered);
     }
 
     for (;;) {
@@ -97,8 +113,7 @@ void area_pick(struct turn *turn)
             if (last_ratio[i] <= best_ratio || !turn_fits(turn, i))
                 continue;
             /* Once all is covered, the small addition hands the rest to the cheapest. */
-            last_ratio[i] =
-                (new_weight(coverage, i, covered) + 1e-6) / (view->offers[i].cost_hz + 1.0);
+            last_ratio[i] = (new_weight(turn, i, covered) + 1e-6) / (view->offers[i].cost + 1.0);
             if (last_ratio[i] > best_ratio) {
                 best_ratio = last_ratio[i];
                 best = i;
@@ -107,6 +122,6 @@ void area_pick(struct turn *turn)
         if (best == view->offer_count)
             return;
         turn_take(turn, best);
-        cover(coverage, best, covered);
+        cover(turn, best, covered);
     }
 }

@@ -9,7 +9,7 @@
 #include "sim/policy/policy.h"
 
 #include "lib/base/util.h"
-#include "lib/radio.h"
+#include "lib/radio/radio.h"
 #include "sim/memory.h"
 #include "sim/world/truth.h"
 
@@ -25,10 +25,10 @@ struct clue {
 
 struct candidate {
     uint32_t offer;
-    uint32_t cost_hz;
+    uint32_t cost;
     const struct clue *clues;
     size_t clue_count;
-    double promise_per_hz;
+    double merit;
 };
 
 struct search {
@@ -45,7 +45,7 @@ struct search {
 struct branch {
     size_t depth;
     double weight;
-    uint32_t left_hz;
+    uint32_t left;
     int32_t *missing; /* By object: the evidence that it lacks; at most 0 once detected. */
     int32_t *supply;  /* By object: what the candidates hold together. */
     double *worth;    /* By object: weight per unit of evidence; 0 if detected or out of reach. */
@@ -94,18 +94,17 @@ static double promise_of(const struct branch *branch, const struct candidate *ca
     return promise;
 }
 
-/* By falling promise per hertz, without those that promise nothing. */
+/* By falling promise for its cost, without those that promise nothing. */
 static void rank_candidates(struct branch *branch)
 {
     size_t kept = 0;
     for (size_t i = 0; i < branch->count; i++) {
         struct candidate candidate = branch->candidates[i];
-        candidate.promise_per_hz = promise_of(branch, &candidate) / candidate.cost_hz;
-        if (candidate.promise_per_hz <= 0)
+        candidate.merit = promise_of(branch, &candidate) / candidate.cost;
+        if (candidate.merit <= 0)
             continue;
         size_t place = kept++;
-        for (; place > 0 && branch->candidates[place - 1].promise_per_hz < candidate.promise_per_hz;
-             place--)
+        for (; place > 0 && branch->candidates[place - 1].merit < candidate.merit; place--)
             branch->candidates[place] = branch->candidates[place - 1];
         branch->candidates[place] = candidate;
     }
@@ -116,11 +115,11 @@ static void rank_candidates(struct branch *branch)
 static double bound_from(const struct branch *branch, size_t first)
 {
     double gain = 0;
-    double left_hz = branch->left_hz;
-    for (size_t i = first; i < branch->count && left_hz > 0; i++) {
-        double spent_hz = lesser(branch->candidates[i].cost_hz, left_hz);
-        gain += branch->candidates[i].promise_per_hz * spent_hz;
-        left_hz -= spent_hz;
+    double left = branch->left;
+    for (size_t i = first; i < branch->count && left > 0; i++) {
+        double spent = lesser(branch->candidates[i].cost, left);
+        gain += branch->candidates[i].merit * spent;
+        left -= spent;
     }
     return lesser(gain, branch->in_reach);
 }
@@ -132,7 +131,7 @@ static void take(const struct search *search, const struct branch *branch, size_
     const struct candidate *taken = &branch->candidates[index];
     child->depth = branch->depth + 1;
     child->weight = branch->weight;
-    child->left_hz = branch->left_hz - taken->cost_hz;
+    child->left = branch->left - taken->cost;
     memcpy(child->missing, branch->missing, search->object_count * sizeof *child->missing);
     for (size_t k = 0; k < taken->clue_count; k++) {
         struct clue clue = taken->clues[k];
@@ -143,7 +142,7 @@ static void take(const struct search *search, const struct branch *branch, size_
     }
     child->count = 0;
     for (size_t i = index + 1; i < branch->count && child->depth < search->max_picks; i++)
-        if (branch->candidates[i].cost_hz <= child->left_hz)
+        if (branch->candidates[i].cost <= child->left)
             child->candidates[child->count++] = branch->candidates[i];
 }
 
@@ -187,24 +186,24 @@ static void explore(struct search *search, struct branch *branch)
     free(child.candidates);
 }
 
-static uint32_t true_cost_hz(const struct turn *turn, size_t offer)
+static uint32_t true_cost(const struct turn *turn, size_t offer)
 {
     const struct station *station = &turn->truth->stations[offer];
-    if (station->own || station->mute || station->unlucky)
-        return RADIO_UNAFFORDABLE;
-    const struct view *view = turn->view;
-    if (station->upload_gain_db == station->beacon.channel_gain_db)
-        return view->offers[offer].cost_hz;
-    struct cmass_params exact = *view->params;
-    exact.link_margin_db = 0;
-    return radio_price_hz(&exact, station->upload_gain_db, view->payload_bytes, view->band_hz);
+    return station->own || station->mute || station->unlucky ? RADIO_UNAFFORDABLE
+                                                             : turn->view->offers[offer].cost;
+}
+
+static bool would_send(const struct turn *turn, size_t offer, const struct footprint *body)
+{
+    double reach_m = hypot(body->half_length_m, body->half_width_m) + turn->view->params->context_m;
+    return portion_holds(&turn->view->offers[offer].portion, body->centre, reach_m);
 }
 
 /* What the own sensor leaves to be found, and who can be afforded. */
 static void plant_root(const struct turn *turn, struct branch *root, struct clue *clues)
 {
     const struct truth *truth = turn->truth;
-    root->left_hz = turn->left_hz;
+    root->left = turn->left;
     for (size_t k = 0; k < truth->object_count; k++) {
         const struct object *object = &truth->objects[k];
         root->missing[k] = object->detectable && object->weight > 0 ? EVIDENCE_ENOUGH : 0;
@@ -214,11 +213,12 @@ static void plant_root(const struct turn *turn, struct branch *root, struct clue
             root->missing[k] -= truth->stations[i].evidence[k];
 
     for (size_t i = 0; i < truth->station_count; i++) {
-        struct candidate candidate = {(uint32_t)i, true_cost_hz(turn, i), clues, 0, 0};
-        if (candidate.cost_hz == RADIO_UNAFFORDABLE || candidate.cost_hz > turn->left_hz)
+        struct candidate candidate = {(uint32_t)i, true_cost(turn, i), clues, 0, 0};
+        if (candidate.cost == RADIO_UNAFFORDABLE || candidate.cost > turn->left)
             continue;
         for (uint32_t k = 0; k < truth->object_count; k++)
-            if (truth->stations[i].evidence[k] > 0 && root->missing[k] > 0)
+            if (truth->stations[i].evidence[k] > 0 && root->missing[k] > 0 &&
+                would_send(turn, i, &truth->objects[k].body))
                 clues[candidate.clue_count++] = (struct clue){k, truth->stations[i].evidence[k]};
         clues += candidate.clue_count;
         root->candidates[root->count++] = candidate;
@@ -241,8 +241,8 @@ void optimal_pick(struct turn *turn)
     explore(&search, &root);
 
     for (size_t i = 0; i < search.best_count; i++) {
-        turn->granted_hz[search.best[i].offer] = search.best[i].cost_hz;
-        turn->left_hz -= search.best[i].cost_hz;
+        turn->granted[search.best[i].offer] = search.best[i].cost;
+        turn->left -= search.best[i].cost;
     }
     free(root.candidates);
     free(clues);

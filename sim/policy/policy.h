@@ -17,9 +17,9 @@ struct turn {
     const struct truth *truth; /* NULL, but for an oracle. */
     void *memory;              /* Lasts from frame to frame. */
     uint64_t luck;             /* A state for lib/base/random.h. */
-    uint32_t left_hz;
+    uint32_t left;
     size_t grants_left;
-    uint32_t *granted_hz; /* By offer; 0 for none. */
+    uint32_t *granted; /* By offer; 0 for none. */
 };
 
 /* Whether the offer is still to be had with what is left. */
@@ -58,7 +58,7 @@ struct policy {
     size_t memory_size; /* Zeroed at the start of a run. */
     /* Optional: hears each part of each replay report, as late as the daemon would. */
     void (*learn)(void *memory, const struct cmass_report *report);
-    bool oracle;
+    bool oracle; /* It sees the truth, and its offers are priced by their true links. */
 
     /* Every CoV broadcasts what it detects alone, at no cost. Nothing is picked. */
     bool object_level;

@@ -14,7 +14,7 @@ static const struct policy POLICIES[] = {
         POLICY_MAIN | POLICY_BASELINE, .object_level = true},
     {"random", "CoVs in a random order, while they fit", POLICY_BASELINE, .pick = random_pick},
     {"closest", "Closest First", POLICY_MAIN | POLICY_BASELINE, .pick = closest_pick},
-    {"area", "Greedy Area Coverage: the most new visible ground per hertz",
+    {"area", "Greedy Area Coverage: the most new visible ground for its cost",
         POLICY_MAIN | POLICY_BASELINE, .survey = area_survey, .pick = area_pick},
     {"first-order", "C-MASS without what only pairs detect",
         POLICY_MAIN | POLICY_BASELINE, .settings = {PUBLISHED}, .study = {.first_order = true}},

@@ -1,24 +1,17 @@
 #include "sim/policy/view.h"
 
-#include "lib/radio.h"
+#include "lib/radio/radio.h"
 #include "sim/memory.h"
 #include "sim/world/truth.h"
 
 _Static_assert(VIEW_MAX_OFFERS >= TRUTH_MAX_STATIONS, "each station makes an offer");
 
-void view_price(struct view *view, uint32_t band_hz)
+double view_gain_db(const struct view *view, const struct offer *offer)
 {
-    view->band_hz = band_hz;
-    for (struct offer *offer = view->offers; offer < view->offers + view->offer_count; offer++) {
-        double gain_db = offer->beacon->channel_gain_db;
-        offer->cost_hz = RADIO_UNAFFORDABLE;
-        if (offer->own || !offer->beacon->shares_sensor)
-            continue;
-        if (isnan(gain_db))
-            gain_db = -radio_path_loss_db(vec_distance(offer->position, view->antenna),
-                                          walls_block(view->map, view->antenna, offer->position));
-        offer->cost_hz = radio_price_hz(view->params, gain_db, view->payload_bytes, band_hz);
-    }
+    if (!isnan(offer->beacon->channel_gain_db))
+        return offer->beacon->channel_gain_db;
+    return -radio_path_loss_db(vec_distance(offer->position, view->antenna),
+                               walls_block(view->map, view->antenna, offer->position));
 }
 
 void view_fill(struct view *view, const struct truth *truth, const struct cmass_params *params,
@@ -43,5 +36,4 @@ void view_fill(struct view *view, const struct truth *truth, const struct cmass_
         if (view->offers[i].own && params->role == CMASS_VEHICLE)
             view->region.centre = view->antenna = view->offers[i].position;
     }
-    view_price(view, 0);
 }

@@ -3,7 +3,7 @@
 #define SIM_POLICY_VIEW_H
 
 #include "lib/geo/walls.h"
-#include "lib/region.h"
+#include "lib/policy/portion.h"
 
 #define VIEW_MAX_OFFERS 1024
 
@@ -14,8 +14,11 @@ struct truth;
 struct offer {
     const struct cmass_beacon *beacon;
     struct vec position; /* As in the beacon, so with its drift. */
-    uint32_t cost_hz; /* Of the whole region, above 0. RADIO_UNAFFORDABLE if it is not for sale. */
-    bool own;         /* The user's own sensor: always fused, and never granted. */
+    /* These three are set for each turn. */
+    struct radio_link link;
+    struct portion portion; /* The whole region, where the radio can carry it. */
+    uint32_t cost; /* Of that, in shares of the budget. RADIO_UNAFFORDABLE if it is not for sale. */
+    bool own;      /* The user's own sensor: always fused, and never granted. */
 };
 
 struct view {
@@ -25,19 +28,15 @@ struct view {
     struct region region;
     struct vec antenna;
     uint32_t payload_bytes;
-    uint32_t band_hz;     /* Of which a time slot costs its share. Otherwise 0. */
     struct offer *offers; /* In the order of the truth's stations. */
     size_t offer_count;
 };
 
-/*
- * Fills a view that is all zero or was filled before. free() its `offers` in the end. A time slot
- * has no price without a band, so it costs 1 Hz until view_price().
- */
+/* Fills a view that is all zero or was filled before. free() its `offers` in the end. */
 void view_fill(struct view *view, const struct truth *truth, const struct cmass_params *params,
                const struct walls *map);
 
-/* Sets the costs again, for time slots on this band. */
-void view_price(struct view *view, uint32_t band_hz);
+/* The beacon's gain, or else the path loss. */
+double view_gain_db(const struct view *view, const struct offer *offer);
 
 #endif

@@ -7,20 +7,23 @@
 /* Start from all zero. */
 struct curve {
     size_t count;
-    double mhz[AXIS_MAX_VALUES]; /* Rising. */
+    double budget[AXIS_MAX_VALUES]; /* Rising. */
     double recall[AXIS_MAX_VALUES];
 };
 
 /* In any order. Points past AXIS_MAX_VALUES are left out. */
-void curve_add(struct curve *curve, double mhz, double recall);
+void curve_add(struct curve *curve, double budget, double recall);
 
 struct crossing {
-    double mhz;       /* On a straight line in log(bandwidth). NAN if no point reaches the mark. */
-    double below_mhz; /* The point before it. 0 if the first point already reaches the mark. */
-    double above_mhz;
+    double budget; /* On a straight line in log(bandwidth). NAN if no point reaches the mark. */
+    double below;  /* The point before it. 0 if the first point already reaches the mark. */
+    double above;
 };
 
 /* The first one, where there are several. */
 struct crossing curve_crossing(const struct curve *curve, double mark);
+
+/* On the same straight lines, and level beyond their ends. The curve must have a point. */
+double curve_at(const struct curve *curve, double budget);
 
 #endif

@@ -84,13 +84,13 @@ static json_t *axes_of(const struct results *results)
     json_t *seeds = json_array();
     for (size_t column = 0; column < grid_columns(grid); column++) {
         struct cell cell = grid_column(grid, 0, column);
-        json_array_append_new(mhz, json_figure(grid->mhz.values[cell.band], 6));
+        json_array_append_new(mhz, json_figure(grid->budgets.values[cell.band], 6));
         json_array_append_new(shares, json_figure(grid->shares.values[cell.share], 6));
     }
     for (size_t i = 0; i < grid->seeds.count; i++)
         json_array_append_new(seeds, json_integer((json_int_t)grid->seeds.values[i]));
-    return json_pack("{so so so sI}", "mhz", mhz, "cov_share", shares, "seeds", seeds, "frames",
-                     (json_int_t)results->tallies[0].sums[SUM_FRAMES]);
+    return json_pack("{so so so sI}", budget_names(grid->unit)->name, mhz, "cov_share", shares,
+                     "seeds", seeds, "frames", (json_int_t)results->tallies[0].sums[SUM_FRAMES]);
 }
 
 json_t *results_json(const struct results *results)

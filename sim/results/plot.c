@@ -48,7 +48,7 @@ static void write_title(const char *text, FILE *out)
 
 static bool by_share(const struct grid *grid)
 {
-    return grid->shares.count > 1 && grid->mhz.count == 1;
+    return grid->shares.count > 1 && grid->budgets.count == 1;
 }
 
 /* A curve is a policy, or a policy at one share if both shares and bandwidths vary. */
@@ -61,14 +61,14 @@ static void write_axes(const struct grid *grid, const struct measure *measure, F
 {
     double low = INFINITY;
     double high = 0;
-    for (size_t i = 0; i < grid->mhz.count; i++) {
-        low = lesser(low, grid->mhz.values[i]);
-        high = isfinite(grid->mhz.values[i]) ? greater(high, grid->mhz.values[i]) : high;
+    for (size_t i = 0; i < grid->budgets.count; i++) {
+        low = lesser(low, grid->budgets.values[i]);
+        high = isfinite(grid->budgets.values[i]) ? greater(high, grid->budgets.values[i]) : high;
     }
     if (!by_share(grid) && low > 0 && high > WIDE_RANGE * low)
         fputs("set logscale x\n", out);
     fprintf(out, "set xlabel '%s'\nset ylabel '",
-            by_share(grid) ? "Share of CoVs, %" : "Bandwidth, MHz");
+            by_share(grid) ? "Share of CoVs, %" : budget_names(grid->unit)->title);
     write_title(measure->title, out);
     fputs("'\nset grid\nset key outside right top Left reverse noenhanced\n"
           "set linetype 5 linecolor 'red'\nset linetype 7 linecolor 'brown'\n",
@@ -85,8 +85,8 @@ static void write_points(const struct results *results, const struct measure *me
         size_t column = curve % curves_a_policy(grid) * points + i;
         struct cell cell = grid_column(grid, curve / curves_a_policy(grid), column);
         struct estimate y = results_estimate(results, measure, cell);
-        double x =
-            by_share(grid) ? 100 * grid->shares.values[cell.share] : grid->mhz.values[cell.band];
+        double x = by_share(grid) ? 100 * grid->shares.values[cell.share]
+                                  : grid->budgets.values[cell.band];
         if (isfinite(x) && !isnan(y.mean))
             fprintf(out, "%g %g %g\n", x, y.mean, isnan(y.margin) ? 0 : y.margin);
     }

@@ -16,33 +16,43 @@ bool label_is_plain(const char *label)
     return label[length] == '\0' && length < LABEL_SIZE && isalpha((unsigned char)label[0]);
 }
 
+const struct budget_names *budget_names(enum budget_unit unit)
+{
+    static const struct budget_names NAMES[] = {
+        [BUDGET_MHZ] = {"mhz", "MHz", "Bandwidth, MHz"},
+        [BUDGET_MBIT] = {"rate_mbit", "Mbit/s", "Rate of the link, Mbit/s"},
+        [BUDGET_SHARE] = {"channel_share", "of the channel", "Share of the channel"},
+    };
+    return &NAMES[unit];
+}
+
 size_t grid_size(const struct grid *grid)
 {
-    return grid->shares.count * grid->seeds.count * grid->policy_count * grid->mhz.count;
+    return grid->shares.count * grid->seeds.count * grid->policy_count * grid->budgets.count;
 }
 
 size_t grid_index(const struct grid *grid, struct cell cell)
 {
     size_t world = cell.share * grid->seeds.count + cell.seed;
-    return (world * grid->policy_count + cell.policy) * grid->mhz.count + cell.band;
+    return (world * grid->policy_count + cell.policy) * grid->budgets.count + cell.band;
 }
 
 struct cell grid_cell(const struct grid *grid, size_t index)
 {
-    size_t line = index / grid->mhz.count;
+    size_t line = index / grid->budgets.count;
     size_t world = line / grid->policy_count;
     return (struct cell){world / grid->seeds.count, world % grid->seeds.count,
-                         line % grid->policy_count, index % grid->mhz.count};
+                         line % grid->policy_count, index % grid->budgets.count};
 }
 
 size_t grid_columns(const struct grid *grid)
 {
-    return grid->shares.count * grid->mhz.count;
+    return grid->shares.count * grid->budgets.count;
 }
 
 struct cell grid_column(const struct grid *grid, size_t policy, size_t column)
 {
-    return (struct cell){column / grid->mhz.count, 0, policy, column % grid->mhz.count};
+    return (struct cell){column / grid->budgets.count, 0, policy, column % grid->budgets.count};
 }
 
 int grid_label_width(const struct grid *grid)
@@ -89,11 +99,24 @@ static const struct measure MEASURES[] = {
      2},
     {"covs", "CoVs in range", "CoVs", SUM_COVS, SUM_FRAMES, 1, 1},
     {"objects", "Objects in the region", "objects", SUM_OBJECTS, SUM_FRAMES, 1, 1},
+    {"mbit_per_s", "Data sent, Mbit/s", "Mbit/s", SUM_BYTES, SUM_SECONDS, 8e-6, 2},
+    {"channel_use", "Share of the channel granted, %", "channel %", SUM_CHANNEL_USE, SUM_FRAMES,
+     100, 1},
+    {"illegal", "Grants that break a rule of the radio, a frame", "illegal", SUM_ILLEGAL,
+     SUM_FRAMES, 1, 4},
 };
 
 const struct measure *measure_at(size_t index)
 {
     return index < COUNT_OF(MEASURES) ? &MEASURES[index] : NULL;
+}
+
+const struct measure *measure_named(const char *name)
+{
+    const struct measure *measure = MEASURES;
+    while (strcmp(measure->name, name) != 0)
+        measure++;
+    return measure;
 }
 
 double measure_of(const struct measure *measure, const struct tally *tally)

@@ -14,12 +14,29 @@ struct axis {
     double values[AXIS_MAX_VALUES];
 };
 
+/* The key of the radio that a sweep's budgets set. Shard files store these: append only. */
+enum budget_unit {
+    BUDGET_MHZ,
+    BUDGET_MBIT,
+    BUDGET_SHARE,
+    BUDGET_UNITS,
+};
+
+struct budget_names {
+    const char *name; /* In JSON and CSV. */
+    const char *unit; /* After a number. */
+    const char *title;
+};
+
+const struct budget_names *budget_names(enum budget_unit unit);
+
 struct grid {
     struct axis shares; /* From 0 to 1. */
     struct axis seeds;
     size_t policy_count;
     char labels[AXIS_MAX_VALUES][LABEL_SIZE];
-    struct axis mhz; /* INFINITY: unlimited. */
+    struct axis budgets; /* INFINITY: unlimited. */
+    enum budget_unit unit;
 };
 
 /* Printable ASCII that fits and starts with a letter, so that it is safe in any output. */
@@ -66,6 +83,9 @@ struct measure {
 
 /* Recall is the first. NULL past the last. */
 const struct measure *measure_at(size_t index);
+
+/* Of one that exists. */
+const struct measure *measure_named(const char *name);
 
 /* NAN where there is nothing to measure, such as cyclists in a town without any. */
 double measure_of(const struct measure *measure, const struct tally *tally);

@@ -47,7 +47,9 @@ void shard_write(const struct results *results, struct shard shard, uint64_t set
                               (json_int_t)shard.count, "policies", labels, "cov_share",
                               numbers_json(grid->shares.values, grid->shares.count), "seeds",
                               numbers_json(grid->seeds.values, grid->seeds.count), "mhz",
-                              numbers_json(grid->mhz.values, grid->mhz.count));
+                              numbers_json(grid->budgets.values, grid->budgets.count));
+    if (grid->unit != BUDGET_MHZ)
+        json_object_set_new(sweep, "unit", json_integer(grid->unit));
     json_t *runs = json_array();
     for (size_t i = shard_first(grid, shard); i < shard_end(grid, shard); i++) {
         const struct tally *tally = &results->tallies[i];
@@ -98,8 +100,10 @@ static bool read_grid(const json_t *sweep, struct grid *grid)
             return false;
         memcpy(grid->labels[i], label, strlen(label) + 1);
     }
-    return read_axis(sweep, "cov_share", &grid->shares) && read_axis(sweep, "mhz", &grid->mhz) &&
-           read_axis(sweep, "seeds", &grid->seeds) &&
+    json_int_t unit = json_integer_value(json_object_get(sweep, "unit"));
+    grid->unit = (enum budget_unit)unit;
+    return unit >= 0 && unit < BUDGET_UNITS && read_axis(sweep, "cov_share", &grid->shares) &&
+           read_axis(sweep, "mhz", &grid->budgets) && read_axis(sweep, "seeds", &grid->seeds) &&
            all_finite(grid->shares.values, grid->shares.count) &&
            all_finite(grid->seeds.values, grid->seeds.count) &&
            (double)grid->seeds.count * (double)grid->policy_count * (double)grid_columns(grid) <=
@@ -118,7 +122,7 @@ static bool read_runs(const json_t *runs, struct shard shard, struct results *re
         size_t count = 0;
         if (!digest ||
             !read_numbers(json_object_get(run, "sums"), tally->sums, SUM_COUNT, &count) ||
-            count != SUM_COUNT || !all_finite(tally->sums, SUM_COUNT))
+            count < SUM_SECONDS || !all_finite(tally->sums, SUM_COUNT))
             return false;
         tally->digest = strtoull(digest, NULL, 16);
     }

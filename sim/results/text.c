@@ -20,15 +20,15 @@ static const char *estimate_text(struct estimate estimate, int decimals, char te
 static const char *column_text(const struct grid *grid, size_t column, char text[TEXT_SIZE])
 {
     struct cell cell = grid_column(grid, 0, column);
-    double mhz = grid->mhz.values[cell.band];
+    double mhz = grid->budgets.values[cell.band];
     char band[TEXT_SIZE / 2] = "unlimited";
     if (isfinite(mhz))
-        snprintf(band, sizeof band, "%g MHz", mhz);
+        snprintf(band, sizeof band, "%g %s", mhz, budget_names(grid->unit)->unit);
     double percent = 100 * grid->shares.values[cell.share];
     if (grid->shares.count == 1)
         snprintf(text, TEXT_SIZE, "%s", band);
     else
-        snprintf(text, TEXT_SIZE, "%g%% %s", percent, grid->mhz.count > 1 ? band : "CoVs");
+        snprintf(text, TEXT_SIZE, "%g%% %s", percent, grid->budgets.count > 1 ? band : "CoVs");
     return text;
 }
 
@@ -122,7 +122,7 @@ static void write_csv_number(double value, FILE *out)
 void results_write_csv(const struct results *results, FILE *out)
 {
     const struct grid *grid = &results->grid;
-    fputs("policy,mhz,cov_share,seeds,frames", out);
+    fprintf(out, "policy,%s,cov_share,seeds,frames", budget_names(grid->unit)->name);
     for (size_t i = 0; measure_at(i); i++)
         fprintf(out, ",%s,%s_margin", measure_at(i)->name, measure_at(i)->name);
     fputc('\n', out);
@@ -131,7 +131,7 @@ void results_write_csv(const struct results *results, FILE *out)
         for (size_t column = 0; column < grid_columns(grid); column++) {
             struct cell cell = grid_column(grid, policy, column);
             csv_fwrite(out, grid->labels[policy], strlen(grid->labels[policy]));
-            write_csv_number(grid->mhz.values[cell.band], out);
+            write_csv_number(grid->budgets.values[cell.band], out);
             write_csv_number(grid->shares.values[cell.share], out);
             fprintf(out, ",%zu,%.0f", grid->seeds.count, results->tallies[0].sums[SUM_FRAMES]);
             for (size_t i = 0; measure_at(i); i++) {

@@ -121,12 +121,35 @@ uint32_t experiment_band_hz(double mhz)
     return (uint32_t)llround(lesser(mhz, UNLIMITED_MHZ) * 1e6);
 }
 
-uint32_t experiment_budget_hz(const struct experiment *experiment, double mhz, uint64_t played)
+void experiment_set_budget(const struct experiment *experiment, double budget,
+                           struct settings *settings)
+{
+    enum budget_unit unit = experiment->grid.unit;
+    if (isinf(budget))
+        settings->params.profile = CMASS_PROFILE_IDEAL;
+    if (isinf(budget) || unit == BUDGET_MHZ)
+        settings->radio.bandwidth_hz = experiment_band_hz(budget);
+    else
+        *(unit == BUDGET_MBIT ? &settings->params.rate_mbit : &settings->params.channel_share) =
+            budget;
+}
+
+uint32_t experiment_budget_hz(const struct experiment *experiment, double budget, uint64_t played)
 {
     const struct axis *cycle = &experiment->budget_cycle;
+    bool is_band = isinf(budget) || experiment->grid.unit == BUDGET_MHZ;
+    double mhz = is_band ? budget : experiment->settings.radio.bandwidth_hz / 1e6;
     if (cycle->count == 0 || isinf(mhz))
         return experiment_band_hz(mhz);
     uint64_t hold_us = (uint64_t)llround(experiment->budget_hold_s * 1e6);
     uint64_t step = played * experiment->settings.params.period_us / hold_us;
     return experiment_band_hz(mhz * cycle->values[step % cycle->count]);
+}
+
+enum budget_unit experiment_own_unit(const struct experiment *experiment)
+{
+    enum cmass_profile profile = experiment->settings.params.profile;
+    return profile == CMASS_PROFILE_IDEAL ? BUDGET_MHZ
+           : profile == CMASS_PROFILE_IP  ? BUDGET_MBIT
+                                          : BUDGET_SHARE;
 }

@@ -62,8 +62,15 @@ bool experiment_ground(const struct experiment *experiment, struct walls **walls
 
 uint32_t experiment_band_hz(double mhz);
 
+/* With one of the grid's budgets. An unlimited one is the ideal profile on the widest band. */
+void experiment_set_budget(const struct experiment *experiment, double budget,
+                           struct settings *settings);
+
+/* The unit in which the profile's budget is set. */
+enum budget_unit experiment_own_unit(const struct experiment *experiment);
+
 /* In the frame that is `played` frames from the first. */
-uint32_t experiment_budget_hz(const struct experiment *experiment, double mhz, uint64_t played);
+uint32_t experiment_budget_hz(const struct experiment *experiment, double budget, uint64_t played);
 
 /* Takes "KEY=VALUE", with any key of cmass.yaml(5). */
 bool settings_assign(struct settings *settings, const char *assignment, struct fault *fault);

@@ -10,7 +10,7 @@
 struct entry {
     struct run run;
     struct stage *stage;
-    double mhz;
+    double budget;
     bool failed;
     struct fault fault;
 };
@@ -61,7 +61,7 @@ static struct stage *stage_of(struct sweep *sweep, size_t index)
 {
     const struct experiment *experiment = sweep->experiment;
     const struct grid *grid = &experiment->grid;
-    size_t runs_a_world = grid->policy_count * grid->mhz.count;
+    size_t runs_a_world = grid->policy_count * grid->budgets.count;
     size_t number = index / runs_a_world - sweep->first_run / runs_a_world;
     struct stage *stage = &sweep->stages[number];
     if (number == sweep->stage_count) {
@@ -83,7 +83,7 @@ static bool enter_run(struct sweep *sweep, size_t index, struct fault *fault)
     struct entry *entry = &sweep->entries[sweep->entry_count++];
     struct run *run = &entry->run;
     entry->stage = stage_of(sweep, index);
-    entry->mhz = experiment->grid.mhz.values[cell.band];
+    entry->budget = experiment->grid.budgets.values[cell.band];
     run->model = &entry->stage->world.model;
     run->tally = &sweep->results->tallies[index];
     run->policy =
@@ -92,7 +92,7 @@ static bool enter_run(struct sweep *sweep, size_t index, struct fault *fault)
         return false;
     stage_admit(entry->stage, run->policy);
     if (experiment->venue != VENUE_RUNNING_DAEMON)
-        run->settings.radio.bandwidth_hz = experiment_band_hz(entry->mhz);
+        experiment_set_budget(experiment, entry->budget, &run->settings);
     if (!policy_is_daemons(run->policy))
         return true;
     run->link = open_link(experiment, run->policy, &run->settings, fault);
@@ -162,7 +162,7 @@ static bool play_frame(const struct sweep *sweep, struct entry *entry, size_t in
     uint64_t played = (uint64_t)run->tally->sums[SUM_FRAMES];
     return run_frame(run, &frame->truth, &frame->view,
                      stage_survey(entry->stage, index, run->policy),
-                     experiment_budget_hz(sweep->experiment, entry->mhz, played), &entry->fault);
+                     experiment_budget_hz(sweep->experiment, entry->budget, played), &entry->fault);
 }
 
 /* The later runs have the wider bands and take longer, so they start first. */

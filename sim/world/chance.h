@@ -31,6 +31,8 @@ enum chance {
     CHANCE_LIST,
     CHANCE_OBJECT_ID,
     CHANCE_LIE,
+    CHANCE_THROUGHPUT,
+    CHANCE_OUTAGE,
 };
 
 /* A state for lib/base/random.h, or the key of a wander. */

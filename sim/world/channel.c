@@ -1,7 +1,7 @@
 #include "sim/world/channel.h"
 
 #include "lib/base/util.h"
-#include "lib/radio.h"
+#include "lib/radio/radio.h"
 
 #define SLOW_MEMORY_S 1.0
 #define SHADOWING_DB 3.0
@@ -11,9 +11,15 @@
 /* The direct ray's power over that of the scattered ones. The paper gives no figure. */
 #define RICIAN_FACTOR 3.0
 
+#define LOAD_MEMORY_S 10.0
+#define OUTAGE_S 10.0
+#define OUTAGE_SHARE 0.1
+
 struct channel channel_at(uint64_t seed, uint64_t frame, double period_s)
 {
-    return (struct channel){seed, frame, wander_at(frame, SLOW_MEMORY_S / period_s)};
+    return (struct channel){seed, frame, (double)frame * period_s,
+                            wander_at(frame, SLOW_MEMORY_S / period_s),
+                            wander_at(frame, LOAD_MEMORY_S / period_s)};
 }
 
 /* With a mean power of 1. A factor of 0 is Rayleigh's fading. */
@@ -50,6 +56,22 @@ double channel_gain_db(const struct channel *channel, const struct radio_path *p
     if (!hidden)
         gain_db -= blockage_db(channel, path);
     return (float)clamp(gain_db, -200, 0);
+}
+
+double channel_throughput_mbit(const struct channel *channel, uint32_t vehicle_id,
+                               double usual_mbit)
+{
+    uint64_t state = chance_of(channel->seed, CHANCE_OUTAGE, vehicle_id);
+    double phase = random_unit(&state);
+    state = random_fork(state, (uint64_t)(channel->time_s / OUTAGE_S + phase));
+    if (random_unit(&state) < OUTAGE_SHARE)
+        return 0;
+    double load =
+        wander_value(&channel->load, chance_of(channel->seed, CHANCE_THROUGHPUT, vehicle_id));
+    /* Both terms are uniform from 0 to 1. */
+    double decades =
+        chance_unit(channel->seed, CHANCE_THROUGHPUT, vehicle_id) + erfc(load / M_SQRT2) / 2;
+    return usual_mbit * pow(10, decades - 1);
 }
 
 double channel_steady_gain_db(const struct radio_path *path)

@@ -21,7 +21,9 @@ struct radio_path {
 struct channel {
     uint64_t seed;
     uint64_t frame;
+    double time_s;
     struct wander slow;
+    struct wander load;
 };
 
 struct channel channel_at(uint64_t seed, uint64_t frame, double period_s);
@@ -29,7 +31,14 @@ struct channel channel_at(uint64_t seed, uint64_t frame, double period_s);
 /* Received minus sent power, rounded as a beacon carries it. */
 double channel_gain_db(const struct channel *channel, const struct radio_path *path);
 
-/* The same without shadowing, blockage and fading. */
+/*
+ * A vehicle's throughput over IP, around usual_mbit. It varies tenfold between vehicles, and as
+ * much again over time. One stretch of 10 s in ten is an outage.
+ */
+double channel_throughput_mbit(const struct channel *channel, uint32_t vehicle_id,
+                               double usual_mbit);
+
+/* The gain without shadowing, blockage and fading. */
 double channel_steady_gain_db(const struct radio_path *path);
 
 #endif

@@ -41,19 +41,21 @@ void model_roughen(struct model *model)
 
 bool model_links_are_known(const struct model *model)
 {
-    return !model->stale_channel && !model->no_gain && model->cams == CAM_AUTO;
+    return !model->stale_channel && !model->no_gain && model->throughput_mbit == 0 &&
+           model->cams == CAM_AUTO;
 }
 
 void model_print(const struct model *model, FILE *out)
 {
     const double values[] = {
-        model->detector.p,        model->detector.rate,  model->detector.shift,
-        model->lowest_m,          model->tallest_m,      model->sensor_spread,
-        model->points_noise,      model->points_noise_s, model->gnss_drift_m,
-        model->detection_noise_m, model->upload_loss,    (double)model->report_delay,
-        model->track_memory_s,    model->stale_channel,  model->mute_share,
-        model->mute_honestly,     model->id_change_s,    model->detects_covs,
-        model->steady_channel,    model->no_gain,        model->cams,
+        model->detector.p,        model->detector.rate,    model->detector.shift,
+        model->lowest_m,          model->tallest_m,        model->sensor_spread,
+        model->points_noise,      model->points_noise_s,   model->gnss_drift_m,
+        model->detection_noise_m, model->upload_loss,      (double)model->report_delay,
+        model->track_memory_s,    model->stale_channel,    model->mute_share,
+        model->mute_honestly,     model->id_change_s,      model->detects_covs,
+        model->steady_channel,    model->no_gain,          model->cams,
+        model->throughput_mbit,   model->throughput_known,
     };
     for (size_t i = 0; i < COUNT_OF(values); i++)
         fprintf(out, "%a ", values[i]);

@@ -67,7 +67,9 @@ struct model {
     bool mute_honestly; /* The same vehicles offer none. */
     double id_change_s; /* How long a station keeps its id. 0: for ever. */
     bool detects_covs;
-    bool steady_channel;   /* The path loss alone. */
+    bool steady_channel;    /* The path loss alone. */
+    double throughput_mbit; /* The vehicles' usual one over IP. 0: it never limits them. */
+    bool throughput_known;
     bool no_gain;          /* The radios measure none. */
     enum cam_framing cams; /* How CoVs tell the daemon where they are. CAM_AUTO: by Beacons. */
 

@@ -64,6 +64,10 @@ static void measure_link(const struct moment *now, const struct road_user *cov,
     station->beacon.channel_gain_db = model->no_gain ? NAN : gain_db;
     bool moves_on = model->stale_channel && !model->steady_channel;
     station->upload_gain_db = moves_on ? channel_gain_db(&now->at_upload, &path) : gain_db;
+    station->throughput_mbit =
+        model->throughput_mbit > 0
+            ? channel_throughput_mbit(&now->at_beacon, cov->id, model->throughput_mbit)
+            : INFINITY;
 }
 
 /* A trace's ids stay below 2^31, and so do those that replace them. Each has its own phase. */

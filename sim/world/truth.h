@@ -22,6 +22,7 @@ struct station {
     struct footprint body;
     struct cmass_beacon beacon; /* What it says of itself, but for the time. */
     double upload_gain_db;
+    double throughput_mbit; /* Over IP. */
     bool own;
     bool mute;
     bool unlucky;            /* An upload in this frame would be lost. */

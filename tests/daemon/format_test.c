@@ -17,7 +17,9 @@
 #define FROZEN_FORMATS 1
 
 /* The columns of released formats that are given up on purpose, each between spaces. */
-static const char retired[] = " ";
+static const char retired[] =
+    " stations.penalty_db stations.wait_frames stations.overrated site.margin_spreads "
+    "site.gains_exact site.gain_misfit forecast.first_delivery forecast.delivery ";
 
 static const char *frozen(int version)
 {

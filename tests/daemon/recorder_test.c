@@ -23,13 +23,14 @@ static bool parse_settings(void *context, const char *yaml, size_t size, struct 
 }
 
 struct replay {
-    uint64_t frames; /* Each gave the Schedule that the daemon sent. */
+    uint64_t frames;
     uint64_t first_frame;
     uint64_t last_frame;
+    uint64_t diverged; /* Those that gave another Schedule than the daemon sent. */
     long size;
 };
 
-static struct replay replay_file(const char *name)
+static struct replay replay_any(const char *name)
 {
     static uint8_t record[1 << 17];
     struct replay replay = {0};
@@ -42,10 +43,11 @@ static struct replay replay_file(const char *name)
             fread(record + RECORD_HEADER_SIZE, 1, rest, file) != rest)
             ck_abort_msg("%s has a torn record", name);
         enum play_result result = player_play(player, record, RECORD_HEADER_SIZE + rest);
-        if (result > PLAY_FRAME)
+        if (result > PLAY_DIVERGED)
             ck_abort_msg("%s: %s", name, play_strerror(result));
-        if (result != PLAY_FRAME)
+        if (result == PLAY_OK)
             continue;
+        replay.diverged += result == PLAY_DIVERGED;
         uint64_t time_us;
         engine_last_frame(player_engine(player), &replay.last_frame, &time_us);
         if (replay.frames++ == 0)
@@ -57,12 +59,22 @@ static struct replay replay_file(const char *name)
     return replay;
 }
 
-/* It holds a map and the state of 1.db, and then six frames of tiles with reports and a Budget. */
+static struct replay replay_file(const char *name)
+{
+    struct replay replay = replay_any(name);
+    ck_assert_uint_eq(replay.diverged, 0);
+    return replay;
+}
+
+/*
+ * It holds a map and the state of 1.db, and then six frames of tiles with reports and a Budget. All
+ * of them must run, though a rule that was mended since may decide otherwise.
+ */
 START_TEST(a_released_recording_replays)
 {
     const char *frozen = rig_source("tests/daemon/formats/1.rec");
     ck_assert_int_eq(rig_run("install", "-m600", frozen, rig_path("frozen.rec")), 0);
-    struct replay replay = replay_file("frozen.rec");
+    struct replay replay = replay_any("frozen.rec");
     ck_assert_uint_eq(replay.frames, 6);
     ck_assert_uint_eq(replay.first_frame, 20);
 }

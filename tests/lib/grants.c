@@ -109,12 +109,13 @@ START_TEST(grants_lie_side_by_side_within_the_budget_and_max_grants)
 }
 END_TEST
 
-/* On 10 MHz, the disc takes 12,194.5 us. Four slots and three guards need 51,780. */
+/* On 10 MHz, the disc takes 12,194.5 us. Four slots and three guards need 51,780, after the lead of
+ * 15,000. */
 START_TEST(slots_have_the_whole_band_and_guards_between_them)
 {
     unit.params.sharing = CMASS_TIME;
     unit.params.guard_us = 1000;
-    unit.params.upload_us = _i ? 51790 : 51779;
+    unit.params.upload_us = _i ? 66790 : 66779;
     unit_start();
     for (uint32_t id = 1; id <= 6; id++)
         hear(car(id, 10.0 * id, 0));
@@ -124,7 +125,7 @@ START_TEST(slots_have_the_whole_band_and_guards_between_them)
         const struct cmass_grant *grant = unit.schedule->grants[k];
         ck_assert_uint_eq(grant->bandwidth_hz, 10000000);
         ck_assert_uint_eq(grant->offset_hz, 0);
-        ck_assert_uint_eq(grant->start_us, k * 13195);
+        ck_assert_uint_eq(grant->start_us, 15000 + k * 13195);
         ck_assert_uint_eq(grant->duration_us, 12195);
     }
 }

@@ -1,7 +1,7 @@
 /* The hybrid greedy alone: instances are taught to a real scheduler, which then picks once. */
 #include "lib/base/bits.h"
 #include "lib/base/random.h"
-#include "lib/radio.h"
+#include "lib/radio/radio.h"
 #include "lib/study.h"
 #include "tests/lib/cases.h"
 #include "tests/lib/reference/plain_greedy.h"
@@ -187,7 +187,7 @@ START_TEST(random_instances_give_the_picks_of_the_plain_algorithm)
         double gains_db[MAX_COVS];
         for (size_t i = 0; i < in.covs; i++) {
             gains_db[i] = random_between(&random, -122, -70);
-            in.cost_hz[i] = radio_price_hz(&unit.params, gains_db[i], 192423, 0);
+            in.cost_hz[i] = price_hz(gains_db[i], 192423);
         }
         double lambda = seed % 2 ? NAN : random_unit(&random);
         uint32_t budget_hz = random_below(&random, 12000000);

@@ -1,6 +1,6 @@
 /* Links that fade, and uploads that never come. */
 #include "lib/base/random.h"
-#include "lib/radio.h"
+#include "lib/radio/radio.h"
 #include "tests/lib/cases.h"
 
 #define WIDE_HZ 20000000
@@ -11,7 +11,7 @@ static uint32_t cost_at(double gain_db)
     beacon.channel_gain_db = gain_db;
     hear(beacon);
     run(WIDE_HZ);
-    return station_of(1).decision.cost_hz;
+    return station_of(1).decision.cost;
 }
 
 static void start_steady(void)
@@ -64,8 +64,7 @@ static int losses_in_fading(bool upload_fades_anew, double *last_gain_db)
         cost_at(*last_gain_db);
         double upload_db = upload_fades_anew ? GAIN_DB + 4 * random_normal(&random) : *last_gain_db;
         const struct cmass_grant *grant = grant_of(1);
-        bool fits = grant && grant->bandwidth_hz >=
-                                 radio_price_hz(&unit.params, upload_db, grant->payload_bytes, 0);
+        bool fits = grant && grant->bandwidth_hz >= price_hz(upload_db, grant->payload_bytes);
         tell(report_on(unit.frame, fits ? IDS(1) : NOBODY, NULL, 0));
         losses += frame >= 2000 && !fits;
     }

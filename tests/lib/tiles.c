@@ -1,7 +1,7 @@
 /* Grants of tiles. */
 #include "lib/forecast/buy/basket.h"
 #include "lib/geo/earth.h"
-#include "lib/radio.h"
+#include "lib/radio/radio.h"
 #include "tests/lib/cases.h"
 
 static void start_tiles(void)
@@ -70,8 +70,7 @@ START_TEST(a_narrow_band_buys_the_tiles_under_a_track_and_its_context)
     ck_assert(asks_for(1, 10, 11.9, 0.25 + unit.params.context_m));
     const struct cmass_grant *grant = grant_of(1);
     ck_assert_uint_eq(grant->payload_bytes, 100 + 200 * count_tiles(grant->region));
-    ck_assert_uint_eq(grant->bandwidth_hz,
-                      radio_price_hz(&unit.params, GAIN_DB, grant->payload_bytes, 0));
+    ck_assert_uint_eq(grant->bandwidth_hz, price_hz(GAIN_DB, grant->payload_bytes));
 }
 END_TEST
 
@@ -274,9 +273,10 @@ static void check_grants(uint32_t budget_hz)
         ck_assert(grant->offset_hz + grant->bandwidth_hz <= budget_hz &&
                   grant->start_us + grant->duration_us <= 100000 &&
                   grant->bandwidth_hz % unit.params.granule_hz == 0);
-        ck_assert_double_ge(
-            share * radio_capacity_bytes(&unit.params, gain_db, grant->bandwidth_hz) + 1e-6,
-            grant->payload_bytes);
+        /* Shannon's rate, at 23 dBm and a noise of -165 dBm in a hertz. */
+        double snr = pow(10, (23 + gain_db + 165) / 10) / grant->bandwidth_hz;
+        ck_assert_double_ge(share * 0.1 * grant->bandwidth_hz * log2(1 + snr) / 8 + 1e-6,
+                            grant->payload_bytes);
         for (size_t j = 0; j < k; j++) {
             const struct cmass_grant *other = unit.schedule->grants[j];
             if (slots ? overlap(grant->start_us, grant->duration_us + 100, other->start_us,

@@ -148,3 +148,10 @@ void run_crowd(const struct crowd *crowd, uint32_t budget_hz)
     unit.frame++;
     ck_assert(crowd_run(crowd, unit.scheduler, unit.frame, budget_hz, &unit.schedule));
 }
+
+uint32_t price_hz(double gain_db, uint32_t payload_bytes)
+{
+    struct radio radio;
+    radio_open(&radio, &unit.params, UINT32_MAX);
+    return radio_cost(&radio, (struct radio_link){.quality_db = gain_db}, payload_bytes);
+}

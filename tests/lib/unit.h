@@ -33,6 +33,9 @@ void hear(struct cmass_beacon beacon);
 
 void run(uint32_t budget_hz);
 
+/* What the ideal profile charges for a part of the band, with the unit's parameters. */
+uint32_t price_hz(double gain_db, uint32_t payload_bytes);
+
 /* The station's grant in the last frame, or NULL. */
 const struct cmass_grant *grant_of(uint32_t station_id);
 struct station_view station_of(uint32_t station_id);

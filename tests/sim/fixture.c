@@ -1,6 +1,6 @@
 #include "tests/sim/fixture.h"
 
-#include "lib/radio.h"
+#include "lib/radio/radio.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -20,7 +20,8 @@ void bench_init(struct bench *bench, size_t stations, size_t objects)
         station->beacon.station_id = station->road_user_id;
         station->beacon.channel_gain_db = -70;
         station->beacon.box.centre.east_m = place.x;
-        bench->offers[i] = (struct offer){&station->beacon, place, 1000000, false};
+        bench->offers[i] =
+            (struct offer){.beacon = &station->beacon, .position = place, .cost = 1000000};
     }
     for (size_t k = 0; k < objects; k++)
         bench->objects[k] = (struct object){.id = 100 + (uint32_t)k,
@@ -52,26 +53,26 @@ uint64_t bench_pick(struct bench *bench, const char *policy, uint32_t budget_hz)
         panorama_init(&tools.panorama);
         survey = row->survey(&bench->view, &tools);
     }
-    uint32_t granted_hz[BENCH_STATIONS] = {0};
+    uint32_t granted[BENCH_STATIONS] = {0};
     struct turn turn = {
         .view = &bench->view,
         .survey = survey,
         .truth = row->oracle ? &bench->truth : NULL,
         .luck = bench->truth.frame,
-        .left_hz = budget_hz,
+        .left = budget_hz,
         .grants_left = bench->params.max_grants ? bench->params.max_grants : BENCH_STATIONS,
-        .granted_hz = granted_hz,
+        .granted = granted,
     };
     row->pick(&turn);
     free(survey);
 
     uint64_t picked = 0;
-    uint64_t spent_hz = 0;
+    uint64_t spent = 0;
     for (size_t i = 0; i < BENCH_STATIONS; i++) {
-        picked |= (uint64_t)(granted_hz[i] > 0) << i;
-        spent_hz += granted_hz[i];
+        picked |= (uint64_t)(granted[i] > 0) << i;
+        spent += granted[i];
     }
-    ck_assert_uint_le(spent_hz, budget_hz);
+    ck_assert_uint_le(spent, budget_hz);
     return picked;
 }
 

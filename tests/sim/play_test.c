@@ -15,6 +15,7 @@ static void set_up(void)
     tally = (struct tally){0};
     run = (struct run){.policy = policy_named("closest"), .model = &model, .tally = &tally};
     config_defaults(&run.settings);
+    run.settings.params.granule_hz = 1000000; /* So that each of the bench's offers costs that. */
 }
 
 static void tear_down(void)
@@ -177,10 +178,11 @@ START_TEST(tiles_count_only_with_the_context_and_their_full_price)
                          .payload_bytes = CASES[_i].payload_bytes,
                          .has_region = true,
                          .region = tiles_of(mask, CASES[_i].west_m, 6)};
-    uploads_begin(&run.uploads, &bench.truth, &bench.params);
+    uploads_begin(&run.uploads, &bench.truth, &run.settings, 10000);
     uploads_grant(&run.uploads, &grant);
     ck_assert(!uploads_delivered(&run.uploads, 0));
-    uploads_ask(&run.uploads, 1);
+    uploads_ask(&run.uploads, 1, 0);
+    uploads_carry(&run.uploads);
     perception_fuse(&run.perception, &run.uploads, 0);
     ck_assert_int_eq(run.perception.sightings[0].detected, CASES[_i].counts);
 }

@@ -1,7 +1,7 @@
 #include "tests/sim/fixture.h"
 
 #include "lib/base/random.h"
-#include "lib/radio.h"
+#include "lib/radio/radio.h"
 
 #include <stdlib.h>
 
@@ -10,10 +10,10 @@ static struct bench bench;
 START_TEST(closest_first_passes_over_what_does_not_fit)
 {
     bench_init(&bench, 4, 0);
-    bench.offers[1].cost_hz = 2000000;
+    bench.offers[1].cost = 2000000;
     ck_assert_uint_eq(bench_pick(&bench, "closest", 2500000), 0x5);
     ck_assert_uint_eq(bench_pick(&bench, "closest", 3000000), 0x3);
-    bench.offers[0].cost_hz = RADIO_UNAFFORDABLE;
+    bench.offers[0].cost = RADIO_UNAFFORDABLE;
     bench.params.max_grants = 2;
     ck_assert_uint_eq(bench_pick(&bench, "closest", UINT32_MAX), 0x6);
 }
@@ -39,12 +39,12 @@ START_TEST(greedy_area_buys_no_ground_twice)
     struct walls *walls = block_between((struct vec){-21, -200}, (struct vec){-20, 200});
     bench.view.map = walls;
     bench.offers[0].position = (struct vec){-40, 0};
-    bench.offers[2].cost_hz = 900000;
+    bench.offers[2].cost = 900000;
     bench.offers[2].position = (struct vec){20, 30};
     ck_assert_uint_eq(bench_pick(&bench, "area", 1000000), 0x4);
     ck_assert_uint_eq(bench_pick(&bench, "area", 2000000), 0x5);
     bench.offers[1].own = true;
-    bench.offers[1].cost_hz = RADIO_UNAFFORDABLE;
+    bench.offers[1].cost = RADIO_UNAFFORDABLE;
     ck_assert_uint_eq(bench_pick(&bench, "area", 1000000), 0x1);
     walls_free(walls);
 }
@@ -89,7 +89,7 @@ static void draw_frame(uint64_t *state, size_t stations, size_t objects)
     for (size_t k = 0; k < objects; k++)
         bench.objects[k].weight = random_unit(state);
     for (size_t i = 0; i < stations; i++) {
-        bench.offers[i].cost_hz = 700000 + random_below(state, 2000000);
+        bench.offers[i].cost = 700000 + random_below(state, 2000000);
         bench.stations[i].unlucky = random_below(state, 10) == 0;
         for (size_t k = 0; k < objects; k++)
             if (random_below(state, 4) == 0)
@@ -102,10 +102,10 @@ static double best_of_all_sets(uint32_t budget_hz)
 {
     double best = 0;
     for (uint64_t set = 0; set >> bench.truth.station_count == 0; set++) {
-        uint64_t cost_hz = 0;
+        uint64_t cost = 0;
         for (size_t i = 0; i < bench.truth.station_count; i++)
-            cost_hz += set >> i & 1 ? bench.offers[i].cost_hz : 0;
-        if (cost_hz <= budget_hz &&
+            cost += set >> i & 1 ? bench.offers[i].cost : 0;
+        if (cost <= budget_hz &&
             (!bench.params.max_grants || __builtin_popcountll(set) <= (int)bench.params.max_grants))
             best = greater(best, weight_detected(set));
     }
@@ -134,7 +134,7 @@ START_TEST(the_optimum_is_found_among_forty)
     uint64_t state = (uint64_t)_i;
     draw_frame(&state, BENCH_STATIONS, BENCH_OBJECTS);
     for (size_t i = 0; i < BENCH_STATIONS; i++)
-        bench.offers[i].cost_hz = 1000000;
+        bench.offers[i].cost = 1000000;
     uint64_t picked = bench_pick(&bench, "optimal", 5000000);
     double found = weight_detected(picked);
     ck_assert_int_eq(__builtin_popcountll(picked), 5);
@@ -142,20 +142,6 @@ START_TEST(the_optimum_is_found_among_forty)
         for (size_t in = 0; picked >> out & 1 && in < BENCH_STATIONS; in++)
             ck_assert_msg(weight_detected((picked ^ 1ULL << out) | 1ULL << in) < found + 1e-6,
                           "seed %d", _i);
-}
-END_TEST
-
-/*
- * At -70 dB the signal is 23 - 70 + 165 = 118 dB over the noise in 1 Hz, so 10 MHz carry
- * log2(1 + 10^4.8) = 15.945 bit/s/Hz. The disc's 192,423 bytes then take 9,655 us, and 100 of
- * guard.
- */
-START_TEST(a_slot_costs_its_share_of_the_time)
-{
-    bench_init(&bench, 1, 0);
-    bench.params.sharing = CMASS_TIME;
-    view_price(&bench.view, 10000000);
-    ck_assert_double_eq_tol(bench.offers[0].cost_hz, 1e7 * 9755 / 100100, 150);
 }
 END_TEST
 
@@ -168,6 +154,5 @@ TCase *policy_case(void)
     tcase_add_test(tests, cropping_leaves_out_the_share_in_buildings);
     tcase_add_test(tests, the_optimum_is_that_of_brute_force);
     tcase_add_loop_test(tests, the_optimum_is_found_among_forty, 0, 3);
-    tcase_add_test(tests, a_slot_costs_its_share_of_the_time);
     return tests;
 }

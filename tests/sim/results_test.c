@@ -25,11 +25,11 @@ START_TEST(a_curve_is_crossed_on_a_log_axis)
     curve_add(&curve, 1, 60);
     curve_add(&curve, 0.5, 20);
     struct crossing crossing = curve_crossing(&curve, 70);
-    ck_assert_double_eq_tol(crossing.mhz, 10, 1e-9);
-    ck_assert(crossing.below_mhz == 1 && crossing.above_mhz == 100);
+    ck_assert_double_eq_tol(crossing.budget, 10, 1e-9);
+    ck_assert(crossing.below == 1 && crossing.above == 100);
     crossing = curve_crossing(&curve, 20);
-    ck_assert(crossing.mhz == 0.5 && crossing.below_mhz == 0);
-    ck_assert_double_nan(curve_crossing(&curve, 81).mhz);
+    ck_assert(crossing.budget == 0.5 && crossing.below == 0);
+    ck_assert_double_nan(curve_crossing(&curve, 81).budget);
 }
 END_TEST
 
@@ -52,7 +52,7 @@ END_TEST
 START_TEST(the_winner_is_checked_on_frames_that_did_not_choose_it)
 {
     static const struct grid GRID = {
-        .shares.count = 1, .seeds.count = 1, .policy_count = 3, .mhz.count = 1};
+        .shares.count = 1, .seeds.count = 1, .policy_count = 3, .budgets.count = 1};
     struct results *results = results_new(&GRID);
     double swing = 2.0 * _i;
     for (int frame = 0; frame < 1024; frame++) {

@@ -99,13 +99,24 @@ END_TEST
 
 static struct road_user car(uint32_t id, double east_m, double north_m)
 {
-    return (struct road_user){id, "car", CMASS_KIND_VEHICLE, {east_m, north_m}, 0, 10, 5, 1.8};
+    return (struct road_user){id,
+                              "car",
+                              CMASS_KIND_VEHICLE,
+                              .centre = {east_m, north_m},
+                              .speed_mps = 10,
+                              .length_m = 5,
+                              .width_m = 1.8};
 }
 
 static struct road_user walker(uint32_t id, double east_m, double north_m)
 {
-    return (struct road_user){id,  "walker", CMASS_KIND_PEDESTRIAN, {east_m, north_m}, 0, 1,
-                              0.5, 0.5};
+    return (struct road_user){id,
+                              "walker",
+                              CMASS_KIND_PEDESTRIAN,
+                              .centre = {east_m, north_m},
+                              .speed_mps = 1,
+                              .length_m = 0.5,
+                              .width_m = 0.5};
 }
 
 static struct cmass_params params;

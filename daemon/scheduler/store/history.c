@@ -14,8 +14,21 @@
 
 #define MINUTE(member) STATE_COLUMN(struct minute, member)
 static const struct state_column columns[] = {
-    MINUTE(start_s),   MINUTE(frames),   MINUTE(frames_missed), MINUTE(covs),   MINUTE(objects),
-    MINUTE(budget_hz), MINUTE(asked_hz), MINUTE(granted_hz),    MINUTE(grants), MINUTE(drops),
+    MINUTE(start_s),
+    MINUTE(frames),
+    MINUTE(frames_missed),
+    MINUTE(covs),
+    MINUTE(objects),
+    MINUTE(budget_hz),
+    MINUTE(asked_hz),
+    MINUTE(granted_hz),
+    MINUTE(grants),
+    MINUTE(drops),
+    MINUTE(uploads_delivered),
+    MINUTE(uploads_lost),
+    MINUTE(bytes_granted),
+    MINUTE(bytes_received),
+    STATE_COLUMN_OR("channel_use", struct minute, channel_use, NAN),
 };
 static const struct state_table table = {"history", columns, COUNT_OF(columns),
                                          sizeof(struct minute)};
@@ -71,7 +84,12 @@ void minutes_count(struct minutes *minutes, uint64_t time_us, const struct engin
         .budget_hz = each * (double)(after->budget_hz_sum - before->budget_hz_sum),
         .asked_hz = each * (double)(after->asked_hz_sum - before->asked_hz_sum),
         .granted_hz = each * (double)(after->granted_hz_sum - before->granted_hz_sum),
-        .grants = after->grants - before->grants};
+        .grants = after->grants - before->grants,
+        .uploads_delivered = after->uploads_delivered - before->uploads_delivered,
+        .uploads_lost = after->uploads_lost - before->uploads_lost,
+        .bytes_granted = after->bytes_granted - before->bytes_granted,
+        .bytes_received = after->bytes_received - before->bytes_received,
+        .channel_use = each * (after->channel_use_sum - before->channel_use_sum)};
     for (enum drop drop = DROP_NONE + 1; drop < DROP_FIRST_IGNORED; drop++)
         minute.drops += after->drops[drop] - before->drops[drop];
     add(minutes->rows, &minutes->count, COUNT_OF(minutes->rows), minute);
@@ -144,6 +162,11 @@ static void report_minute(const struct minute *minute, struct writer *writer)
     write_real(writer, "granted_hz", minute->granted_hz, 0);
     write_uint(writer, "grants", minute->grants);
     write_uint(writer, "drops", minute->drops);
+    write_uint(writer, "uploads_delivered", minute->uploads_delivered);
+    write_uint(writer, "uploads_lost", minute->uploads_lost);
+    write_uint(writer, "bytes_granted", minute->bytes_granted);
+    write_uint(writer, "bytes_received", minute->bytes_received);
+    write_real(writer, "channel_use", minute->channel_use, 4);
     write_end(writer);
 }
 

@@ -21,6 +21,11 @@ struct minute {
     double granted_hz;
     uint64_t grants;
     uint64_t drops;
+    uint64_t uploads_delivered;
+    uint64_t uploads_lost;
+    uint64_t bytes_granted;
+    uint64_t bytes_received;
+    double channel_use;
 };
 
 /* Minutes in memory, in the order in which they came. Once it is full, the oldest give way. */

@@ -64,13 +64,15 @@ static uint32_t bytes_of(const struct tiling *tiling, const struct plan *plan, u
 static double price(struct basket *basket, const struct tiling *tiling, const struct plan *plan,
                     size_t station)
 {
-    double one_hz = plan_need_hz(plan, station, bytes_of(tiling, plan, basket->tile_count + 1));
-    double more_hz =
-        plan_need_hz(plan, station, bytes_of(tiling, plan, basket->tile_count + 1 + PRICE_TILES));
-    basket->tile_hz =
-        (float)(more_hz < RADIO_UNAFFORDABLE ? greater((more_hz - one_hz) / PRICE_TILES, 1e-3)
-                                             : lesser(one_hz, RADIO_UNAFFORDABLE));
-    return one_hz;
+    double one = plan_need(plan, station, bytes_of(tiling, plan, basket->tile_count + 1));
+    double more =
+        plan_need(plan, station, bytes_of(tiling, plan, basket->tile_count + 1 + PRICE_TILES));
+    /* Near the most that the station can send, the last price stands. */
+    if (more < RADIO_UNAFFORDABLE)
+        basket->tile_price = (float)greater((more - one) / PRICE_TILES, 1e-3);
+    else if (basket->tile_count == 0)
+        basket->tile_price = (float)lesser(one, RADIO_UNAFFORDABLE);
+    return one;
 }
 
 void basket_begin(struct basket *basket, const struct tiling *tiling, const struct plan *plan,
@@ -78,14 +80,14 @@ void basket_begin(struct basket *basket, const struct tiling *tiling, const stru
 {
     memset(basket->tiles, 0, sizeof basket->tiles);
     basket->tile_count = 0;
-    basket->cost_hz = 0;
-    double one_hz = lesser(price(basket, tiling, plan, station), RADIO_UNAFFORDABLE);
+    double one = lesser(price(basket, tiling, plan, station), RADIO_UNAFFORDABLE);
     /* Half of the last granule goes to waste, on average. */
-    basket->opening_hz = (float)(greater(one_hz - basket->tile_hz, 0) +
-                                 radio_granule_hz(&plan->model->params) / 2.0);
-    uint32_t least_hz = plan_cost_hz(plan, station, bytes_of(tiling, plan, 1));
-    plan->model->stations[station].decision.cost_hz = least_hz;
-    basket->open = least_hz <= plan_left_hz(plan);
+    basket->opening_price =
+        (float)(greater(one - basket->tile_price, 0) + radio_step(&plan->radio) / 2.0);
+    struct decision *decision = &plan->model->stations[station].decision;
+    decision->portion = (struct portion){.bytes = bytes_of(tiling, plan, 1)};
+    decision->cost = plan_cost(plan, station, decision->portion.bytes);
+    basket->open = plan_fits(plan, station);
 }
 
 static struct patch patch_around(struct patch a, struct patch b)
@@ -94,38 +96,38 @@ static struct patch patch_around(struct patch a, struct patch b)
                           a.east > b.east ? a.east : b.east, a.north > b.north ? a.north : b.north};
 }
 
+static size_t patch_tiles(struct patch patch)
+{
+    return (size_t)(patch.east - patch.west + 1) * (size_t)(patch.north - patch.south + 1);
+}
+
 /* A request to a station that has never delivered is held to inspect_longest_mask(). */
 static bool mask_fits(const struct tiling *tiling, const struct station *station,
                       struct patch bounds)
 {
     size_t side = station->link.ever_delivered ? TILES_SIDE : tiling->side;
-    return (size_t)(bounds.east - bounds.west + 1) * (size_t)(bounds.north - bounds.south + 1) <=
-           side * side;
+    return patch_tiles(bounds) <= side * side;
 }
 
-VECTORISED bool basket_add(struct basket *basket, const struct tiling *tiling,
-                           const struct plan *plan, size_t station, struct patch patch,
-                           uint32_t *left_hz)
+VECTORISED bool basket_add(struct basket *basket, const struct tiling *tiling, struct plan *plan,
+                           size_t station, struct patch patch)
 {
     uint32_t tile_count = basket->tile_count + basket_lacks(basket, patch);
     if (tile_count == basket->tile_count)
         return true;
-    uint32_t cost_hz = plan_cost_hz(plan, station, bytes_of(tiling, plan, tile_count));
-    if (cost_hz == RADIO_UNAFFORDABLE || cost_hz > (uint64_t)basket->cost_hz + *left_hz)
-        return false;
     struct patch bounds = basket->tile_count ? patch_around(basket->bounds, patch) : patch;
-    if (!mask_fits(tiling, &plan->model->stations[station], bounds))
+    if (!mask_fits(tiling, &plan->model->stations[station], bounds) ||
+        !plan_reserve(plan, station, bytes_of(tiling, plan, tile_count),
+                      (patch_tiles(bounds) + 7) / 8))
         return false;
 
     for (size_t word = patch.west / 64; word <= patch.east / 64; word++)
         for (size_t row = patch.south; row <= patch.north; row++)
             basket->tiles[word][row] |= patch_columns(patch, word);
     bool reprice = tile_count / PRICE_TILES != basket->tile_count / PRICE_TILES;
-    *left_hz = *left_hz + basket->cost_hz - cost_hz;
     basket->bounds = bounds;
     basket->tile_count = tile_count;
-    basket->cost_hz = cost_hz;
-    basket->opening_hz = 0;
+    basket->opening_price = 0;
     if (reprice)
         price(basket, tiling, plan, station);
     return true;
@@ -155,9 +157,6 @@ void basket_grant(struct basket *basket, const struct tiling *tiling, const stru
         .rows = bounds.north - bounds.south + 1U,
         .mask = basket->mask,
     };
-    struct decision *decision = &plan->model->stations[station].decision;
-    decision->cost_hz = basket->cost_hz;
-    decision->tiles = basket->tile_count;
-    plan_grant(plan, station, &region, bytes_of(tiling, plan, basket->tile_count), basket->cost_hz,
-               VERDICT_PICKED);
+    plan->model->stations[station].decision.tiles = basket->tile_count;
+    plan_grant(plan, station, &region, VERDICT_PICKED);
 }

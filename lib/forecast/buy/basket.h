@@ -23,9 +23,8 @@ struct tiling {
 struct basket {
     bool open; /* It may be asked for tiles. */
     uint32_t tile_count;
-    uint32_t cost_hz;
-    float tile_hz;    /* About what one more tile costs... */
-    float opening_hz; /* ...and what the first costs on top. */
+    float tile_price;    /* About what one more tile costs... */
+    float opening_price; /* ...and what the first costs on top. */
     struct patch bounds;
     uint64_t tiles[TILES_WORDS][TILES_SPAN]; /* Bit sets of columns: by word, then by row. */
     uint8_t mask[TILES_SIDE * TILES_SIDE / 8];
@@ -63,14 +62,14 @@ static inline uint32_t basket_lacks(const struct basket *basket, struct patch pa
     return lacks;
 }
 
-static inline float basket_price_hz(const struct basket *basket, struct patch patch)
+static inline float basket_price(const struct basket *basket, struct patch patch)
 {
-    return (float)basket_lacks(basket, patch) * basket->tile_hz + basket->opening_hz;
+    return (float)basket_lacks(basket, patch) * basket->tile_price + basket->opening_price;
 }
 
-/* Adds the patch if the mask has room and *left_hz pays for it, and takes that from it. */
-bool basket_add(struct basket *basket, const struct tiling *tiling, const struct plan *plan,
-                size_t station, struct patch patch, uint32_t *left_hz);
+/* Adds the patch if the mask has room and the plan can set its cost aside. */
+bool basket_add(struct basket *basket, const struct tiling *tiling, struct plan *plan,
+                size_t station, struct patch patch);
 
 /* Of a basket that is not empty. The region is cropped to its tiles. */
 void basket_grant(struct basket *basket, const struct tiling *tiling, const struct grid *grid,

@@ -9,11 +9,11 @@
 
 /* The choice of one more station, among those ranked after the ones chosen so far. */
 struct level {
-    struct bid *bids; /* By falling gain per hertz. */
+    struct bid *bids; /* By falling gain per share. */
     size_t count;
     size_t next;
     float value;
-    uint32_t left_hz;
+    uint32_t left;
 };
 
 struct region_search {
@@ -37,12 +37,11 @@ struct region_search *region_search_new(struct pool *pool, size_t max_stations)
     return search;
 }
 
-static int by_gain_per_hz(const void *a, const void *b)
+static int by_gain_per(const void *a, const void *b)
 {
     const struct bid *first = a;
     const struct bid *second = b;
-    int order =
-        ORDER_OF(second->gain / (float)second->cost_hz, first->gain / (float)first->cost_hz);
+    int order = ORDER_OF(second->gain / (float)second->cost, first->gain / (float)first->cost);
     return order ? order : ORDER_OF(first->station, second->station);
 }
 
@@ -52,31 +51,31 @@ static void rank(struct region_search *search, struct level *level, const struct
     level->count = 0;
     level->next = 0;
     for (size_t i = 0; i < count; i++) {
-        if (bids[i].cost_hz > level->left_hz)
+        if (bids[i].cost > level->left)
             continue;
         const struct offer *offer = &search->outlook->offers[bids[i].station];
         search->steps += offer->end_view - offer->first_view + 8;
         level->bids[level->count] = bids[i];
         level->bids[level->count++].gain = outlook_offer_gain(search->outlook, bids[i].station);
     }
-    sort_in_place(level->bids, level->count, sizeof *level->bids, by_gain_per_hz);
+    sort_in_place(level->bids, level->count, sizeof *level->bids, by_gain_per);
 }
 
 /* What the bids from the next on could add, if the last could be cut to fit. */
 static float bound(const struct level *level, size_t places)
 {
-    float left_hz = (float)level->left_hz;
+    float left = (float)level->left;
     float gain = 0;
     float largest = 0;
-    uint32_t cheapest_hz = UINT32_MAX;
+    uint32_t cheapest = UINT32_MAX;
     for (size_t i = level->next; i < level->count; i++) {
         const struct bid *bid = &level->bids[i];
-        gain += bid->gain * clamp_f(left_hz / (float)bid->cost_hz, 0, 1);
-        left_hz -= (float)bid->cost_hz;
+        gain += bid->gain * clamp_f(left / (float)bid->cost, 0, 1);
+        left -= (float)bid->cost;
         largest = greater_f(largest, bid->gain);
-        cheapest_hz = bid->cost_hz < cheapest_hz ? bid->cost_hz : cheapest_hz;
+        cheapest = bid->cost < cheapest ? bid->cost : cheapest;
     }
-    size_t fitting = level->left_hz / cheapest_hz;
+    size_t fitting = level->left / cheapest;
     return SYNERGY * lesser_f(gain, largest * (float)(fitting < places ? fitting : places));
 }
 
@@ -105,10 +104,10 @@ static uint32_t last_tried(const struct level *level)
     return level->bids[level->next - 1].station;
 }
 
-static bool any_fits(const struct level *level, uint32_t left_hz)
+static bool any_fits(const struct level *level, uint32_t left)
 {
     for (size_t i = level->next; i < level->count; i++)
-        if (level->bids[i].cost_hz <= left_hz)
+        if (level->bids[i].cost <= left)
             return true;
     return false;
 }
@@ -120,14 +119,14 @@ static bool step_down(struct region_search *search, size_t depth, size_t max_dep
     struct level *below = level + 1;
     const struct bid *bid = &level->bids[level->next++];
     below->value = level->value + bid->gain;
-    below->left_hz = level->left_hz - bid->cost_hz;
+    below->left = level->left - bid->cost;
     if (below->value > search->best_value) {
         search->best_value = below->value;
         search->best_count = depth + 1;
         for (size_t i = 0; i <= depth; i++)
             search->best[i] = last_tried(&search->levels[i]);
     }
-    if (depth + 1 == max_depth || !any_fits(level, below->left_hz))
+    if (depth + 1 == max_depth || !any_fits(level, below->left))
         return false;
     try_station(search, bid->station);
     rank(search, below, level->bids + level->next, level->count - level->next);
@@ -165,7 +164,7 @@ size_t region_search_run(struct region_search *search, struct outlook *outlook, 
     search->outlook = outlook;
     search->best_count = 0;
     search->best_value = 0;
-    search->levels[0].left_hz = budget_hz;
+    search->levels[0].left = budget_hz;
     rank(search, &search->levels[0], bids, count);
     explore(search, max_winners < MAX_DEPTH ? max_winners : MAX_DEPTH);
 

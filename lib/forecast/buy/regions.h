@@ -6,7 +6,7 @@
 
 struct bid {
     uint32_t station;
-    uint32_t cost_hz;
+    uint32_t cost;
     float gain;
 };
 

@@ -11,7 +11,8 @@
 #define WATCH_FIRST_SHARE 0.33
 /* Views get cheaper as their neighbours are bought, so a target is tried again this much early. */
 #define HOPE 3.0F
-#define MAX_STEPS 400000 /* Views weighed in a frame. */
+#define USUAL_MASK_SHARE 0.3 /* Of the square, that the bounds of a station's tiles take. */
+#define MAX_STEPS 400000     /* Views weighed in a frame. */
 
 #define NO_GAIN (-INFINITY)
 #define SHORTLIST 12
@@ -32,14 +33,13 @@ struct tile_market {
     uint64_t *whole;        /* The stations that can't send tiles, and are not granted yet. */
     size_t whole_words;
     struct shortlist *shortlists; /* By target. */
-    float *hopes;                 /* By target: no view of it is worth more per hertz. */
+    float *hopes;                 /* By target: no view of it is worth more per share. */
     struct due *due;
     size_t due_count;
     size_t next_due;
 
     struct survey *survey;
     struct plan *plan;
-    uint32_t left_hz;
     size_t steps;
     uint32_t edition; /* Counts from 1, and rises with each whole region that is bought. */
     bool refused;     /* Something worth its price did not fit. */
@@ -59,8 +59,8 @@ struct tile_market *tile_market_new(struct pool *pool, const struct cmass_params
     return market;
 }
 
-uint32_t tile_market_price(struct tile_market *market, const struct survey *survey,
-                           struct plan *plan, size_t station)
+void tile_market_price(struct tile_market *market, const struct survey *survey, struct plan *plan,
+                       size_t station)
 {
     const struct station *vehicle = &plan->model->stations[station];
     /* A grid that is turned to true north is not north-aligned in local positions. */
@@ -68,7 +68,13 @@ uint32_t tile_market_price(struct tile_market *market, const struct survey *surv
     market->baskets[station].open = false;
     if (vehicle->accepts_tiles && aligned)
         basket_begin(&market->baskets[station], &survey->tiling, plan, station);
-    return vehicle->decision.cost_hz;
+}
+
+size_t tile_market_places(const struct survey *survey, const struct plan *plan, size_t station)
+{
+    size_t side = survey->tiling.side;
+    return plan_left_masks(plan, station, plan_most_bytes(plan, station),
+                           (size_t)(USUAL_MASK_SHARE * (double)(side * side) / 8));
 }
 
 void tile_market_exclude(struct tile_market *market, size_t station)
@@ -110,7 +116,7 @@ static void shortlist_views(struct tile_market *market, const struct bid *bids, 
             const struct view *view = &outlook->views[i];
             nominate(&market->shortlists[view->target],
                      outlook->targets[view->target].tracked ? SHORTLIST : UNSEEN_SHORTLIST,
-                     (uint32_t)i, view->station, view->strength / basket->tile_hz);
+                     (uint32_t)i, view->station, view->strength / basket->tile_price);
         }
     }
 }
@@ -118,14 +124,14 @@ static void shortlist_views(struct tile_market *market, const struct bid *bids, 
 static bool buy_patch(struct tile_market *market, size_t station, struct patch patch)
 {
     bool bought = basket_add(&market->baskets[station], &market->survey->tiling, market->plan,
-                             station, patch, &market->left_hz);
+                             station, patch);
     market->refused |= !bought;
     return bought;
 }
 
 struct deal {
     uint32_t place; /* On the shortlist. */
-    float per_hz;   /* 0 if there is no deal. */
+    float merit;    /* 0 if there is no deal. */
 };
 
 static void reckon_gains(const struct outlook *outlook, size_t index,
@@ -139,15 +145,15 @@ static void reckon_gains(const struct outlook *outlook, size_t index,
 }
 
 /* The best view to add to another, with what that one gained and cost. */
-static struct deal best_view(uint32_t count, const float *gains, const float *prices_hz,
-                             float gained, float spent_hz)
+static struct deal best_view(uint32_t count, const float *gains, const float *prices, float gained,
+                             float spent)
 {
     struct deal best = {0, 0};
     for (uint32_t i = 0; i < count; i++) {
-        float price_hz = spent_hz + prices_hz[i] + 1e-3F;
+        float price = spent + prices[i] + 1e-3F;
         float gain = gained + gains[i];
-        if (gain > best.per_hz * price_hz)
-            best = (struct deal){i, gain / price_hz};
+        if (gain > best.merit * price)
+            best = (struct deal){i, gain / price};
     }
     return best;
 }
@@ -158,15 +164,15 @@ static struct deal best_deal(struct tile_market *market, size_t index, float thr
     const struct outlook *outlook = &market->survey->outlook;
     const struct target *target = &outlook->targets[index];
     struct shortlist *list = &market->shortlists[index];
-    float prices_hz[SHORTLIST] = {0};
+    float prices[SHORTLIST] = {0};
     for (uint32_t i = 0; i < list->count; i++)
-        prices_hz[i] = basket_price_hz(&market->baskets[list->stations[i]], target->patch);
+        prices[i] = basket_price(&market->baskets[list->stations[i]], target->patch);
     if (list->edition != market->edition)
         reckon_gains(outlook, index, &target->progress, list, list->gains);
     list->edition = market->edition;
     market->steps += list->count;
-    struct deal single = best_view(list->count, list->gains, prices_hz, 0, 0);
-    if (single.per_hz == 0 || single.per_hz >= threshold || !target->tracked)
+    struct deal single = best_view(list->count, list->gains, prices, 0, 0);
+    if (single.merit == 0 || single.merit >= threshold || !target->tracked)
         return single;
 
     struct progress after = target->progress;
@@ -175,9 +181,9 @@ static struct deal best_deal(struct tile_market *market, size_t index, float thr
     reckon_gains(outlook, index, &after, list, gains);
     gains[single.place] = NO_GAIN;
     market->steps += list->count;
-    struct deal pair = best_view(list->count, gains, prices_hz, list->gains[single.place],
-                                 prices_hz[single.place]);
-    single.per_hz = greater_f(single.per_hz, pair.per_hz);
+    struct deal pair =
+        best_view(list->count, gains, prices, list->gains[single.place], prices[single.place]);
+    single.merit = greater_f(single.merit, pair.merit);
     return single;
 }
 
@@ -186,7 +192,7 @@ VECTORISED static void serve_target(struct tile_market *market, size_t index, fl
     struct outlook *outlook = &market->survey->outlook;
     struct shortlist *list = &market->shortlists[index];
     struct deal deal;
-    while ((deal = best_deal(market, index, threshold)).per_hz >= threshold) {
+    while ((deal = best_deal(market, index, threshold)).merit >= threshold) {
         struct view *view = &outlook->views[list->views[deal.place]];
         if (buy_patch(market, view->station, outlook->targets[index].patch))
             outlook_choose(outlook, view, score_of(market, view->station));
@@ -194,21 +200,20 @@ VECTORISED static void serve_target(struct tile_market *market, size_t index, fl
             view->chosen = true; /* It is out of the running: it won't fit later either. */
         list->edition = 0;
     }
-    market->hopes[index] = HOPE * deal.per_hz;
+    market->hopes[index] = HOPE * deal.merit;
 }
 
-static uint32_t whole_cost_hz(const struct tile_market *market, size_t station)
+static uint32_t whole_cost(const struct tile_market *market, size_t station)
 {
-    return market->plan->model->stations[station].decision.cost_hz;
+    return market->plan->model->stations[station].decision.cost;
 }
 
 /* If it fits. Either way, the station is out of the running. */
 static void buy_whole(struct tile_market *market, size_t station)
 {
     bits_remove(market->whole, station);
-    if (whole_cost_hz(market, station) > market->left_hz)
+    if (!plan_fits(market->plan, station))
         return;
-    market->left_hz -= whole_cost_hz(market, station);
     outlook_choose_offer(&market->survey->outlook, station, score_of(market, station));
     market->edition++;
     plan_grant_whole(market->plan, station, VERDICT_PICKED);
@@ -220,20 +225,19 @@ static void serve_whole_regions(struct tile_market *market, float threshold)
     const struct outlook *outlook = &market->survey->outlook;
     FOR_EACH_BIT (station, market->whole, market->whole_words) {
         market->steps += outlook->offers[station].end_view - outlook->offers[station].first_view;
-        if (outlook_offer_gain(outlook, station) >=
-            threshold * (float)whole_cost_hz(market, station))
+        if (outlook_offer_gain(outlook, station) >= threshold * (float)whole_cost(market, station))
             buy_whole(market, station);
     }
 }
 
-/* Asks for the cells that are due, until only keep_hz is left. A whole region waits for 0. */
-static void keep_watch(struct tile_market *market, uint32_t keep_hz)
+/* Asks for the cells that are due, until only `keep` is left. A whole region waits for 0. */
+static void keep_watch(struct tile_market *market, uint32_t keep)
 {
-    for (; market->next_due < market->due_count && market->left_hz > keep_hz; market->next_due++) {
+    for (; market->next_due < market->due_count && market->plan->left > keep; market->next_due++) {
         const struct surveyed_cell *cell =
             &market->survey->cells[market->due[market->next_due].cell];
         bool needs_whole = bits_has(market->whole, cell->watcher);
-        if (needs_whole && keep_hz > 0)
+        if (needs_whole && keep > 0)
             return;
         if (needs_whole)
             buy_whole(market, cell->watcher);
@@ -248,22 +252,21 @@ static float open_market(struct tile_market *market, const struct bid *bids, siz
     const struct tiling *tiling = &market->survey->tiling;
     float tile_share =
         (float)(tiling->tile_m * tiling->tile_m / region_area_m2(&market->plan->model->region));
-    float cheapest_hz = INFINITY;
+    float cheapest = INFINITY;
     memset(market->whole, 0, market->whole_words * sizeof *market->whole);
     for (size_t k = 0; k < count; k++) {
         const struct basket *basket = &market->baskets[bids[k].station];
         bits_put(market->whole, bids[k].station, !basket->open);
-        cheapest_hz = lesser_f(cheapest_hz, basket->open ? basket->tile_hz
-                                                         : tile_share * (float)bids[k].cost_hz);
+        cheapest = lesser_f(cheapest,
+                            basket->open ? basket->tile_price : tile_share * (float)bids[k].cost);
     }
-    market->left_hz = plan_left_hz(market->plan);
     market->steps = 0;
     market->edition = 1;
     market->refused = false;
     shortlist_views(market, bids, count);
     market->due_count = watch_list_due(market->survey, market->due);
     market->next_due = 0;
-    return cheapest_hz;
+    return cheapest;
 }
 
 static void close_market(struct tile_market *market, const struct bid *bids, size_t count)
@@ -278,10 +281,21 @@ static void close_market(struct tile_market *market, const struct bid *bids, siz
                          station);
             survey_commit(survey, station, basket);
         } else if (!market->refused && decision->verdict == VERDICT_OUTBID &&
-                   bids[k].cost_hz <= market->left_hz) {
+                   bids[k].cost <= market->plan->left) {
             decision->verdict = VERDICT_NOT_WORTH;
         }
     }
+}
+
+/* The budget, or less where the stations' own limits leave some of it idle. */
+static double spendable(const struct plan *plan, const struct bid *bids, size_t count)
+{
+    if (!portion_may_shrink(&plan->model->params))
+        return plan->left;
+    double sum = 0;
+    for (size_t k = 0; k < count; k++)
+        sum += plan_cost(plan, bids[k].station, plan_most_bytes(plan, bids[k].station));
+    return lesser(sum, plan->left);
 }
 
 void tile_market_run(struct tile_market *market, struct survey *survey, struct plan *plan,
@@ -290,20 +304,21 @@ void tile_market_run(struct tile_market *market, struct survey *survey, struct p
     const struct outlook *outlook = &survey->outlook;
     market->survey = survey;
     market->plan = plan;
-    float tile_hz = open_market(market, bids, count);
+    float tile_price = open_market(market, bids, count);
     float threshold = 0;
     for (size_t target = 0; target < outlook->target_count; target++) {
-        market->hopes[target] = target_open_value(&outlook->targets[target]) / tile_hz;
+        market->hopes[target] = target_open_value(&outlook->targets[target]) / tile_price;
         threshold = greater_f(threshold, market->hopes[target]);
     }
 
-    keep_watch(market, (uint32_t)((1 - WATCH_FIRST_SHARE) * market->left_hz));
+    keep_watch(market,
+               plan->left - (uint32_t)ceil(WATCH_FIRST_SHARE * spendable(plan, bids, count)));
     float area = (float)(survey->tiling.tile_m * survey->tiling.tile_m / 16);
-    while (threshold * tile_hz > LEAST_TILE_VALUE * area && market->steps < MAX_STEPS &&
-           !(market->refused && (float)market->left_hz < tile_hz &&
-             (float)radio_granule_hz(&plan->model->params) < tile_hz)) {
+    while (threshold * tile_price > LEAST_TILE_VALUE * area && market->steps < MAX_STEPS &&
+           !(market->refused && (float)market->plan->left < tile_price &&
+             (float)radio_step(&plan->radio) < tile_price)) {
         threshold *= FALL;
-        if (threshold * tile_hz < WATCH_TILE_VALUE)
+        if (threshold * tile_price < WATCH_TILE_VALUE)
             keep_watch(market, 0);
         serve_whole_regions(market, threshold);
         for (size_t target = 0; target < outlook->target_count; target++)

@@ -1,4 +1,4 @@
-/* Buys views as tiles, in falling order of gain per hertz, and keeps watch on the rest. */
+/* Buys views as tiles, in falling order of gain per share, and keeps watch on the rest. */
 #ifndef LIB_FORECAST_BUY_TILES_H
 #define LIB_FORECAST_BUY_TILES_H
 
@@ -10,12 +10,12 @@ struct tile_market;
 /* NULL, with the pool marked, without memory. */
 struct tile_market *tile_market_new(struct pool *pool, const struct cmass_params *params);
 
-/*
- * Prices the station's tiles, or its whole region if it can't send tiles. Returns the cost of the
- * least that it could be asked for.
- */
-uint32_t tile_market_price(struct tile_market *market, const struct survey *survey,
-                           struct plan *plan, size_t station);
+/* Prices a station that can send tiles for one of them, in place of its region. */
+void tile_market_price(struct tile_market *market, const struct survey *survey, struct plan *plan,
+                       size_t station);
+
+/* How many stations like this one the frame has room to ask. */
+size_t tile_market_places(const struct survey *survey, const struct plan *plan, size_t station);
 
 /* A station that was priced and surveyed takes no part after all. */
 void tile_market_exclude(struct tile_market *market, size_t station);

@@ -16,8 +16,7 @@ static const float first_open[COVERS][SURROUNDINGS] = {
 
 void site_belief_init(struct site_belief *site)
 {
-    *site = (struct site_belief){
-        .deviation = FIRST_DEVIATION, .delivery = {0.95F, 0.98F}, .renaming = 0.5F};
+    *site = (struct site_belief){.deviation = FIRST_DEVIATION, .renaming = 0.5F};
     /* Most likely a detector like the paper's, but perhaps a far better or worse one. */
     for (size_t level = 0; level < LEVELS; level++) {
         float z = (level_difficulty((int)level) - 4.4F) / 0.6F;

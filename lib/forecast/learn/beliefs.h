@@ -45,8 +45,7 @@ struct site_belief {
     struct shade_belief shades[SHADES];
     float deviation;
     float looks;
-    float delivery[2]; /* The chance that an upload comes, by whether its station ever sent one. */
-    float renaming;    /* The share of returning road users that come back under a new id. */
+    float renaming; /* The share of returning road users that come back under a new id. */
 };
 
 struct station_belief {

@@ -5,7 +5,6 @@
 #include "lib/forecast/see/vista.h"
 #include "lib/model/update/reports.h"
 
-#define DELIVERY_RATE 0.005F
 #define ABANDONED_PRESENCE 0.02F
 #define GAP_US 1000000 /* Unseen for longer, a road user that comes back has returned. */
 #define LINES_A_DETECTION 4
@@ -101,31 +100,6 @@ static bool lists(const uint32_t *ids, size_t count, uint32_t station_id)
         if (ids[i] == station_id)
             return true;
     return false;
-}
-
-void knowledge_note_uploads(struct knowledge *knowledge, const struct model *model,
-                            const struct cmass_report *report, uint32_t age)
-{
-    FOR_EACH_SLOT (slot, &model->station_slots) {
-        const struct station *station = &model->stations[slot];
-        if (!(station->awaited & history_at(age)) || station->link.losses > 0)
-            continue;
-        bool came = lists(report->delivered, report->delivered_count, station->id) ||
-                    lists(report->unused, report->unused_count, station->id);
-        float *delivery = &knowledge->site.delivery[station->link.ever_delivered];
-        *delivery += DELIVERY_RATE * ((came ? 1.0F : 0.0F) - *delivery);
-    }
-}
-
-float knowledge_delivery(const struct knowledge *knowledge, const struct model *model,
-                         size_t station)
-{
-    const struct link *link = &model->stations[station].link;
-    if (model_is_own(model, station))
-        return 1;
-    /* Never nothing, or a site would never find out that uploads work again. */
-    return greater_f(knowledge->site.delivery[link->ever_delivered], 0.3F) /
-           (1 + greater_f((float)link->losses - 1, 0) / 2);
 }
 
 /* The lost track that a new one most likely continues, or NO_SLOT. */

@@ -47,16 +47,8 @@ void knowledge_add_look(struct knowledge *knowledge, struct look look);
 /* Carries the beliefs to the model's new frame. */
 void knowledge_advance(struct knowledge *knowledge, struct model *model);
 
-/* Learns from a report's deliveries, before the model takes it in. */
-void knowledge_note_uploads(struct knowledge *knowledge, const struct model *model,
-                            const struct cmass_report *report, uint32_t age);
-
 /* Learns from a report's detections, after the model has taken it in. */
 void knowledge_learn(struct knowledge *knowledge, struct model *model,
                      const struct cmass_report *report, uint32_t age);
-
-/* The chance that the station's upload would come. */
-float knowledge_delivery(const struct knowledge *knowledge, const struct model *model,
-                         size_t station);
 
 #endif

@@ -104,6 +104,22 @@ enum cmass_grants {
     CMASS_GRANT_TILES, /* Needs CMASS_POLICY_FORECAST. */
 };
 
+/* What carries the uploads. */
+enum cmass_profile {
+    CMASS_PROFILE_IDEAL,    /* The paper's: any width of band, at Shannon's rate. */
+    CMASS_PROFILE_IP,       /* A 5G uplink or Wi-Fi: bytes by a deadline. */
+    CMASS_PROFILE_ITS_G5,   /* 802.11p: packets in turns, under congestion control. */
+    CMASS_PROFILE_SIDELINK, /* LTE-V2X and NR-V2X: bytes and an MCS. */
+};
+
+enum cmass_sidelink {
+    CMASS_NR_30_KHZ, /* NR-V2X, by its subcarrier spacing. */
+    CMASS_NR_15_KHZ,
+    CMASS_NR_60_KHZ,
+    CMASS_LTE,
+};
+
+/* Under CMASS_PROFILE_IDEAL. */
 enum cmass_sharing {
     CMASS_FREQUENCY, /* A grant is a part of the band, for all the upload time. */
     CMASS_TIME,      /* A grant is a slot on the whole budget. */
@@ -163,6 +179,19 @@ struct cmass_params {
     uint32_t own_station_id;
     uint32_t max_stations;
     uint32_t max_tracks;
+
+    /* These may change again. */
+    enum cmass_profile profile;
+    enum cmass_sidelink sidelink;
+    double lead_ms;   /* NAN: the profile's own. */
+    double rate_mbit; /* 0: the profile's own. */
+    double channel_share;
+    double max_duty;
+    uint32_t header_bytes;
+    uint32_t subchannel_blocks;
+    /* A frame's budget_hz below this leaves that part of a real profile's share. 0: the budget. */
+    uint32_t band_hz;
+    uint32_t upload_to_bytes; /* What an address for the uploads adds to a request. */
 };
 
 /* Fills the first `size` bytes with the defaults. Call it through cmass_params_init(). */
@@ -274,11 +303,12 @@ struct cmass_report {
     size_t listing_count;
     const struct cmass_receipt *receipts;
     size_t receipt_count;
+    bool takes_uploads; /* False: nobody listens for uploads, so none counts as lost. */
 };
 
 #define CMASS_REPORT_INIT                                                                          \
     {                                                                                              \
-        .size = sizeof(struct cmass_report), .pairs_replayed = true                                \
+        .size = sizeof(struct cmass_report), .pairs_replayed = true, .takes_uploads = true         \
     }
 
 /* Reports may come late and in any order: an older one never overwrites what a newer one said. */
@@ -305,6 +335,15 @@ struct cmass_region {
     const uint8_t *mask; /* Tile k = row * columns + column is bit k % 8 of mask[k / 8]. */
 };
 
+/* One packet on an ITS-G5 channel. This struct will not grow. */
+struct cmass_burst {
+    uint32_t start_us;    /* After the frame's start. */
+    uint32_t duration_us; /* Its airtime, with every header. */
+    uint32_t bytes;       /* Its part of payload_bytes. */
+    uint32_t rate_kbit;
+};
+
+/* Under the ip and sidelink profiles the radio picks the frequency, and hertz only tell shares. */
 struct cmass_grant {
     uint32_t station_id;
     uint32_t bandwidth_hz;
@@ -315,8 +354,13 @@ struct cmass_grant {
     const struct cmass_region *local_region; /* The same ground in the local frame. */
     const struct cmass_box *user;            /* The user's pose, in the same two forms. */
     const struct cmass_box *local_user;
-    uint32_t start_us; /* With CMASS_TIME, the slot after the frame's start. Otherwise 0. */
-    uint32_t duration_us;
+    uint32_t start_us;                /* When to send, after the frame's start... */
+    uint32_t duration_us;             /* ...unless this is 0: then at once, or in the bursts. */
+    double share;                     /* Of the frame's budget. */
+    const struct cmass_burst *bursts; /* CMASS_PROFILE_ITS_G5, in the order of time. */
+    size_t burst_count;
+    uint32_t mcs;              /* CMASS_PROFILE_SIDELINK... */
+    uint32_t subchannel_slots; /* ...and the most of the pool that it may take. Otherwise 0. */
 };
 
 struct cmass_schedule {
@@ -326,6 +370,7 @@ struct cmass_schedule {
     uint32_t granted_hz; /* Slots count by their share of the time, guards included. */
     const struct cmass_grant *const *grants; /* In the order picked. */
     size_t grant_count;
+    double channel_use; /* The share of the whole channel, band or link that the grants take. */
 };
 
 /*

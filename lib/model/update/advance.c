@@ -2,7 +2,6 @@
 
 #include "lib/base/util.h"
 #include "lib/model/update/twins.h"
-#include "lib/radio.h"
 
 #include <string.h>
 
@@ -47,9 +46,11 @@ static void move(struct model *model)
 {
     int64_t now_us = model_frame(model)->time_us;
     uint64_t frames_passed = model_frame(model)->number - model->frames.recent[1].number;
+    air_relax(&model->air, frames_passed);
     FOR_EACH_SLOT (slot, &model->station_slots) {
         struct station *station = &model->stations[slot];
-        station_advance(station, now_us, frames_passed);
+        station_advance(station, now_us);
+        link_relax(&station->link, frames_passed, model->params.link_adaptation);
         bits_put(model->blocking, slot,
                  station_is_alive(station, now_us) && !station->standing.doubted &&
                      twins_heir(model, station) == NO_SLOT);
@@ -81,20 +82,9 @@ static enum verdict screen(const struct model *model, size_t slot)
         return VERDICT_OUT_OF_RANGE;
     if (station->standing.held)
         return VERDICT_HELD;
-    return station->link.wait_frames ? VERDICT_BACKED_OFF : VERDICT_OUTBID;
-}
-
-static double link_gain_db(const struct model *model, const struct station *station)
-{
-    struct vec place = station->now.centre;
-    double gain_db = station->link.measured
-                         ? station->link.latest_db
-                         : -radio_path_loss_db(vec_distance(place, model->antenna),
-                                               walls_block(model->walls, place, model->antenna));
-    return model->params.link_adaptation
-               ? link_cautious_db(&station->link, &model->air, model_link_is_fresh(model, station),
-                                  gain_db)
-               : gain_db;
+    /* A link that is more likely dead than not gets one upload at a time. */
+    bool on_trial = link_liveness(&station->link) < 0.5 && station->awaited;
+    return on_trial || link_wait_frames(&station->link) ? VERDICT_BACKED_OFF : VERDICT_OUTBID;
 }
 
 static void screen_stations(struct model *model)
@@ -105,8 +95,9 @@ static void screen_stations(struct model *model)
         bool askable = verdict == VERDICT_OUTBID;
         station->decision = (struct decision){
             .verdict = verdict,
-            .cost_hz = verdict == VERDICT_OWN_SENSOR ? 0 : RADIO_UNAFFORDABLE,
-            .gain_db = askable ? link_gain_db(model, station) : NAN,
+            .cost = verdict == VERDICT_OWN_SENSOR ? 0 : RADIO_UNAFFORDABLE,
+            .gain_db = NAN,
+            .chance = askable || verdict == VERDICT_OWN_SENSOR,
         };
         bits_put(model->looking, slot, askable || verdict == VERDICT_OWN_SENSOR);
     }

@@ -3,6 +3,7 @@
 #include "lib/base/sized.h"
 #include "lib/base/util.h"
 #include "lib/model/update/twins.h"
+#include "lib/model/update/uploads.h"
 
 static bool read_detection(const struct cmass_report *report, size_t index,
                            struct cmass_detection *detection)
@@ -88,38 +89,6 @@ static void mark_deliveries(struct model *model, const struct cmass_report *repo
         model->stations[slot].delivered |= history_at(age);
         if (report->pairs_replayed)
             model->stations[slot].paired |= history_at(age);
-    }
-}
-
-static void note_fate(struct model *model, const struct station *station, uint32_t age, bool came)
-{
-    if (station->awaited & history_at(age) && model->params.link_adaptation)
-        air_note_upload(&model->air, &station->link, station->telling & history_at(age), came);
-}
-
-static void note_arrival(struct model *model, uint32_t station_id, uint32_t age)
-{
-    size_t slot = slots_find(&model->station_slots, station_id);
-    if (slot == NO_SLOT)
-        return;
-    note_fate(model, &model->stations[slot], age, true);
-    /* Losses before an arrival are no longer losses in a row. */
-    model->stations[slot].awaited &= history_newer_than(age);
-    link_delivered(&model->stations[slot].link);
-}
-
-static void judge_uploads(struct model *model, const struct cmass_report *report, uint32_t age)
-{
-    for (size_t i = 0; i < report->delivered_count; i++)
-        note_arrival(model, report->delivered[i], age);
-    for (size_t i = 0; i < report->unused_count; i++)
-        note_arrival(model, report->unused[i], age);
-    FOR_EACH_SLOT (slot, &model->station_slots) {
-        struct station *station = &model->stations[slot];
-        note_fate(model, station, age, false);
-        /* Grants that were under way when it was backed off don't lengthen its wait. */
-        if (station->awaited & history_at(age) && link_lost(&station->link))
-            station->awaited = 0;
     }
 }
 
@@ -226,7 +195,7 @@ void reports_apply(struct model *model, const struct cmass_report *report, uint3
     model->frames.recent[age].reported = true;
 
     mark_deliveries(model, report, age);
-    judge_uploads(model, report, age);
+    uploads_judge(model, report, age);
     clear_replaced(model, age);
     twins_recall(model, &model->frames.recent[age]);
     for (size_t i = 0; i < report->detection_count; i++) {

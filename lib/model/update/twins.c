@@ -3,6 +3,8 @@
 #include "lib/base/sort.h"
 #include "lib/base/util.h"
 
+#include <string.h>
+
 /* Room for errors of position, short of the next lane and of the next car in a queue. */
 #define SLACK_M 0.7
 #define SAME_WAY 0.7 /* The cosine of 45 degrees. */
@@ -36,6 +38,8 @@ void twins_find_forebear(struct model *model, size_t slot)
     if (nearest) {
         nearest->has_heir = true;
         nearest->heir_id = heir->id;
+        /* It is still the same radio. */
+        model->stations[slot].link.gate_us = nearest->link.gate_us;
     }
 }
 
@@ -57,7 +61,8 @@ void twins_bequeath(struct model *model, size_t slot, size_t heir)
     if (young->link.ever_delivered)
         return;
     topology_rename(&model->topology, slot, heir, model->track_slots.words);
-    young->link.penalty_db = greater(young->link.penalty_db, old->link.penalty_db);
+    if (young->link.losses == 0)
+        memcpy(young->link.belief, old->link.belief, sizeof young->link.belief);
     if (!young->scheduled) {
         young->scheduled = old->scheduled;
         young->scheduled_frame = old->scheduled_frame;
