@@ -85,7 +85,7 @@ bool fusion_driver_open(struct fusion_server *server, const struct settings *set
 {
     static const struct driver driver = {receive,         run_tick,      run_frame,
                                          after_frame,     clock_stepped, count_truncated,
-                                         count_overflows, count_missed};
+                                         count_overflows, count_missed,  NULL};
     enum cmass_result result = fusion_new(settings, send_message, server, &server->fusion);
     if (result != CMASS_OK) {
         log_error("can't start the fusion: %s", cmass_strerror(result));

@@ -77,7 +77,7 @@ bool driver_open(struct server *server, const struct settings *settings)
 {
     static const struct driver driver = {receive,         run_tick,      run_frame,
                                          after_frame,     clock_stepped, count_truncated,
-                                         count_overflows, count_missed};
+                                         count_overflows, count_missed,  NULL};
     struct service *service = server->service;
     enum cmass_result result =
         engine_new(settings, send_datagram, &service->frames.ports, &server->engine);

@@ -37,6 +37,15 @@ START_TEST(frames_start_on_multiples_and_are_named_after_them)
 }
 END_TEST
 
+START_TEST(delayed_frames_keep_their_delay_across_a_step)
+{
+    cadence_delay(&cadence, PERIOD_US + 63000);
+    ck_assert(!beat_after(32999, 0).due);
+    ck_assert_uint_eq(beat_after(1, 0).start_us, 5000063000);
+    ck_assert_uint_eq(beat_after(PERIOD_US, 7 * US_PER_S).start_us, 5007163000);
+}
+END_TEST
+
 START_TEST(frames_gone_by_are_missed_and_use_up_their_numbers)
 {
     struct beat beat = beat_after(380000, 0);
@@ -115,6 +124,7 @@ Suite *test_suite(void)
     TCase *tests = tcase_create("cadence");
     tcase_add_checked_fixture(tests, start, NULL);
     tcase_add_test(tests, frames_start_on_multiples_and_are_named_after_them);
+    tcase_add_test(tests, delayed_frames_keep_their_delay_across_a_step);
     tcase_add_test(tests, frames_gone_by_are_missed_and_use_up_their_numbers);
     tcase_add_test(tests, a_frame_is_missed_once_half_its_upload_time_has_gone);
     tcase_add_loop_test(tests, a_step_misses_no_frame_and_skips_no_number, 0, 4);

@@ -7,7 +7,17 @@
 
 static void aim_after(struct cadence *cadence, uint64_t time_us)
 {
-    cadence->next_start_us = (time_us / cadence->period_us + 1) * cadence->period_us;
+    uint64_t period_us = cadence->period_us;
+    uint64_t delay_us = cadence->delay_us % period_us;
+    cadence->next_start_us = (time_us + period_us - delay_us) / period_us * period_us + delay_us;
+}
+
+void cadence_delay(struct cadence *cadence, uint32_t delay_us)
+{
+    if (delay_us != cadence->delay_us) {
+        cadence->delay_us = delay_us;
+        aim_after(cadence, cadence->last.wall_us);
+    }
 }
 
 void cadence_retime(struct cadence *cadence, uint32_t period_us, uint32_t upload_us)

@@ -15,6 +15,7 @@
 struct cadence {
     uint32_t period_us;
     uint32_t patience_us; /* A frame that would start later than this is missed. */
+    uint32_t delay_us;    /* By which all frames lie after the multiples. */
     uint64_t next_frame;
     uint64_t next_start_us;
     struct clock_reading last;
@@ -33,6 +34,9 @@ void cadence_start(struct cadence *cadence, struct clock_reading now, uint64_t f
 
 /* An upload_us of 0 stands for the period. */
 void cadence_retime(struct cadence *cadence, uint32_t period_us, uint32_t upload_us);
+
+/* Moves the frames to that long after the multiples of the period. */
+void cadence_delay(struct cadence *cadence, uint32_t delay_us);
 
 /* Takes a new reading. Returns by how much the wall clock was stepped since the last one, or 0. */
 int64_t cadence_observe(struct cadence *cadence, struct clock_reading now);

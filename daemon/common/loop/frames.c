@@ -111,6 +111,16 @@ void frames_close(struct frames *frames)
     ports_close(&frames->ports);
 }
 
+static void time_frames(struct frames *frames, const struct cmass_params *params)
+{
+    const struct driver *driver = frames->driver;
+    /* A frame that follows the uploads is not hurried by them. */
+    cadence_retime(&frames->cadence, params->period_us, driver->delay_us ? 0 : params->upload_us);
+    if (driver->delay_us)
+        cadence_delay(&frames->cadence, driver->delay_us(frames->context));
+    set_alarm(frames);
+}
+
 bool frames_start(struct frames *frames, struct clock_reading now, uint64_t first_frame,
                   const struct cmass_params *params)
 {
@@ -128,7 +138,7 @@ bool frames_start(struct frames *frames, struct clock_reading now, uint64_t firs
 
     cadence_start(&frames->cadence, now, first_frame, params->period_us, params->upload_us);
     frames->last_beat_us = now.steady_us;
-    set_alarm(frames);
+    time_frames(frames, params);
     return true;
 }
 
@@ -137,8 +147,7 @@ void frames_retime(struct frames *frames, const struct cmass_params *params)
     if (frames->external)
         return;
     observe_clock(frames);
-    cadence_retime(&frames->cadence, params->period_us, params->upload_us);
-    set_alarm(frames);
+    time_frames(frames, params);
 }
 
 void frames_catch_up(struct frames *frames)

@@ -5,8 +5,8 @@
 #include "daemon/common/loop/cadence.h"
 #include "daemon/common/loop/ports.h"
 
-/* The socket on which a datagram can start a frame. Those before it are the feeds. */
-#define TICK_PORT (PORT_COUNT - 1)
+/* The socket on which a datagram can start a frame. The others are the feeds. */
+#define TICK_PORT 2
 
 /* An engine, as the frames see it. */
 struct driver {
@@ -20,6 +20,8 @@ struct driver {
     void (*count_truncated)(void *context, size_t port);
     void (*count_overflows)(void *context, uint64_t count);
     void (*count_missed)(void *context, uint64_t count);
+    /* NULL, or how long after its start a frame is run. It is asked again at frames_retime(). */
+    uint32_t (*delay_us)(void *context);
 };
 
 struct frames {

@@ -6,6 +6,11 @@
 #define MOST_BEFORE_A_TICK (2 * UDP_BUFFER_BYTES / 256)
 #define TICK_PORT_PORTION 32
 
+static size_t next_feed(size_t which)
+{
+    return which + 1 == TICK_PORT ? which + 2 : which + 1;
+}
+
 static bool fill(struct port *port)
 {
     return port->fd >= 0 && udp_batch_fill(port->batch, port->fd);
@@ -40,7 +45,7 @@ static bool has_one_by(struct frames *frames, size_t which, uint64_t time_us)
 static void hand_over_feeds_until(struct frames *frames, uint64_t time_us)
 {
     size_t most = frames->external ? MOST_BEFORE_A_TICK : MOST_BEFORE_A_FRAME;
-    for (size_t which = 0; which < TICK_PORT; which++)
+    for (size_t which = 0; which < PORT_COUNT; which = next_feed(which))
         for (size_t count = 0; count < most && has_one_by(frames, which, time_us); count++)
             hand_over_one(frames, which);
 }
@@ -48,7 +53,7 @@ static void hand_over_feeds_until(struct frames *frames, uint64_t time_us)
 static size_t hand_over_held_feeds(struct frames *frames)
 {
     size_t count = 0;
-    for (size_t which = 0; which < TICK_PORT; which++)
+    for (size_t which = 0; which < PORT_COUNT; which = next_feed(which))
         for (; held(frames, which); count++)
             hand_over_one(frames, which);
     return count;
@@ -99,7 +104,7 @@ void intake_until(struct frames *frames, uint64_t time_us)
 bool intake_ticks(struct frames *frames)
 {
     /* These are held back until the last socket has shown that no Tick came before them. */
-    for (size_t which = 0; which < TICK_PORT; which++)
+    for (size_t which = 0; which < PORT_COUNT; which = next_feed(which))
         fill(&frames->ports.port[which]);
 
     for (size_t count = 1; fill(&frames->ports.port[TICK_PORT]); count++) {

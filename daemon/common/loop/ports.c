@@ -30,6 +30,10 @@ static unsigned interface_index(const struct address *address)
 /* Returns 0 or errno. */
 static int bind_port(struct ports *ports, struct port *port)
 {
+    if (port->address.family == ADDRESS_NONE)
+        return 0;
+    if (!port->batch && !(port->batch = udp_batch_new(port->batch_size, port->max_size)))
+        return ENOMEM;
     port->interface_index = interface_index(&port->address);
     if (port->address.interface[0] && port->interface_index == 0)
         return ENODEV;
@@ -46,12 +50,9 @@ static int bind_port(struct ports *ports, struct port *port)
     return ENOMEM;
 }
 
-static bool open_port(struct ports *ports, struct port *port, const struct port_plan *plan)
+static bool open_port(struct ports *ports, struct port *port)
 {
-    if (port->address.family == ADDRESS_NONE)
-        return true;
-    port->batch = udp_batch_new(plan->batch, plan->max_size);
-    port->bind_error = port->batch ? bind_port(ports, port) : ENOMEM;
+    port->bind_error = bind_port(ports, port);
     /* The address may be on its way. `status` says so meanwhile. */
     if (port->bind_error == 0 || port->bind_error == ENODEV || port->bind_error == EADDRNOTAVAIL)
         return true;
@@ -78,8 +79,12 @@ bool ports_open(struct ports *ports, struct loop *loop, const struct port_plan p
                             .context = context};
     bool open = true;
     for (size_t i = 0; i < PORT_COUNT; i++) {
-        ports->port[i] = (struct port){.key = plans[i].key, .address = plans[i].address, .fd = -1};
-        open = open && open_port(ports, &ports->port[i], &plans[i]);
+        ports->port[i] = (struct port){.key = plans[i].key,
+                                       .address = plans[i].address,
+                                       .fd = -1,
+                                       .batch_size = plans[i].batch,
+                                       .max_size = plans[i].max_size};
+        open = open && open_port(ports, &ports->port[i]);
     }
     return open;
 }
@@ -111,7 +116,7 @@ void ports_follow_interfaces(struct ports *ports)
         if (port->fd >= 0 &&
             index_now(&port->address, port->interface_index) != port->interface_index)
             unbind_port(port);
-        if (port->fd < 0 && port->batch)
+        if (port->fd < 0)
             port->bind_error = bind_port(ports, port);
     }
 }

@@ -9,7 +9,7 @@
 #include "daemon/common/os/udp.h"
 #include "proto/settings.h"
 
-#define PORT_COUNT 3
+#define PORT_COUNT 4
 
 struct port_plan {
     const char *key;
@@ -29,7 +29,9 @@ struct port {
     unsigned interface_index;
     struct address named_peer; /* The last destination that named an interface, with its index. */
     uint32_t overflows;
-    struct udp_batch *batch;
+    struct udp_batch *batch; /* NULL until the port is first on. */
+    size_t batch_size;
+    size_t max_size;
     struct event *readable;
 };
 
@@ -50,7 +52,7 @@ void ports_close(struct ports *ports);
 /* Call it about once a second. */
 void ports_follow_interfaces(struct ports *ports);
 
-/* Listens elsewhere from now on. The port must be on. If it can't, it waits for the address. */
+/* Listens elsewhere from now on, or nowhere. If it can't, it waits for the address. */
 void ports_move(struct ports *ports, size_t which, const struct address *address);
 
 /* From that port's socket, if it can reach the address. A failure is logged. */
