@@ -135,7 +135,7 @@ static bool found_track(struct tracker *tracker, struct view *view)
     view->next_of_track = NULL;
     view->live = true;
     /* Nearly all of a first list is new to us, which says nothing about its sender. */
-    if (view->hits == 1 && !view->beacon && view->sender->lists > 1)
+    if (view->hits == 1 && !view->beacon && view->sender->lists > 1 && !is_ours(view->sender))
         view->trial = TRIAL_OPEN;
     track->views = view;
     track->born_s = view->first_s;

@@ -15,6 +15,7 @@
 #define ECHO_FRAMES 16
 #define GRID_SIDE 64 /* Cells. Ground beyond them wraps around. */
 #define GRID_CELL_M 8.0
+#define LEAST_TRUST 0.01
 #define SENDER_KEPT_S 30.0 /* With its record and its offset. */
 #define SAME_LIST_S 0.02   /* Messages that are stamped closer than this are parts of one list. */
 
@@ -27,6 +28,7 @@ struct sender {
     uint32_t station_id;
     enum tracker_source source;
     bool used;
+    bool surveyed;
     bool listing; /* Since the last frame. */
     double heard_s;
     struct view *views;
@@ -53,6 +55,8 @@ struct sender {
     struct vec offset;
     double offset_var; /* Against the tracks. */
     double group_var;  /* What the tracks of its group are all off by. */
+    struct vec moved;  /* How far the offset has gone in about the last second. */
+    double trust;      /* From 1 down to LEAST_TRUST: it scales the weight of all its views. */
     struct sender *group;
 
     /* Its record, in fading counts. */
@@ -92,7 +96,9 @@ struct view {
     bool has_heading;
     float heading_deg;
     float size_m[3];
-    float missed; /* Lists that should have named it since. */
+    float missed;   /* Lists that should have named it since. */
+    float evidence; /* From points: the mean log-odds of the detector's confidence. */
+    int kind_votes; /* The lead of `kind` over all others, as in Boyer and Moore's vote. */
 
     /* Its part in the track, which is taken out again to compare it with the other views. */
     struct part {
@@ -249,8 +255,20 @@ static inline bool is_pole(const struct sender *sender)
     return sender->source == TRACKER_FROM_POLE;
 }
 
-/* tables.c. Those that add return NULL without room. */
-struct sender *sender_for(struct tracker *tracker, uint32_t station_id, bool pole);
+static inline bool is_points(const struct sender *sender)
+{
+    return sender->source == TRACKER_FROM_POINTS;
+}
+
+static inline bool is_ours(const struct sender *sender)
+{
+    return is_pole(sender) || is_points(sender);
+}
+
+/* tables.c. Those that add return NULL without room. The slot of a stranger is `sender_end`. */
+uint32_t sender_slot(const struct tracker *tracker, uint32_t station_id,
+                     enum tracker_source source);
+struct sender *sender_for(struct tracker *tracker, uint32_t station_id, enum tracker_source source);
 struct view *view_add(struct tracker *tracker, struct sender *sender);
 struct track *track_add(struct tracker *tracker, struct sender *founder);
 void tables_sweep(struct tracker *tracker);
@@ -277,6 +295,7 @@ void fuse_track(struct track *track);
 void fuse_tracks(struct tracker *tracker);
 
 /* judge.c */
+void judge_coverage(struct sender *sender, const struct tracker_list *list);
 void judge_view(const struct tracker *tracker, struct view *view);
 void judge_tracks(struct tracker *tracker, double elapsed_s);
 

@@ -3,13 +3,16 @@
 
 #include <string.h>
 
-#define ID_SLOTS (2 * VIEWS_PER_SENDER)
+#define ID_SLOTS (2UL * VIEWS_PER_SENDER)
 #define SURE_SQUARED 12.0 /* The same id this near is the same object: 99.75% of chi-squared. */
 #define FAR_SQUARED 150.0 /* No id outweighs this. */
 #define SAME_ID_NATS 6.0
 #define OTHER_ID_NATS (-2.0)
 #define HABIT_RATE 0.03 /* Habits are means over some 30 objects. */
 #define MAX_NOISE 25.0
+#define MOST_KIND_VOTES 5
+#define USUAL_CONFIDENCE 0.6
+#define EVIDENCE_RATE 0.15
 
 /* What does not average out over a sender's lists. */
 #define BIAS_M 0.12
@@ -93,7 +96,7 @@ static void match(struct tracker *tracker, const struct sender *sender, size_t c
     for (size_t i = 0; i < count; i++) {
         struct sighting *sighting = &tracker->sightings[i];
         size_t entry = own.by_id[slot_of(&own, sighting->object->id)];
-        if (!entry || own.taken[entry - 1])
+        if (!entry || own.taken[entry - 1] || is_points(sender))
             continue;
         struct view *view = own.views[entry - 1];
         struct kinematics state = view_at(view, sighting->time_s);
@@ -116,6 +119,24 @@ static void match(struct tracker *tracker, const struct sender *sender, size_t c
     }
 }
 
+static void vote(struct view *view, enum cmass_kind kind)
+{
+    if (kind == view->kind)
+        view->kind_votes += view->kind_votes < MOST_KIND_VOTES;
+    else if (view->kind_votes > 0 && view->kind != CMASS_KIND_UNKNOWN)
+        view->kind_votes--;
+    else
+        view->kind = kind;
+}
+
+static void weigh(struct view *view, double confidence)
+{
+    double chance = confidence > 0 ? clamp(confidence, 0.02, 0.98) : USUAL_CONFIDENCE;
+    double rate = greater(1.0 / view->hits, EVIDENCE_RATE);
+    view->evidence += (float)(rate * (log(chance / (1 - chance)) - view->evidence));
+    view->missed = 0;
+}
+
 static void describe(struct view *view, const struct sighting *sighting)
 {
     const struct tracker_object *object = sighting->object;
@@ -123,7 +144,9 @@ static void describe(struct view *view, const struct sighting *sighting)
     view->id = object->id;
     view->list = sender->lists;
     if (object->kind != CMASS_KIND_UNKNOWN)
-        view->kind = object->kind;
+        vote(view, object->kind);
+    if (is_points(sender))
+        weigh(view, object->confidence);
     view->has_heading = object->has_heading;
     view->heading_deg = object->has_heading ? (float)object->heading_deg : 0;
     const double sizes_m[] = {object->length_m, object->width_m, object->height_m};
@@ -183,7 +206,7 @@ static void update(struct view *view, const struct sighting *sighting)
         update_late(view, sighting);
         return;
     }
-    if (!view->beacon) {
+    if (!view->beacon && !is_points(sender)) {
         learn(&sender->keeps_ids, view->id == object->id);
         double *repeats = &sender->repeats[view_stands(view)];
         *repeats += 3 * HABIT_RATE * ((sender->lists - view->list <= 1) - *repeats);
@@ -246,7 +269,7 @@ size_t follow_objects(struct tracker *tracker, struct sender *sender, size_t cou
     size_t kept = 0;
     for (size_t i = 0; i < count; i++) {
         struct sighting *sighting = &tracker->sightings[i];
-        enum tracker_result result = !is_pole(sender) && is_echo(tracker, sighting)
+        enum tracker_result result = !is_ours(sender) && is_echo(tracker, sighting)
                                          ? TRACKER_ECHO
                                          : take(tracker, sender, sighting, false);
         if (result != TRACKER_TAKEN) {

@@ -2,7 +2,8 @@
 #include "perception/tracker/core.h"
 
 #define VELOCITY_BIAS_MPS 0.1
-#define SIZE_STEP 0.15 /* A view pulls a size by at most this share of it, as in Huber's mean. */
+#define SIZE_STEP 0.15    /* A view pulls a size by at most this share of it, as in Huber's mean. */
+#define LARGEST_VRU_M 4.0 /* Also where only one sender states a size. */
 #define POLE_VOTES 1000.0
 #define TWIN_M 4.0
 #define TWIN_NATS 2.0 /* More than a view needs to stay, so that tracks don't join and part. */
@@ -15,7 +16,7 @@ static bool counts(const struct track *track, const struct view *view)
 
 static double votes_of(const struct view *view)
 {
-    return is_pole(view->sender) ? POLE_VOTES : view->sender->lying ? 0.01 : 1;
+    return is_pole(view->sender) ? POLE_VOTES : view->sender->trust;
 }
 
 /* Returns the time of the newest view that counts. */
@@ -75,10 +76,9 @@ static void fuse_motion(struct track *track, double time_s)
             continue;
         const struct sender *sender = view->sender;
         struct kinematics state = view_at(view, time_s);
-        double trust = sender->lying ? 0.01 : 1;
         view->part = (struct part){
-            .weight = trust / (state.position_var + view->bias_var + sender->offset_var),
-            .velocity_weight = trust / (state.velocity_var + square(VELOCITY_BIAS_MPS)),
+            .weight = sender->trust / (state.position_var + view->bias_var + sender->offset_var),
+            .velocity_weight = sender->trust / (state.velocity_var + square(VELOCITY_BIAS_MPS)),
             .position = vec_sub(state.position, sender->offset),
             .velocity = state.velocity,
         };
@@ -138,9 +138,11 @@ static void fuse_box(struct track *track)
     for (int kind = 0; kind < KINDS; kind++)
         if (kinds[kind] > kinds[track->kind])
             track->kind = (enum cmass_kind)kind;
+    bool is_small = track->kind == CMASS_KIND_PEDESTRIAN || track->kind == CMASS_KIND_CYCLIST;
+    double largest_m = is_small ? LARGEST_VRU_M : INFINITY;
     for (size_t i = 0; i < COUNT_OF(votes); i++)
         if (votes[i] > 0)
-            track->size_m[i] = sizes_m[i] / votes[i];
+            track->size_m[i] = lesser(sizes_m[i] / votes[i], largest_m);
 
     double speed_mps = vec_length(track->state.velocity);
     if (speed_mps > lesser(STANDING_MPS, 2.5 * sqrt(track->state.velocity_var)))

@@ -11,6 +11,15 @@
 #define MISS_NATS 2.0
 #define MOST_NATS 5.0
 
+/* What the detector found in points. */
+#define POINTS_MISSES 4
+#define POINTS_MISS_NATS 0.7
+#define FIRST_SIGHT_NATS (-1.5) /* So it passes at once from a confidence of 0.82 on. */
+#define RESIGHT_NATS 0.75       /* For the second time, and for the third. */
+#define MOVING_NATS 1.5         /* Most false objects are things that stand by the road. */
+#define COAST_S 1.0
+#define COAST_M 1.5
+
 /* A new sender's record: it takes more than two objects that vanish to outweigh it. */
 #define PRIOR_KEPT 2.5
 #define PRIOR_VANISHED 0.5
@@ -52,8 +61,21 @@ static void judge_trial(struct view *view)
     }
 }
 
+void judge_coverage(struct sender *sender, const struct tracker_list *list)
+{
+    for (struct view *view = sender->views; view; view = view->next_of_sender)
+        if (!list->covers || list->covers(list->context, view_at(view, sender->list_s).position))
+            view->missed++;
+}
+
 void judge_view(const struct tracker *tracker, struct view *view)
 {
+    if (is_points(view->sender)) {
+        view->live = view->listed || (view->missed < POINTS_MISSES &&
+                                      tracker->now_s - view->state.time_s < COAST_S &&
+                                      view_at(view, tracker->now_s).position_var < square(COAST_M));
+        return;
+    }
     double every_s = interval_s(view);
     double since_s = view->beacon ? 0 : view->sender->list_s - view->state.time_s;
     view->missed = view->list == view->sender->lists ? 0 : (float)(greater(since_s, 0) / every_s);
@@ -81,12 +103,13 @@ static void judge_senders(struct tracker *tracker, double elapsed_s)
         sender->credit =
             clamp(log((PRIOR_KEPT + sender->kept) / (PRIOR_VANISHED + sender->vanished)),
                   0.5 - HIT_NATS, MISS_NATS - 0.3);
-        if (is_pole(sender))
+        if (is_ours(sender))
             sender->credit = MISS_NATS - 0.3;
-        sender->lying = !is_pole(sender) && sender->refuted > LYING_S + sender->confirmed;
+        sender->lying = !is_ours(sender) && sender->refuted > LYING_S + sender->confirmed;
         tracker->stats.senders++;
         tracker->stats.doubted_senders += sender->lying || sender->credit <= 0;
-        if (sender->lists && !sender->lying && tracker->now_s - sender->list_s < WITNESS_FRESH_S)
+        if (sender->lists && !sender->lying && !is_points(sender) &&
+            tracker->now_s - sender->list_s < WITNESS_FRESH_S)
             tracker->witnesses[tracker->witness_count++] = sender;
     }
 }
@@ -175,8 +198,24 @@ static bool is_refuted(struct tracker *tracker, const struct track *track)
     return against >= WITNESSES;
 }
 
-/* The best view's score, and a hit for each other sender that has it. -INFINITY if none lists it.
- */
+/* A detector makes the same mistake in every frame, so repeats count for little. */
+static double points_score(const struct view *view)
+{
+    const struct kinematics *state = &view->state;
+    bool moves =
+        view->hits > 3 && vec_square(state->velocity) > greater(0.5, 9 * state->velocity_var);
+    return view->evidence + FIRST_SIGHT_NATS + RESIGHT_NATS * lesser(view->hits - 1, 2) +
+           MOVING_NATS * moves - POINTS_MISS_NATS * view->missed;
+}
+
+static double list_score(const struct view *view)
+{
+    double hits = view->hits - 1.0 + view->track->confirmed;
+    return lesser(view->sender->credit + HIT_NATS * hits, MOST_NATS) -
+           MISS_NATS * (view->missed > 0.9 ? view->missed : 0);
+}
+
+/* The best view's score, and a hit for each other sender that has it. -INFINITY without any. */
 static double score_of(const struct track *track)
 {
     double best = -INFINITY;
@@ -185,11 +224,8 @@ static double score_of(const struct track *track)
         if (!view->live)
             continue;
         support += view->missed < 1.5 && !view->sender->lying;
-        if (view->beacon)
-            continue;
-        double hits = view->hits - 1.0 + track->confirmed;
-        best = greater(best, lesser(view->sender->credit + HIT_NATS * hits, MOST_NATS) -
-                                 MISS_NATS * (view->missed > 0.9 ? view->missed : 0));
+        if (!view->beacon)
+            best = greater(best, is_points(view->sender) ? points_score(view) : list_score(view));
     }
     return lesser(best + HIT_NATS * greater(support - 1, 0), 2 * MOST_NATS);
 }
@@ -211,7 +247,7 @@ static void credit_senders(const struct track *track, double elapsed_s)
 static bool stands_alone(struct tracker *tracker, struct track *track, double elapsed_s)
 {
     struct view *view = track->eldest;
-    if (is_pole(view->sender) || (track->station && track->station != view->sender))
+    if (is_ours(view->sender) || (track->station && track->station != view->sender))
         return true;
     if (fabs(tracker->now_s - track->checked_s) > WITNESS_AGAIN_S) {
         track->refuted = is_refuted(tracker, track);

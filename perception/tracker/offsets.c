@@ -10,8 +10,10 @@
 #define SETTLED_NATS 4.0 /* The usual likeness of a view that agrees with its track. */
 #define MAX_SIGMAS 4.5
 #define USUAL_GNSS_VAR 1.0 /* No sender counts for more by stating less. */
-#define CENTRING_S 5.0     /* How long a group remembers the senders that have left it. */
-#define CATCH_UP_S 0.3     /* How soon it profits from those that have joined. */
+#define SETTLED_VAR 0.1
+#define USUAL_MOVE_M 0.3 /* Of an offset in a second, at most. */
+#define CENTRING_S 5.0   /* How long a group remembers the senders that have left it. */
+#define CATCH_UP_S 0.3   /* How soon it profits from those that have joined. */
 
 /* The evidence for a shift, and the mean of the pairings that support it. */
 static double try_shift(const struct tracker *tracker, size_t rows, struct vec *shift,
@@ -105,6 +107,8 @@ void offset_learn(struct sender *sender, const struct pairing *pairings, size_t 
         sender->offset_var = vec_square(shift);
     double gain = sender->offset_var / (sender->offset_var + (1 + others_var) / weight);
     sender->offset = vec_step(sender->offset, sum, gain / weight);
+    if (sender->offset_var < SETTLED_VAR)
+        sender->moved = vec_step(sender->moved, sum, gain / weight);
     sender->offset_var *= 1 - gain;
 
     double limit_m = MAX_SIGMAS * sqrt(greater(sender->gnss_var, USUAL_GNSS_VAR));
@@ -148,12 +152,13 @@ static void add_to_group(struct group *group, const struct sender *sender)
 {
     if (group->surveyed)
         return;
-    if (is_pole(sender)) {
+    if (sender->surveyed) {
         *group = (struct group){.pull = sender->offset, .surveyed = true};
         return;
     }
+    /* Points carry the errors of stations that count already. */
     double var = greater(sender->gnss_var, USUAL_GNSS_VAR);
-    double weight = (sender->lying ? 0.01 : 1) / var;
+    double weight = (sender->lying || is_points(sender) ? LEAST_TRUST : 1) / var;
     double robust = weight * square(tail_weight(vec_square(sender->offset) / var));
     group->pull = vec_step(group->pull, sender->offset, robust);
     group->pull_weight += robust;
@@ -161,6 +166,17 @@ static void add_to_group(struct group *group, const struct sender *sender)
     group->spread += square(weight) * sender->gnss_var;
     group->var += sender->group_var / sender->offset_var;
     group->var_weight += 1 / sender->offset_var;
+}
+
+/* The others would follow a sender whose offset runs away, and so it loses its weight. */
+static double trust_in(const struct sender *sender)
+{
+    if (is_ours(sender))
+        return 1;
+    double squared = vec_square(sender->offset) / greater(sender->gnss_var, USUAL_GNSS_VAR);
+    double pace = vec_square(sender->moved) / square(USUAL_MOVE_M);
+    double trust = clamp((square(MAX_SIGMAS - 0.5) - squared) / 7, 0, 1) / greater(square(pace), 1);
+    return sender->lying ? LEAST_TRUST : greater(trust, LEAST_TRUST);
 }
 
 /* Moves the offsets of each group towards a robust mean of zero, and lets them drift. */
@@ -176,6 +192,8 @@ void offsets_centre(struct tracker *tracker, double elapsed_s)
             continue;
         sender->offset_var = lesser(sender->offset_var + DRIFT_M2PS * elapsed_s,
                                     greater(sender->gnss_var, DRIFT_M2PS));
+        sender->moved = vec_scale(sender->moved, greater(1 - elapsed_s, 0));
+        sender->trust = trust_in(sender);
         const struct group *group = group_of(tracker, sender);
         if (group->surveyed) {
             sender->offset = vec_sub(sender->offset, group->pull);
@@ -187,6 +205,6 @@ void offsets_centre(struct tracker *tracker, double elapsed_s)
         double gained = var > mean_var ? 1 - mean_var / var : 0;
         double share = lesser(greater(1 / CENTRING_S, gained / CATCH_UP_S) * elapsed_s, 1);
         sender->offset = vec_step(sender->offset, group->pull, -share / group->pull_weight);
-        sender->group_var = var + share * (mean_var - var);
+        sender->group_var = mean_var + square(1 - share) * (var - mean_var);
     }
 }

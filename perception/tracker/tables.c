@@ -19,7 +19,7 @@ static struct sender *spare_sender(struct tracker *tracker)
         struct sender *sender = &tracker->senders[i];
         if (!sender->used)
             return sender;
-        if (!sender->views && !sender->listing && !is_pole(sender) &&
+        if (!sender->views && !sender->listing && !is_ours(sender) &&
             (!spare || sender->heard_s < spare->heard_s))
             spare = sender;
     }
@@ -28,23 +28,39 @@ static struct sender *spare_sender(struct tracker *tracker)
     return spare;
 }
 
-struct sender *sender_for(struct tracker *tracker, uint32_t station_id, bool pole)
+/* A station that takes the pole's id is not the pole. */
+static uint64_t key_of(uint32_t station_id, enum tracker_source source)
 {
-    /* A station that takes the pole's id is not the pole. */
-    uint64_t key = (uint64_t)(pole ? 2 : 1) << 32 | station_id;
-    for (uint32_t i = 0; i < tracker->sender_end; i++)
-        if (tracker->sender_keys[i] == key)
-            return &tracker->senders[i];
+    if (source == TRACKER_FROM_POINTS)
+        return 3ULL << 32;
+    return (source == TRACKER_FROM_POLE ? 2ULL : 1ULL) << 32 | station_id;
+}
+
+uint32_t sender_slot(const struct tracker *tracker, uint32_t station_id, enum tracker_source source)
+{
+    uint64_t key = key_of(station_id, source);
+    uint32_t slot = 0;
+    while (slot < tracker->sender_end && tracker->sender_keys[slot] != key)
+        slot++;
+    return slot;
+}
+
+struct sender *sender_for(struct tracker *tracker, uint32_t station_id, enum tracker_source source)
+{
+    uint32_t slot = sender_slot(tracker, station_id, source);
+    if (slot < tracker->sender_end)
+        return &tracker->senders[slot];
     struct sender *sender = spare_sender(tracker);
     if (!sender)
         return NULL;
-    tracker->sender_keys[sender - tracker->senders] = key;
+    tracker->sender_keys[sender - tracker->senders] = key_of(station_id, source);
     *sender = (struct sender){
         .station_id = station_id,
-        .source = pole ? TRACKER_FROM_POLE : TRACKER_FROM_VEHICLE,
+        .source = source,
         .used = true,
         .period_s = 1,
-        .keeps_ids = 0.9,
+        .trust = 1,
+        .keeps_ids = source == TRACKER_FROM_POINTS ? 0 : 0.9,
         .noise = {1, 1},
     };
     return sender;
@@ -72,7 +88,7 @@ struct track *track_add(struct tracker *tracker, struct sender *founder)
 {
     uint32_t room = tracker->params.max_tracks;
     uint32_t share = (room + 7) / 8;
-    if (is_pole(founder))
+    if (is_ours(founder))
         share = room;
     else if (tracker->track_count >= room - room / 4 && share > FEW_TRACKS)
         share = FEW_TRACKS;

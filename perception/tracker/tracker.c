@@ -43,7 +43,7 @@ struct tracker *tracker_new(const struct tracker_params *params)
     if (!(t->senders = calloc(senders, sizeof *t->senders)) ||
         !(t->sender_keys = calloc(senders, sizeof *t->sender_keys)) ||
         !(t->groups = calloc(senders, sizeof *t->groups)) ||
-        !(t->witnesses = calloc(senders, sizeof *t->witnesses)) ||
+        !(t->witnesses = calloc(senders, sizeof(struct sender *))) ||
         !(t->listing = calloc(senders, sizeof *t->listing)) ||
         !(t->tracks = calloc(tracks, sizeof *t->tracks)) ||
         !(t->spoken = calloc(tracks, sizeof *t->spoken)) ||
@@ -112,6 +112,7 @@ static enum tracker_result check_object(const struct tracker *tracker,
 {
     if ((unsigned)object->kind >= KINDS || !within(object->length_m, 0, MAX_SIZE_M) ||
         !within(object->width_m, 0, MAX_SIZE_M) || !within(object->height_m, 0, MAX_SIZE_M) ||
+        !within(object->confidence, 0, 1) ||
         (object->has_heading && !within(object->heading_deg, -720, 720)) ||
         (object->has_velocity && !(vec_square(object->velocity_mps) <= square(MAX_SPEED_MPS) &&
                                    object->velocity_sigma_mps >= 0)))
@@ -119,13 +120,14 @@ static enum tracker_result check_object(const struct tracker *tracker,
     return check_fix(tracker, object->time_us, object->position, object->position_sigma_m, 0);
 }
 
-static struct sender *hear(struct tracker *tracker, uint32_t station_id, bool pole, double sigma_m)
+static struct sender *hear(struct tracker *tracker, const struct tracker_list *list)
 {
-    struct sender *sender = sender_for(tracker, station_id, pole);
+    struct sender *sender = sender_for(tracker, list->station_id, list->source);
     if (!sender)
         return NULL;
     bool is_new = sender->gnss_var == 0;
-    sender->gnss_var = believed_var(sigma_m, pole ? &survey_m : &gnss_m);
+    sender->surveyed = is_pole(sender) || (is_points(sender) && list->surveyed);
+    sender->gnss_var = believed_var(list->position_sigma_m, sender->surveyed ? &survey_m : &gnss_m);
     if (is_new)
         sender->offset_var = sender->group_var = sender->gnss_var;
     sender->heard_s = tracker->now_s;
@@ -148,7 +150,7 @@ static void note_list(struct sender *sender, const struct tracker_list *list)
 {
     double time_s = seconds(list->time_us);
     double gap_s = time_s - sender->list_s;
-    sender->listing = true;
+    sender->listing = !is_points(sender);
     if (sender->lists && gap_s < SAME_LIST_S)
         return;
     if (sender->lists) {
@@ -175,11 +177,13 @@ enum tracker_result tracker_add_list(struct tracker *tracker, const struct track
         check_fix(tracker, list->time_us, list->position, list->position_sigma_m, MAX_RANGE_M);
     if (result != TRACKER_TAKEN)
         return result;
-    struct sender *sender =
-        hear(tracker, list->station_id, list->source == TRACKER_FROM_POLE, list->position_sigma_m);
+    struct sender *sender = hear(tracker, list);
     if (!sender)
         return TRACKER_NO_ROOM;
+    uint32_t lists = sender->lists;
     note_list(sender, list);
+    if (is_points(sender) && sender->lists != lists)
+        judge_coverage(sender, list);
 
     size_t count = 0;
     for (size_t i = 0; i < list->object_count; i++) {
@@ -205,7 +209,9 @@ enum tracker_result tracker_add_beacon(struct tracker *tracker, const struct tra
     if (result != TRACKER_TAKEN)
         return result;
     /* Nearly all of a beacon's error is its sender's offset. */
-    struct sender *sender = hear(tracker, self->id, false, self->position_sigma_m);
+    struct sender *sender =
+        hear(tracker, &(struct tracker_list){.station_id = self->id,
+                                             .position_sigma_m = self->position_sigma_m});
     if (!sender)
         return TRACKER_NO_ROOM;
     tracker->sightings[0] = sighting_of(sender, self, 0);
@@ -213,6 +219,12 @@ enum tracker_result tracker_add_beacon(struct tracker *tracker, const struct tra
     if (result == TRACKER_TAKEN && associate_views(tracker, sender, 1))
         return TRACKER_NO_ROOM;
     return result;
+}
+
+struct vec tracker_offset(const struct tracker *tracker, uint32_t station_id)
+{
+    uint32_t slot = sender_slot(tracker, station_id, TRACKER_FROM_VEHICLE);
+    return slot < tracker->sender_end ? tracker->senders[slot].offset : (struct vec){0, 0};
 }
 
 static struct tracker_track pass_on(struct tracker *tracker, struct track *track)
@@ -261,7 +273,7 @@ static void write_frame(struct tracker *tracker)
         struct track *track = &tracker->tracks[i];
         size_t count = 0;
         for (struct view *view = track->views; view; view = view->next_of_track) {
-            if (view->listed)
+            if (view->listed && !is_points(view->sender))
                 listed[count++] = view->sender->station_id;
             view->listed = false;
         }

@@ -42,12 +42,18 @@ struct tracker_object {
     double length_m;
     double width_m;
     double height_m;
+    double confidence; /* From points only: the detector's chance that it is a road user. */
 };
 
 enum tracker_source {
     TRACKER_FROM_VEHICLE,  /* A road user itself, at `position`. */
     TRACKER_FROM_ROADSIDE, /* Another unit: no road user, and no more trusted than a vehicle. */
     TRACKER_FROM_POLE,     /* Our own sensor: surveyed and trusted. Never chosen by a message. */
+    /*
+     * What our detector found in a frame's clouds. It is one sender, whose ids mean nothing, and no
+     * station: it is never in `listing` or `listed`. It refutes nobody, and nobody refutes it.
+     */
+    TRACKER_FROM_POINTS,
 };
 
 /* A list, or one segment of it. Segments share `time_us`, and may come in any order or never. */
@@ -62,6 +68,13 @@ struct tracker_list {
     double range_m;     /* Of its sensors. */
     const struct tracker_object *objects;
     size_t object_count;
+
+    /* From points only. */
+    bool surveyed; /* The pole's own sweep is among them, and the others are aligned to it. */
+    /* Where points came. Elsewhere, an object is not missed, and is held for a second. NULL: all.
+     */
+    bool (*covers)(const void *context, struct vec place);
+    const void *context;
 };
 
 /* What became of a list, a beacon or an object. */
@@ -139,6 +152,9 @@ enum tracker_result tracker_add_list(struct tracker *tracker, const struct track
 /* A station's word on itself, from a CAM, a BSM or a PSM. `self->id` is its station id. */
 enum tracker_result tracker_add_beacon(struct tracker *tracker, const struct tracker_object *self,
                                        int64_t now_us);
+
+/* The GNSS error of a station, as far as it is known: take it off the pose of its points. */
+struct vec tracker_offset(const struct tracker *tracker, uint32_t station_id);
 
 /* Ends a frame, with all that was added before. The result lasts until the next one. */
 const struct tracker_frame *tracker_step(struct tracker *tracker, int64_t now_us);
