@@ -2,8 +2,6 @@ noinst_LTLIBRARIES += proto/libproto.la
 proto_libproto_la_SOURCES = \
 	proto/address.c proto/address.h \
 	proto/bytes.h \
-	proto/cam/beacon.c proto/cam/bit_writer.h proto/cam/cam.h proto/cam/encode.c \
-	proto/cam/framing.c proto/cam/json.c proto/cam/layers.h proto/cam/uper.c \
 	proto/codec.h \
 	proto/codec/arena.c proto/codec/arena.h \
 	proto/codec/decode.c proto/codec/encode.c proto/codec/parts.c \
@@ -15,7 +13,17 @@ proto_libproto_la_SOURCES = \
 	proto/report/status.c proto/report/status.h \
 	proto/report/writer.c proto/report/writer.h \
 	proto/settings.h \
-	proto/v2x/list.h proto/v2x/v2x.h
+	proto/v2x/bits.c proto/v2x/bits.h proto/v2x/format.h proto/v2x/formats.c proto/v2x/list.h \
+	proto/v2x/stamp.c proto/v2x/stamp.h proto/v2x/v2x.h \
+	proto/v2x/etsi/cam.c proto/v2x/etsi/cam.h proto/v2x/etsi/cam_json.c \
+	proto/v2x/etsi/cam_units.c proto/v2x/etsi/cpm.c proto/v2x/etsi/cpm.h \
+	proto/v2x/etsi/cpm_read.c proto/v2x/etsi/cpm_read_json.c proto/v2x/etsi/cpm_read_objects.c \
+	proto/v2x/etsi/cpm_read_sensors.c proto/v2x/etsi/cpm_units.c proto/v2x/etsi/cpm_write_json.c \
+	proto/v2x/framing/framing.h proto/v2x/framing/json.c proto/v2x/framing/json.h \
+	proto/v2x/framing/read.c proto/v2x/framing/rsu_text.c proto/v2x/framing/security.c \
+	proto/v2x/framing/write.c \
+	proto/v2x/sae/bsm.c proto/v2x/sae/j2735.c proto/v2x/sae/j2735.h proto/v2x/sae/psm.c \
+	proto/v2x/sae/sdsm.c proto/v2x/sae/sdsm.h proto/v2x/sae/sdsm_read.c
 nodist_proto_libproto_la_SOURCES = proto/cmass.pb-c.c proto/cmass.pb-c.h
 proto_libproto_la_LIBADD = $(PROTOBUF_C_LIBS) -lm
 

@@ -6,7 +6,6 @@
 #define PROTO_SETTINGS_H
 
 #include "proto/address.h"
-#include "proto/cam/cam.h"
 #include "proto/v2x/v2x.h"
 
 #include <cmass/cmass.h>
@@ -96,7 +95,7 @@ struct settings {
         struct address listen;
         struct address cam_listen;
         char cam_interface[ADDRESS_INTERFACE_SIZE];
-        enum cam_framing cam_framing;
+        enum v2x_framing cam_framing;
         bool cam_senders_share;
         struct allow_list allow;
         struct address pull_to;

@@ -19,7 +19,7 @@ struct queued_beacon {
     struct address source;
     uint32_t datagram_size;
     bool is_cam;
-    uint32_t generation_ms; /* A CAM's time, which means nothing until its arrival is known. */
+    uint32_t generation_ms; /* A v2x_position's stamp, which needs the arrival to be a time. */
     bool before_last_tick;  /* A Tick has been repeated since it came. */
 };
 

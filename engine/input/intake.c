@@ -2,7 +2,7 @@
 #include "engine/core.h"
 #include "engine/peers/admission.h"
 #include "lib/check.h"
-#include "proto/cam/cam.h"
+#include "proto/v2x/v2x.h"
 
 struct datagram {
     const struct address *source;
@@ -44,13 +44,19 @@ static enum drop from_radio(struct engine *engine, const struct datagram *datagr
 static enum drop from_cam(struct engine *engine, const struct datagram *datagram)
 {
     const struct settings *settings = &engine->settings;
-    struct cam cam;
-    enum drop drop = cam_decode(datagram->bytes, datagram->size, settings->radio.cam_framing, &cam);
+    struct v2x_position position;
+    struct v2x_datagram heard = {datagram->bytes, datagram->size, settings->radio.cam_framing,
+                                 datagram->arrival_us};
+    enum drop drop = v2x_decode(&heard, &position, NULL).drop;
     if (drop)
         return drop;
-    struct queued_beacon entry = {.beacon = cam_to_beacon(&cam, settings->params.tx_power_dbm),
-                                  .is_cam = true,
-                                  .generation_ms = cam.generation_ms};
+    struct queued_beacon entry = {
+        .beacon = CMASS_BEACON_INIT, .is_cam = true, .generation_ms = position.stamp};
+    entry.beacon.station_id = position.station_id;
+    entry.beacon.position_only = true;
+    entry.beacon.box = position.box;
+    entry.beacon.speed_mps = position.speed_mps;
+    entry.beacon.channel_gain_db = position.rssi_dbm - settings->params.tx_power_dbm;
     entry.beacon.shares_sensor = settings->radio.cam_senders_share;
     entry.beacon.feature_format = settings->params.feature_format;
     return check_beacon(&entry.beacon) ? take_beacon(engine, datagram, &entry) : DROP_BAD_VALUE;

@@ -4,7 +4,7 @@
 #include "engine/peers/trust.h"
 #include "lib/inspect.h"
 #include "lib/standing.h"
-#include "proto/cam/cam.h"
+#include "proto/v2x/v2x.h"
 
 /* No station stays grantable for longer without a beacon. */
 #define LIVE_US 2500000
@@ -149,7 +149,7 @@ static void settle_time(struct engine *engine, struct queued_beacon *entry)
         beacon->arrival_us = engine->run.time_us;
     if (!entry->is_cam)
         return;
-    int32_t age_ms = cam_age_ms(entry->generation_ms, beacon->arrival_us);
+    int32_t age_ms = v2x_stamp_age_ms(entry->generation_ms, beacon->arrival_us);
     uint64_t arrival_ms = beacon->arrival_us / 1000;
     bool plausible = age_ms >= 0 && age_ms <= OLDEST_CAM_MS && (uint64_t)age_ms <= arrival_ms;
     beacon->time_us = plausible ? (arrival_ms - (uint64_t)age_ms) * 1000 : 0;

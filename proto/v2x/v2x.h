@@ -17,7 +17,7 @@ enum v2x_format {
     V2X_FORMAT_COUNT,
 };
 
-/* All are read. Lists are written bare, in BTP (CPM), as JSON (CPM) or as RSU text. */
+/* All are read, and all but Cohda's are written, each for the formats that it can carry. */
 enum v2x_framing {
     V2X_AUTO, /* Told by the bytes. In writing, it stands for V2X_BARE. */
     V2X_BARE,
@@ -25,7 +25,7 @@ enum v2x_framing {
     V2X_GEONETWORKING,
     V2X_ETHERNET,
     V2X_JSON,     /* Vanetza-NAP's. */
-    V2X_WSMP,     /* IEEE 1609.3 and 1609.2, or the latter alone. */
+    V2X_WSMP,     /* WSMP, IEEE 1609.2, or whatever a US unit forwards a message behind. */
     V2X_RSU_TEXT, /* The immediate-forward message of the US RSU specification 4.1. */
     V2X_COHDA,
     V2X_FRAMING_COUNT,
@@ -44,10 +44,20 @@ struct v2x_position {
     uint32_t station_id;
     enum cmass_kind kind;
     uint64_t time_us;     /* Unix time. See v2x_decode(). */
+    uint32_t stamp;       /* The same, for a caller that learns the arrival later. Not sent. */
     struct cmass_box box; /* In WGS84. A size that is not known is the usual one, or 0 for a car. */
     double speed_mps;     /* Along the heading, and negative in reverse. */
     double rssi_dbm;      /* NAN: none. Only JSON carries it. */
 };
+
+#define V2X_NO_STAMP UINT32_MAX
+
+/* How long before the arrival a position was stamped: within 33 s either way, or 0 without one. */
+int32_t v2x_stamp_age_ms(uint32_t stamp, uint64_t arrival_us);
+
+/* No receiver measures a power outside these, whatever its driver says. */
+#define V2X_LEAST_RSSI_DBM (-120)
+#define V2X_MOST_RSSI_DBM (-10)
 
 struct v2x_datagram {
     const uint8_t *bytes;
@@ -81,6 +91,7 @@ struct v2x_encoding {
     enum v2x_framing framing;
     enum v2x_dialect dialect;
     bool utc;          /* Stamp CAMs and CPMs as Vanetza and OScar do, and not with TAI. */
+    bool sign;         /* RSU text asks the unit to sign the message. */
     uint32_t sequence; /* J2735's message count, modulo 128. Each datagram takes the next. */
 };
 

@@ -55,7 +55,7 @@ static bool settle_settings(struct options *options, struct fault *fault)
     struct settings *settings = &experiment->settings;
     if (experiment->user.name && settings->params.role != CMASS_VEHICLE)
         return fault_at(fault, NULL, 0, "--user needs --role vehicle");
-    bool sends_cams = experiment->model.cams != CAM_AUTO;
+    bool sends_cams = experiment->model.cams != V2X_AUTO;
     if (experiment->venue == VENUE_RUNNING_DAEMON)
         return !sends_cams || takes_cams(settings) ||
                fault_at(fault, options->config_path, 0,

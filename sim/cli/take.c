@@ -166,14 +166,14 @@ TAKES(take_heights)
 
 TAKES(take_cams)
 {
-    static const char *const NAMES[] = {[CAM_BARE] = "bare",
-                                        [CAM_BTP] = "btp",
-                                        [CAM_GEONETWORKING] = "geonetworking",
-                                        [CAM_ETHERNET] = "ethernet",
-                                        [CAM_JSON] = "json"};
-    for (size_t framing = CAM_BARE; framing < COUNT_OF(NAMES); framing++) {
+    static const char *const NAMES[] = {[V2X_BARE] = "bare",
+                                        [V2X_BTP] = "btp",
+                                        [V2X_GEONETWORKING] = "geonetworking",
+                                        [V2X_ETHERNET] = "ethernet",
+                                        [V2X_JSON] = "json"};
+    for (size_t framing = V2X_BARE; framing < COUNT_OF(NAMES); framing++) {
         if (strcasecmp(text, NAMES[framing]) == 0) {
-            options->experiment.model.cams = (enum cam_framing)framing;
+            options->experiment.model.cams = (enum v2x_framing)framing;
             return true;
         }
     }

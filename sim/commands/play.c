@@ -81,7 +81,7 @@ static void send_cam(struct sender *sender, const struct packet *packet)
                         (uint8_t)(packet->ether_type >> 8),
                         (uint8_t)packet->ether_type};
     bool wraps = packet->ether_type != 0 &&
-                 sender->options->experiment.settings.radio.cam_framing == CAM_ETHERNET;
+                 sender->options->experiment.settings.radio.cam_framing == V2X_ETHERNET;
     size_t header_size = wraps ? sizeof header : 0;
     memcpy(sender->datagram, header, header_size);
     memcpy(sender->datagram + header_size, packet->bytes, packet->size);
@@ -157,7 +157,7 @@ bool command_play(struct options *options, struct fault *fault)
     bool played = sender->link != NULL;
     if (played) {
         sender->codec = memory_checked(codec_new());
-        sender->client = client_new(sender->link, settings, CAM_AUTO, sender->codec);
+        sender->client = client_new(sender->link, settings, V2X_AUTO, sender->codec);
         played = client_start_afresh(sender->client, fault) && play_all(sender, packets, fault);
     }
     client_free(sender->client);

@@ -26,6 +26,12 @@ static void send_beacon(const struct beaconing *beaconing, const struct cmass_be
     link_send_message(beaconing->link, beaconing->codec, PORT_RADIO, &message);
 }
 
+static void send_datagram(void *context, const uint8_t *bytes, size_t size)
+{
+    struct link *link = context;
+    link->send(link, PORT_CAM, bytes, size);
+}
+
 static void send_cam(const struct beaconing *beaconing, struct cmass_beacon beacon)
 {
     struct earth_plane plane;
@@ -35,10 +41,16 @@ static void send_cam(const struct beaconing *beaconing, struct cmass_beacon beac
     beacon.box.heading_deg -= earth_north_deg(&plane, centre->latitude_deg, centre->longitude_deg);
     beacon.box.heading_deg = fmod(beacon.box.heading_deg + 360, 360);
 
-    uint8_t bytes[CAM_MAX_ENCODED];
-    struct cam cam = cam_of_beacon(&beacon, beaconing->settings->params.tx_power_dbm);
-    beaconing->link->send(beaconing->link, PORT_CAM, bytes,
-                          cam_encode(&cam, beaconing->cams, bytes));
+    struct v2x_position position = {.station_id = beacon.station_id,
+                                    .kind = CMASS_KIND_VEHICLE,
+                                    .time_us = beacon.time_us,
+                                    .box = beacon.box,
+                                    .speed_mps = beacon.speed_mps,
+                                    .rssi_dbm = beacon.channel_gain_db +
+                                                beaconing->settings->params.tx_power_dbm};
+    v2x_encode_position(&position,
+                        &(struct v2x_encoding){.format = V2X_CAM, .framing = beaconing->cams},
+                        send_datagram, beaconing->link);
 }
 
 /* `last` is NULL for a station that is new. Returns the number of datagrams. */
@@ -54,7 +66,7 @@ static uint32_t speak_as_car(const struct beaconing *beaconing, const struct cma
         return 1;
     }
     struct cmass_beacon offer = *beacon;
-    offer.channel_gain_db = beaconing->cams == CAM_JSON ? beacon->channel_gain_db : NAN;
+    offer.channel_gain_db = beaconing->cams == V2X_JSON ? beacon->channel_gain_db : NAN;
     send_beacon(beaconing, &offer);
     send_cam(beaconing, *beacon);
     return 2;
@@ -90,7 +102,7 @@ uint32_t beaconing_send(struct beaconing *beaconing, const struct truth *truth, 
         while (known < beaconing->count && last[known].station_id < beacon.station_id)
             known++;
         bool is_known = known < beaconing->count && last[known].station_id == beacon.station_id;
-        if (beaconing->cams != CAM_AUTO && !station->own) {
+        if (beaconing->cams != V2X_AUTO && !station->own) {
             sent += speak_as_car(beaconing, &beacon, is_known ? &last[known] : NULL, &next[i]);
         } else if (station->road_user_id != 0) {
             send_beacon(beaconing, &beacon);

@@ -3,8 +3,8 @@
 #define SIM_PLAY_BEACONING_H
 
 #include "config/config.h"
-#include "proto/cam/cam.h"
 #include "proto/codec.h"
+#include "proto/v2x/v2x.h"
 #include "sim/link/link.h"
 #include "sim/world/truth.h"
 
@@ -25,7 +25,7 @@ struct beaconing {
     struct link *link;
     struct codec *codec;
     const struct settings *settings;
-    enum cam_framing cams; /* CAM_AUTO: none. The others need the site's place in WGS84. */
+    enum v2x_framing cams; /* V2X_AUTO: none. The others need the site's place in WGS84. */
 
     struct cam_memory *last; /* By rising id, of the stations in the last frame. */
     struct cam_memory *spare;

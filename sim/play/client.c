@@ -108,7 +108,7 @@ static void on_datagram(void *context, enum engine_port port, const uint8_t *byt
     }
 }
 
-struct client *client_new(struct link *link, const struct settings *settings, enum cam_framing cams,
+struct client *client_new(struct link *link, const struct settings *settings, enum v2x_framing cams,
                           struct codec *codec)
 {
     struct client *client = NEW(struct client, 1);

@@ -9,7 +9,7 @@
 struct client;
 
 /* Owns the link from then on. The settings are the scheduler's. They and the codec must last. */
-struct client *client_new(struct link *link, const struct settings *settings, enum cam_framing cams,
+struct client *client_new(struct link *link, const struct settings *settings, enum v2x_framing cams,
                           struct codec *codec);
 void client_free(struct client *client);
 

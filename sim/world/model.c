@@ -42,7 +42,7 @@ void model_roughen(struct model *model)
 bool model_links_are_known(const struct model *model)
 {
     return !model->stale_channel && !model->no_gain && model->throughput_mbit == 0 &&
-           model->cams == CAM_AUTO;
+           model->cams == V2X_AUTO;
 }
 
 void model_print(const struct model *model, FILE *out)

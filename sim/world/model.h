@@ -2,7 +2,7 @@
 #ifndef SIM_WORLD_MODEL_H
 #define SIM_WORLD_MODEL_H
 
-#include "proto/cam/cam.h"
+#include "proto/v2x/v2x.h"
 #include "sim/lidar/lidar.h"
 
 #include <stdbool.h>
@@ -71,7 +71,7 @@ struct model {
     double throughput_mbit; /* The vehicles' usual one over IP. 0: it never limits them. */
     bool throughput_known;
     bool no_gain;          /* The radios measure none. */
-    enum cam_framing cams; /* How CoVs tell the daemon where they are. CAM_AUTO: by Beacons. */
+    enum v2x_framing cams; /* How CoVs tell the daemon where they are. V2X_AUTO: by Beacons. */
 
     double pole_height_m; /* Of a roadside unit's own sensor, if it has one. */
     struct beams pole_beams;

@@ -1,24 +1,23 @@
 /* CAMs as the scheduler sees them. */
+#include "proto/v2x/stamp.h"
 #include "tests/engine/rig.h"
+
+#include <string.h>
 
 #define RADIO_STACK 5100
 #define SHARING "radio: {cam_senders_share: on}\n"
 
 /* Of a car 4 m long that drives north at 10 m/s, with its centre there. */
-static struct cam cam_at(uint32_t station_id, double east_m, double north_m, uint64_t time_us)
+static struct v2x_position cam_at(uint32_t station_id, double east_m, double north_m,
+                                  uint64_t time_us)
 {
-    struct cmass_position front = car_on_earth(0, east_m, north_m + 2).box.centre;
-    return (struct cam){2,
-                        station_id,
-                        cam_generation_ms(time_us),
-                        CAM_PASSENGER_CAR,
-                        (int32_t)lround(front.latitude_deg * 1e7),
-                        (int32_t)lround(front.longitude_deg * 1e7),
-                        0,
-                        1000,
-                        40,
-                        18,
-                        NAN};
+    struct cmass_position centre = car_on_earth(0, east_m, north_m).box.centre;
+    return (struct v2x_position){.station_id = station_id,
+                                 .kind = CMASS_KIND_VEHICLE,
+                                 .time_us = time_us,
+                                 .box = {.centre = centre, .length_m = 4, .width_m = 1.8},
+                                 .speed_mps = 10,
+                                 .rssi_dbm = NAN};
 }
 
 static void explain_station_1(const struct engine *engine, struct writer *writer)
@@ -29,16 +28,16 @@ static void explain_station_1(const struct engine *engine, struct writer *writer
 static const struct {
     int64_t age_ms;
     double north_m;
-} ages[] = {{0, 0}, {300, 3}, {1000, 10}, {2000, 0}, {5000, 0}, {-400, 0}, {40000, 0}};
+} ages[] = {{0, 0}, {300, 3}, {1000, 10}, {2000, 0}, {7000, 0}, {-400, 0}, {40000, 0}};
 
 START_TEST(a_cam_is_carried_forward_by_a_plausible_age)
 {
     for (int external = 0; external < 2; external++) {
         struct rig *rig = rig_new(external ? EXTERNAL ON_EARTH : ON_EARTH);
         /* The CAM's clock has wrapped 100 ms ago. */
-        rig->time_us += (65536 + 100 - (uint64_t)cam_generation_ms(rig->time_us)) * 1000;
+        rig->time_us += (65536 + 100 - its_time_ms(rig->time_us, false) % 65536) * 1000;
         rig_cam(rig, RADIO_STACK, cam_at(1, 30, 0, rig->time_us - (uint64_t)ages[_i].age_ms * 1000),
-                CAM_BTP);
+                V2X_BTP);
         rig_frame(rig);
         ck_assert(rig->grant_count == 0 && rig->schedule.beacons_read == 1);
         ck_assert_double_eq_tol(rig_number(rig, report_vehicles, "vehicles/0/east_m"), 30, 0.02);
@@ -48,11 +47,28 @@ START_TEST(a_cam_is_carried_forward_by_a_plausible_age)
     }
 }
 
+static const struct v2x_encoding makers[] = {
+    {.format = V2X_CAM, .framing = V2X_BTP},  {.format = V2X_CAM, .framing = V2X_JSON, .utc = true},
+    {.format = V2X_BSM, .framing = V2X_BARE}, {.format = V2X_BSM, .framing = V2X_ETHERNET},
+    {.format = V2X_PSM, .framing = V2X_WSMP},
+};
+
+START_TEST(every_format_and_time_scale_gives_the_age)
+{
+    struct rig *rig = rig_new(EXTERNAL ON_EARTH);
+    rig_position(rig, RADIO_STACK, cam_at(0xf03ad610, 30, 0, rig->time_us - 300000), makers[_i]);
+    rig_frame(rig);
+    ck_assert(rig_number(rig, report_vehicles, "vehicles/0/station_id") == 0xf03ad610);
+    ck_assert_double_eq_tol(rig_number(rig, report_vehicles, "vehicles/0/north_m"), 3, 0.02);
+    ck_assert_ptr_null(strstr(rig_member(rig, report_status, "warnings"), "clock_skew"));
+    rig_free(rig);
+}
+
 START_TEST(one_beacon_makes_a_cov_of_it)
 {
     struct rig *rig = rig_new(EXTERNAL ON_EARTH);
     for (int frame = 0; frame < 60; frame++) {
-        rig_cam(rig, RADIO_STACK, cam_at(1, 30, frame, rig->time_us), CAM_ETHERNET);
+        rig_cam(rig, RADIO_STACK, cam_at(1, 30, frame, rig->time_us), V2X_ETHERNET);
         if (frame == 5)
             rig_beacon(rig, GATEWAY, car_at(1, 30, frame));
         if (frame == 50)
@@ -75,7 +91,7 @@ START_TEST(the_order_of_the_sockets_changes_nothing)
         struct rig *rig = rig_new(EXTERNAL ON_EARTH);
         for (int turn = 0; turn < 2; turn++) {
             if (turn == order)
-                rig_cam(rig, RADIO_STACK, cam_at(1, 300, 0, rig->time_us), CAM_BARE);
+                rig_cam(rig, RADIO_STACK, cam_at(1, 300, 0, rig->time_us), V2X_BARE);
             else
                 rig_beacon(rig, GATEWAY, car_at(1, 30, 0));
         }
@@ -90,9 +106,9 @@ START_TEST(the_order_of_the_sockets_changes_nothing)
 START_TEST(all_senders_can_share_and_their_power_prices_the_link)
 {
     struct rig *rig = rig_new(EXTERNAL ON_EARTH SHARING);
-    struct cam cam = cam_at(1, 30, 0, rig->time_us);
+    struct v2x_position cam = cam_at(1, 30, 0, rig->time_us);
     cam.rssi_dbm = -58;
-    rig_cam(rig, RADIO_STACK, cam, CAM_JSON);
+    rig_cam(rig, RADIO_STACK, cam, V2X_JSON);
     rig_frame(rig);
     const struct sent_pull *sent = rig_pull(rig, 1);
     ck_assert(sent->port == PORT_CAM && sent->to.port == RADIO_STACK);
@@ -111,9 +127,9 @@ START_TEST(all_senders_can_share_and_their_power_prices_the_link)
 START_TEST(a_beacon_without_a_gain_leaves_that_of_the_cams)
 {
     struct rig *rig = rig_new(EXTERNAL ON_EARTH);
-    struct cam cam = cam_at(1, 30, 0, rig->time_us);
+    struct v2x_position cam = cam_at(1, 30, 0, rig->time_us);
     cam.rssi_dbm = -58;
-    rig_cam(rig, RADIO_STACK, cam, CAM_JSON);
+    rig_cam(rig, RADIO_STACK, cam, V2X_JSON);
     struct cmass_beacon offer = car_at(1, 30, 0);
     offer.channel_gain_db = NAN;
     rig_beacon(rig, GATEWAY, offer);
@@ -131,7 +147,7 @@ START_TEST(a_sender_blocks_sight_and_is_no_object_to_buy)
     rig_frame(rig);
     ck_assert_str_eq(rig_member(rig, report_topology, "alone/0/track_ids"), "[5]");
     for (uint32_t id = 2; id < 30; id++)
-        rig_cam(rig, RADIO_STACK, cam_at(id, 20, 6.0 * (id - 2), rig->time_us), CAM_BARE);
+        rig_cam(rig, RADIO_STACK, cam_at(id, 20, 6.0 * (id - 2), rig->time_us), V2X_BARE);
     rig_frame(rig);
     ck_assert_str_eq(rig_member(rig, report_topology, "alone"), "[]");
 
@@ -146,22 +162,22 @@ START_TEST(a_sender_blocks_sight_and_is_no_object_to_buy)
 START_TEST(a_key_forces_one_framing)
 {
     struct rig *rig = rig_new(EXTERNAL ON_EARTH "radio: {cam_framing: btp}\n");
-    for (enum cam_framing framing = CAM_BARE; framing <= CAM_JSON; framing++)
+    for (enum v2x_framing framing = V2X_BARE; framing <= V2X_JSON; framing++)
         rig_cam(rig, RADIO_STACK, cam_at(framing, 10 * framing, 0, rig->time_us), framing);
     rig_frame(rig);
     ck_assert(rig_number(rig, report_status, "vehicles") == 1 && rig_all_drops(rig) == 4);
-    ck_assert(rig_number(rig, report_vehicles, "vehicles/0/station_id") == CAM_BTP);
+    ck_assert(rig_number(rig, report_vehicles, "vehicles/0/station_id") == V2X_BTP);
     rig_free(rig);
 }
 
 START_TEST(what_is_not_for_us_is_counted_apart)
 {
     struct rig *rig = rig_new(EXTERNAL);
-    struct cam cam = cam_at(1, 30, 0, rig->time_us);
-    rig_cam(rig, RADIO_STACK, cam, CAM_BARE);
-    cam.station_type = CAM_ROADSIDE_UNIT;
-    rig_cam(rig, RADIO_STACK, cam, CAM_BARE);
+    struct v2x_position cam = cam_at(1, 30, 0, rig->time_us);
+    rig_cam(rig, RADIO_STACK, cam, V2X_BARE);
     struct address source = source_at(RADIO_STACK);
+    const uint8_t roadside[26] = {2, 2, [9] = 0xf0, [25] = 0x80};
+    engine_receive(rig->engine, PORT_CAM, &source, roadside, sizeof roadside, 0);
     engine_receive(rig->engine, PORT_CAM, &source, (const uint8_t *)"\2\1\0\0\0\1", 6, 0);
     ck_assert_str_eq(rig_member(rig, report_status, "rejected"), "{\"no_origin\":1}");
     ck_assert_str_eq(rig_member(rig, report_status, "ignored"),
@@ -173,6 +189,7 @@ TCase *cam_cases(void)
 {
     TCase *cases = tcase_create("cams");
     tcase_add_loop_test(cases, a_cam_is_carried_forward_by_a_plausible_age, 0, COUNT_OF(ages));
+    tcase_add_loop_test(cases, every_format_and_time_scale_gives_the_age, 0, COUNT_OF(makers));
     tcase_add_test(cases, one_beacon_makes_a_cov_of_it);
     tcase_add_test(cases, the_order_of_the_sockets_changes_nothing);
     tcase_add_test(cases, all_senders_can_share_and_their_power_prices_the_link);

@@ -102,8 +102,8 @@ START_TEST(cams_tell_of_a_wrong_clock_too)
 {
     struct rig *rig = rig_new(EXTERNAL ON_EARTH);
     struct cmass_beacon beacon = car_on_earth(1, 10, 0);
-    beacon.time_us = rig->time_us - (_i ? 5000000 : 0);
-    rig_cam(rig, GATEWAY, cam_of_beacon(&beacon, 23), CAM_BARE);
+    beacon.time_us = rig->time_us - (_i ? 10000000 : 0);
+    rig_cam(rig, GATEWAY, position_of(beacon), V2X_BARE);
     rig_frame(rig);
     ck_assert_str_eq(warnings(rig), _i ? "clock_skew " : "");
     rig_free(rig);

@@ -119,13 +119,39 @@ size_t rig_beacon(struct rig *rig, unsigned source_port, struct cmass_beacon bea
                     (struct message){.type = MESSAGE_BEACON, .beacon = beacon});
 }
 
-size_t rig_cam(struct rig *rig, unsigned source_port, struct cam cam, enum cam_framing framing)
+struct radio_stack {
+    struct rig *rig;
+    struct address source;
+};
+
+static void pass_on(void *context, const uint8_t *bytes, size_t size)
 {
-    uint8_t bytes[CAM_MAX_ENCODED];
-    size_t size = cam_encode(&cam, framing, bytes);
-    struct address source = source_at(source_port);
-    engine_receive(rig->engine, PORT_CAM, &source, bytes, size, rig->time_us);
-    return size;
+    struct radio_stack *stack = context;
+    engine_receive(stack->rig->engine, PORT_CAM, &stack->source, bytes, size, stack->rig->time_us);
+}
+
+void rig_position(struct rig *rig, unsigned source_port, struct v2x_position position,
+                  struct v2x_encoding encoding)
+{
+    struct radio_stack stack = {rig, source_at(source_port)};
+    v2x_encode_position(&position, &encoding, pass_on, &stack);
+}
+
+void rig_cam(struct rig *rig, unsigned source_port, struct v2x_position position,
+             enum v2x_framing framing)
+{
+    rig_position(rig, source_port, position,
+                 (struct v2x_encoding){.format = V2X_CAM, .framing = framing});
+}
+
+struct v2x_position position_of(struct cmass_beacon beacon)
+{
+    return (struct v2x_position){.station_id = beacon.station_id,
+                                 .kind = CMASS_KIND_VEHICLE,
+                                 .time_us = beacon.time_us,
+                                 .box = beacon.box,
+                                 .speed_mps = beacon.speed_mps,
+                                 .rssi_dbm = beacon.channel_gain_db + 23};
 }
 
 void rig_budget(struct rig *rig, struct budget budget)

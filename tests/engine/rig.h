@@ -4,9 +4,9 @@
 
 #include "engine/report/report.h"
 #include "lib/base/util.h"
-#include "proto/cam/cam.h"
 #include "proto/codec.h"
 #include "proto/settings.h"
+#include "proto/v2x/v2x.h"
 #include "tests/support/suite.h"
 
 #include <jansson.h>
@@ -83,7 +83,11 @@ struct cmass_detection walker_at(uint64_t track_id, double east_m, double north_
 size_t rig_send(struct rig *rig, enum engine_port port, struct address source,
                 struct message message);
 size_t rig_beacon(struct rig *rig, unsigned source_port, struct cmass_beacon beacon);
-size_t rig_cam(struct rig *rig, unsigned source_port, struct cam cam, enum cam_framing framing);
+void rig_position(struct rig *rig, unsigned source_port, struct v2x_position position,
+                  struct v2x_encoding encoding);
+void rig_cam(struct rig *rig, unsigned source_port, struct v2x_position position,
+             enum v2x_framing framing);
+struct v2x_position position_of(struct cmass_beacon beacon);
 void rig_budget(struct rig *rig, struct budget budget);
 void rig_part(struct rig *rig, struct cmass_report report, uint32_t part, uint32_t parts);
 

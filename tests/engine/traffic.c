@@ -42,8 +42,7 @@ static void send_cams_and_strangers(struct traffic *traffic, struct rig *rig)
     for (uint32_t id = CARS - 6; id <= CARS + 3; id++) {
         struct cmass_beacon beacon = circling_car(traffic, rig, id, true);
         if (one_in(traffic, 3))
-            rig_cam(rig, GATEWAY + 100, cam_of_beacon(&beacon, 23),
-                    (enum cam_framing)(CAM_BARE + id % 5));
+            rig_cam(rig, GATEWAY + 100, position_of(beacon), (enum v2x_framing)(V2X_BARE + id % 5));
     }
     for (uint32_t i = 0; rig->frame % 35 >= 25 && i < 3; i++) {
         uint32_t id = random_below(&traffic->state, 60);

@@ -1,7 +1,6 @@
 #include "tests/proto/cam_variants.h"
 
 #include "lib/base/random.h"
-#include "proto/cam/bit_writer.h"
 
 #include <string.h>
 
@@ -116,10 +115,27 @@ static struct packet sign(const struct packet *plain, enum signer signer)
     return packet;
 }
 
+void keep_packet(void *packet, const uint8_t *bytes, size_t size)
+{
+    ((struct packet *)packet)->size = 0;
+    append(packet, bytes, size);
+}
+
+struct packet cam_packet(const struct cam *cam, enum v2x_framing framing)
+{
+    struct packet packet = {0};
+    cam_write(cam, &(struct outlet){.format = &cam_format,
+                                    .encoding.framing = framing,
+                                    .sink = keep_packet,
+                                    .context = &packet,
+                                    .station_id = cam->station_id});
+    return packet;
+}
+
 struct packet cam_variant(const struct cam *cam, struct variant variant)
 {
-    uint8_t plain[CAM_MAX_ENCODED];
-    cam_encode(cam, CAM_ETHERNET, plain);
+    struct packet shortest = cam_packet(cam, V2X_ETHERNET);
+    const uint8_t *plain = shortest.bytes;
     struct packet packet = {0};
     append(&packet, plain, BARE_AT);
     packet.size += put_cam(packet.bytes + BARE_AT, plain + BARE_AT, cam->version, variant);
@@ -129,6 +145,18 @@ struct packet cam_variant(const struct cam *cam, struct variant variant)
         packet = sign(&packet, variant.signer);
     fill(&packet, variant.padding);
     return packet;
+}
+
+bool reads_as(const void *bytes, size_t size, enum v2x_framing framing, const struct cam *meant)
+{
+    struct v2x_position a, b;
+    return !v2x_decode(&(struct v2x_datagram){bytes, size, framing, 0}, &a, NULL).drop &&
+           !cam_to_position(meant, &b) && a.station_id == b.station_id && a.kind == b.kind &&
+           a.stamp == b.stamp && a.box.centre.latitude_deg == b.box.centre.latitude_deg &&
+           a.box.centre.longitude_deg == b.box.centre.longitude_deg &&
+           a.box.heading_deg == b.box.heading_deg && a.speed_mps == b.speed_mps &&
+           a.box.length_m == b.box.length_m && a.box.width_m == b.box.width_m &&
+           a.box.height_m == b.box.height_m;
 }
 
 /* The ends of a range are where decoders go wrong, so they come often. */
@@ -147,11 +175,12 @@ struct cam seeded_cam(uint64_t *state)
     cam.station_id = (uint32_t)draw(state, 0, UINT32_MAX);
     cam.generation_ms = (uint32_t)draw(state, 0, UINT16_MAX);
     cam.station_type = (uint32_t)draw(state, 0, CAM_ROADSIDE_UNIT - 1);
-    cam.latitude_e7 = (int32_t)draw(state, 1 - CAM_NO_LATITUDE, CAM_NO_LATITUDE - 1);
-    cam.longitude_e7 = (int32_t)draw(state, 1 - CAM_NO_LONGITUDE, CAM_NO_LONGITUDE - 1);
+    cam.latitude_e7 = (int32_t)draw(state, latitudes.least, latitudes.most - 1);
+    cam.longitude_e7 = (int32_t)draw(state, longitudes.least, longitudes.most - 1);
     cam.heading_ddeg = (uint32_t)draw(state, 0, CAM_NO_HEADING);
     cam.speed_cmps = (uint32_t)draw(state, 0, CAM_NO_SPEED);
     cam.length_dm = (uint32_t)draw(state, 1, CAM_NO_LENGTH);
     cam.width_dm = (uint32_t)draw(state, 1, CAM_NO_WIDTH);
+    cam.backward = random_below(state, 4) == 0;
     return cam;
 }

@@ -2,7 +2,7 @@
 #ifndef TESTS_PROTO_CAM_VARIANTS_H
 #define TESTS_PROTO_CAM_VARIANTS_H
 
-#include "proto/cam/cam.h"
+#include "proto/v2x/etsi/cam.h"
 
 enum signer {
     SIGNER_NONE,
@@ -29,8 +29,17 @@ struct packet {
 #define BTP_AT 54
 #define BARE_AT 58
 
+/* A v2x_sink that keeps the last datagram in a struct packet. */
+void keep_packet(void *packet, const uint8_t *bytes, size_t size);
+
+/* The shortest CAM with these fields. */
+struct packet cam_packet(const struct cam *cam, enum v2x_framing framing);
+
 /* An Ethernet frame. */
 struct packet cam_variant(const struct cam *cam, struct variant variant);
+
+/* Whether the bytes give the position that the fields do. */
+bool reads_as(const void *bytes, size_t size, enum v2x_framing framing, const struct cam *meant);
 
 /* A vehicle's, with any values that the standard allows but for an unavailable position. */
 struct cam seeded_cam(uint64_t *state);

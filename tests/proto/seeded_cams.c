@@ -1,7 +1,7 @@
 /*
  * Usage: seeded-cams SEED COUNT
- * Prints a line for each CAM: its Ethernet frame in hex, the fields that went in, and the fields
- * that we read back, with a tab between the three.
+ * Prints a line for each CAM: its Ethernet frame in hex, a tab, and the fields that went in. Fails
+ * if we don't read them back.
  */
 #include "lib/base/random.h"
 #include "tests/proto/cam_variants.h"
@@ -13,18 +13,16 @@
 static void print_fields(const struct cam *cam)
 {
     printf("\t%" PRIu32 " %" PRIu32 " %" PRIu32 " %" PRIu32 " %" PRId32 " %" PRId32 " %" PRIu32
-           " %" PRIu32 " %" PRIu32 " %" PRIu32,
+           " %" PRIu32 " %" PRIu32 " %" PRIu32 " %d\n",
            cam->version, cam->station_id, cam->generation_ms, cam->station_type, cam->latitude_e7,
-           cam->longitude_e7, cam->heading_ddeg, cam->speed_cmps, cam->length_dm, cam->width_dm);
+           cam->longitude_e7, cam->heading_ddeg, cam->speed_cmps, cam->length_dm, cam->width_dm,
+           cam->backward);
 }
 
 static struct packet seeded_packet(const struct cam *cam, uint64_t *state)
 {
-    struct packet packet = {0};
-    if (random_below(state, 4) == 0) {
-        packet.size = cam_encode(cam, CAM_ETHERNET, packet.bytes);
-        return packet;
-    }
+    if (random_below(state, 4) == 0)
+        return cam_packet(cam, V2X_ETHERNET);
     struct variant variant = {0};
     variant.path_points = random_below(state, 2) ? random_below(state, 41) : 0;
     variant.release_2 = cam->version == 2 && random_below(state, 3) == 0;
@@ -45,12 +43,8 @@ int main(int argc, char **argv)
         for (size_t i = 0; i < packet.size; i++)
             printf("%02x", packet.bytes[i]);
         print_fields(&cam);
-        enum drop drop = cam_decode(packet.bytes, packet.size, CAM_AUTO, &cam);
-        if (drop)
-            printf("\t%s", drop_name(drop));
-        else
-            print_fields(&cam);
-        putchar('\n');
+        if (!reads_as(packet.bytes, packet.size, V2X_AUTO, &cam))
+            return EXIT_FAILURE;
     }
     return EXIT_SUCCESS;
 }

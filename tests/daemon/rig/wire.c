@@ -2,7 +2,7 @@
 
 #include "daemon/common/os/udp.h"
 #include "lib/base/util.h"
-#include "proto/cam/cam.h"
+#include "proto/v2x/v2x.h"
 
 #include <poll.h>
 #include <string.h>
@@ -133,18 +133,27 @@ void send_perception(struct message message)
     wire_send(rig.perception, &rig.settings.perception.listen, message);
 }
 
+struct destination {
+    int fd;
+    const struct address *to;
+};
+
+static void send_datagram(void *context, const uint8_t *bytes, size_t size)
+{
+    const struct destination *destination = context;
+    wire_send_bytes(destination->fd, destination->to, bytes, size);
+}
+
 void send_cam(int fd, const struct address *to, uint32_t station_id)
 {
-    struct cam cam = {.version = 2,
-                      .station_id = station_id,
-                      .station_type = CAM_PASSENGER_CAR,
-                      .latitude_e7 = 490000809,
-                      .longitude_e7 = 80000000,
-                      .length_dm = 40,
-                      .width_dm = 18,
-                      .rssi_dbm = NAN};
-    uint8_t bytes[CAM_MAX_ENCODED];
-    wire_send_bytes(fd, to, bytes, cam_encode(&cam, CAM_ETHERNET, bytes));
+    struct v2x_position car = {
+        .station_id = station_id,
+        .kind = CMASS_KIND_VEHICLE,
+        .box = {.centre = {.form = CMASS_WGS84, .latitude_deg = 49.0000629, .longitude_deg = 8},
+                .length_m = 4,
+                .width_m = 1.8}};
+    v2x_encode_position(&car, &(struct v2x_encoding){.format = V2X_CAM, .framing = V2X_ETHERNET},
+                        send_datagram, &(struct destination){fd, to});
 }
 
 void send_fleet(uint32_t count)
