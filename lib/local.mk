@@ -29,7 +29,7 @@ lib_libcore_la_SOURCES = \
 	lib/model/update/advance.c lib/model/update/advance.h lib/model/update/beacons.c \
 	lib/model/update/beacons.h lib/model/update/reports.c lib/model/update/reports.h \
 	lib/model/update/twins.c lib/model/update/twins.h lib/model/update/uploads.c \
-	lib/model/update/uploads.h \
+	lib/model/update/uploads.h lib/model/update/lists.c lib/model/update/lists.h \
 	lib/policy/greedy.c lib/policy/greedy.h lib/policy/plan.c lib/policy/plan.h \
 	lib/policy/published.c lib/policy/published.h \
 	lib/policy/portion.c lib/policy/portion.h \

@@ -113,6 +113,13 @@ static void queue_trial(struct cmass_replay *replay, struct cmass_trial trial)
         flush(replay);
 }
 
+/* Whether so many stations are all that the fused result came from. It is then their very run. */
+static bool are_all_sources(const struct cmass_replay *replay, size_t detection, size_t count)
+{
+    return replay->report.delivered_count == count && replay->report.listing_count == 0 &&
+           replay->detections[detection].listed_count == 0;
+}
+
 static void try_alone(struct cmass_replay *replay, size_t detection)
 {
     const struct cmass_replay_params *params = &replay->params;
@@ -121,8 +128,7 @@ static void try_alone(struct cmass_replay *replay, size_t detection)
         struct cmass_trial trial = {detection, {station, 0}, 1, false};
         if (params->covers && !params->covers(params->context, detection, station))
             continue;
-        /* The fused result is this very run if nobody else delivered. */
-        trial.detected = replay->report.delivered_count == 1;
+        trial.detected = are_all_sources(replay, detection, 1);
         if (trial.detected)
             record(replay, &trial);
         else
@@ -140,7 +146,7 @@ static void try_pairs(struct cmass_replay *replay, size_t detection)
                 {*missed(replay, detection, i), *missed(replay, detection, j)},
                 2,
                 false};
-            trial.detected = replay->report.delivered_count == 2;
+            trial.detected = are_all_sources(replay, detection, 2);
             if (trial.detected)
                 record(replay, &trial);
             else

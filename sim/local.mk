@@ -42,6 +42,7 @@ sim_libsim_la_SOURCES = \
 	sim/play/baseline.c sim/play/baseline.h \
 	sim/play/beaconing.c sim/play/beaconing.h \
 	sim/play/client.c sim/play/client.h \
+	sim/play/listing.c sim/play/listing.h \
 	sim/play/perception.c sim/play/perception.h \
 	sim/play/run.c sim/play/run.h \
 	sim/play/score.c sim/play/score.h \

@@ -25,6 +25,7 @@ enum cmass_result model_init(struct model *model, const struct cmass_params *par
     POOL_ARRAY(pool, model->weights, tracks);
     POOL_ARRAY(pool, model->track_set, bits_words(tracks));
     POOL_ARRAY(pool, model->delivered, bits_words(stations));
+    POOL_ARRAY(pool, model->listing, bits_words(stations));
     POOL_ARRAY(pool, model->pair_set, bits_words(stations * stations));
     POOL_ARRAY(pool, model->recalled, stations);
     if (pool->failed)
@@ -97,6 +98,9 @@ void model_reset(struct model *model)
     model->frames = (struct frames){0};
     model->air = (struct air){0};
     model->has_epoch = false;
+    model->replays = true;
+    model->ever_replayed = false;
+    model->unreplayed = 0;
     model->has_region = false;
     if (model->params.has_own_station)
         add_own_station(model);

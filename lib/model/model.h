@@ -38,6 +38,9 @@ struct model {
     uint64_t tracks_dropped;
     uint64_t tracks_jumped;
     struct topology topology;
+    bool replays;        /* The perception process tells who detects what alone. */
+    bool ever_replayed;  /* It has... */
+    uint32_t unreplayed; /* ...but not in so many reports since, with detections from uploads. */
 
     /* In the current frame. */
     bool has_region;
@@ -52,6 +55,7 @@ struct model {
     struct sight *sight;
     uint64_t *track_set;
     uint64_t *delivered;
+    uint64_t *listing;
     uint64_t *pair_set;
     struct recalled *recalled;
     size_t recalled_count;

@@ -113,6 +113,7 @@ void station_advance(struct station *station, int64_t now_us)
     station->awaited <<= 1;
     station->delivered <<= 1;
     station->paired <<= 1;
+    station->listing <<= 1;
 }
 
 bool station_is_alive(const struct station *station, int64_t now_us)

@@ -20,6 +20,15 @@ struct upload_outcome {
     const struct cmass_receipt *receipt;
 };
 
+/* Of a station's object lists. Arrays are by whether the object stands. */
+struct list_habits {
+    bool sent;            /* Lately... */
+    int64_t sent_us;      /* ...and last in this frame... */
+    uint32_t serial;      /* ...which has this serial. */
+    float omitted[2];     /* The share of one list's objects that the next leaves out. */
+    uint32_t repeated[2]; /* Working memory. */
+};
+
 struct station {
     uint32_t id;
     bool beacons; /* False for a sensor on a pole, and for a vehicle user not yet heard. */
@@ -52,7 +61,9 @@ struct station {
     uint64_t scheduled_frame; /* If never, the frame before it was first heard. */
     uint32_t awaited;         /* Frame histories: it was granted, and no report has told of it... */
     uint32_t delivered;       /* ...its data was fused... */
-    uint32_t paired;          /* ...and replayed in pairs. */
+    uint32_t paired;          /* ...and replayed in pairs... */
+    uint32_t listing;         /* ...or its object list came. */
+    struct list_habits list;
 
     bool believed; /* The forecast policy has a belief about it, and not about its slot's last. */
 
@@ -63,6 +74,11 @@ struct station {
     struct link_state link_state;
     struct upload_outcome outcome;
 };
+
+static inline bool station_lists(const struct station *station)
+{
+    return station->list.sent;
+}
 
 /* A beacon, on the model's plane and time line. */
 struct hearing {

@@ -14,6 +14,8 @@ void topology_init(struct topology *topology, struct pool *pool, size_t max_stat
     POOL_ARRAY(pool, topology->alone, max_stations * topology->stride);
     POOL_ARRAY(pool, topology->uncertain, max_stations * topology->stride);
     POOL_ARRAY(pool, topology->entered, max_stations * max_tracks);
+    POOL_ARRAY(pool, topology->listed, max_stations * topology->stride);
+    POOL_ARRAY(pool, topology->named, max_stations * max_tracks);
     POOL_ARRAY(pool, topology->joints, topology->max_joints);
 }
 
@@ -43,6 +45,7 @@ void topology_forget_station(struct topology *topology, size_t station)
     memset(topology_in_sight(topology, station), 0, bytes);
     memset(topology_alone(topology, station), 0, bytes);
     memset(topology_uncertain(topology, station), 0, bytes);
+    memset(topology_listed(topology, station), 0, bytes);
     drop_pairs_of(topology, station);
 }
 
@@ -76,6 +79,7 @@ void topology_prune(struct topology *topology, const struct slots *stations,
         intersect(topology_in_sight(topology, station), tracks->taken, tracks->words);
         intersect(topology_alone(topology, station), tracks->taken, tracks->words);
         intersect(topology_uncertain(topology, station), tracks->taken, tracks->words);
+        intersect(topology_listed(topology, station), tracks->taken, tracks->words);
     }
     size_t kept = 0;
     for (size_t i = 0; i < topology->joint_count; i++) {

@@ -23,6 +23,8 @@ struct topology {
     uint64_t *alone;
     uint64_t *uncertain; /* Came into sight since the station last delivered... */
     uint16_t *entered;   /* ...in the frame with this serial, for each station and track. */
+    uint64_t *listed;    /* The station's object list holds it... */
+    uint8_t *named;      /* ...and last named it in the frame with this serial. */
     struct joint *joints;
     size_t joint_count;
     size_t max_joints;
@@ -50,6 +52,16 @@ static inline uint64_t *topology_uncertain(const struct topology *topology, size
 static inline uint16_t *topology_entered(const struct topology *topology, size_t station)
 {
     return topology->entered + station * topology->max_tracks;
+}
+
+static inline uint64_t *topology_listed(const struct topology *topology, size_t station)
+{
+    return topology->listed + station * topology->stride;
+}
+
+static inline uint8_t *topology_named(const struct topology *topology, size_t station)
+{
+    return topology->named + station * topology->max_tracks;
 }
 
 /* False, and a counted drop, when the table is full. */

@@ -6,6 +6,9 @@
 #define FASTEST_MPS 70.0
 #define JUMP_M 5.0
 #define MAX_ADVANCE_S 60.0
+/* Below these, a track's speed may be the detector's noise. */
+#define STANDING_WALKER_MPS 0.5
+#define STANDING_MPS 1.5
 #define USUAL_LATE_FRAMES 10U /* So much lateness comes out of a track's life. */
 
 static double seconds_since_detection(const struct track *track, int64_t time_us)
@@ -91,6 +94,12 @@ void track_advance(struct track *track, enum cmass_policy policy, int64_t now_us
             vec_add(track->now.centre,
                     vec_scale(track->velocity_mps, seconds_since_detection(track, now_us)));
     }
+}
+
+bool track_stands(const struct track *track)
+{
+    double least_mps = track->kind == CMASS_KIND_PEDESTRIAN ? STANDING_WALKER_MPS : STANDING_MPS;
+    return vec_dot(track->motion.velocity_mps, track->motion.velocity_mps) < least_mps * least_mps;
 }
 
 bool track_blocks_sight(const struct track *track)

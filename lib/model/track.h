@@ -23,6 +23,12 @@ struct track {
     bool has_twin; /* The last coincided with this station. */
     uint32_t twin_id;
 
+    /* In object lists. */
+    bool ever_listed;
+    int64_t listed_us;  /* When one last named it. */
+    uint32_t listers;   /* How many hold it, as far as reports have told... */
+    uint32_t strangers; /* ...and of those, from senders that are no stations here. */
+
     /* For the forecast policy. */
     struct motion motion; /* At its last detection. */
     bool believed;        /* The policy has a belief about this track, and not its slot's last. */
@@ -52,6 +58,8 @@ struct motion track_motion_at(const struct track *track, int64_t time_us);
 
 /* The published method moves it along the line through its last two detections. */
 void track_advance(struct track *track, enum cmass_policy policy, int64_t now_us);
+
+bool track_stands(const struct track *track);
 
 /* Vehicles do, and so does anything unnamed of their size. */
 bool track_blocks_sight(const struct track *track);

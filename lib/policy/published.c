@@ -5,7 +5,8 @@
 
 struct published {
     struct greedy *greedy;
-    uint32_t *cost; /* By station. */
+    double *weights; /* By track: 0 for one that a list holds. */
+    uint32_t *cost;  /* By station. */
     uint32_t *covs;
     uint32_t *bidders; /* The stations that are not granted yet and still fit. */
     size_t bidder_count;
@@ -19,6 +20,7 @@ struct published *published_new(struct pool *pool, const struct model *model)
     size_t stations = model->params.max_stations;
     policy->greedy =
         greedy_new(pool, stations, model->params.max_tracks, model->topology.max_joints);
+    POOL_ARRAY(pool, policy->weights, model->params.max_tracks);
     POOL_ARRAY(pool, policy->cost, stations);
     POOL_ARRAY(pool, policy->covs, stations);
     POOL_ARRAY(pool, policy->bidders, stations);
@@ -28,6 +30,8 @@ struct published *published_new(struct pool *pool, const struct model *model)
 /* A station without a finite cost takes no part: it could never complete a pair. */
 static void pose_problem(struct published *policy, const struct model *model)
 {
+    FOR_EACH_SLOT (slot, &model->track_slots)
+        policy->weights[slot] = model->tracks[slot].listers ? 0 : model->weights[slot];
     size_t count = 0;
     FOR_EACH_BIT (slot, model->looking, model->station_slots.words) {
         policy->cost[slot] = model->stations[slot].decision.cost;
@@ -42,7 +46,7 @@ static void pose_problem(struct published *policy, const struct model *model)
                      .alone = model->topology.alone,
                      .stride = model->topology.stride,
                      .words = model->track_slots.words,
-                     .weights = model->weights,
+                     .weights = policy->weights,
                      .joints = model->topology.joints,
                      .joint_count = model->study.first_order ? 0 : model->topology.joint_count,
                  });
@@ -56,12 +60,13 @@ static void pose_problem(struct published *policy, const struct model *model)
     }
 }
 
-static void score_exploration(const struct model *model, size_t slot)
+static void score_exploration(const struct published *policy, const struct model *model,
+                              size_t slot)
 {
     struct station *station = &model->stations[slot];
     double uncertain = 0;
     FOR_EACH_BIT (track, topology_uncertain(&model->topology, slot), model->track_slots.words)
-        uncertain += model->weights[track];
+        uncertain += policy->weights[track];
     station->decision.score.uncertainty = model->params.alpha * uncertain;
     station->decision.score.staleness =
         model->params.beta * sqrt((double)(model_frame(model)->number - station->scheduled_frame));
@@ -136,7 +141,7 @@ void published_plan(struct published *policy, struct plan *plan)
     plan->lambda = isnan(model->params.lambda) ? 1 / ((double)greedy_degree(policy->greedy) + 1)
                                                : model->params.lambda;
     for (size_t i = 0; i < policy->bidder_count; i++)
-        score_exploration(model, policy->bidders[i]);
+        score_exploration(policy, model, policy->bidders[i]);
     score_gains(policy, plan);
 
     drop_bidders(policy, plan, NULL);

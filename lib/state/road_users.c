@@ -85,6 +85,12 @@ static const struct state_column station_columns[] = {
     STATION(awaited),
     STATION(delivered),
     STATION(paired),
+    STATION(listing),
+    STATION_AS("lists", list.sent),
+    STATION_AS("list_us", list.sent_us),
+    STATION_AS("list_serial", list.serial),
+    STATION_AS("omits_moving", list.omitted[0]),
+    STATION_AS("omits_standing", list.omitted[1]),
     STATION_AS("doubted", standing.doubted),
 };
 
@@ -118,7 +124,8 @@ static bool check_station(const struct station *station)
            is_time(station->held_us) && is_time(station->heard_us) &&
            !__builtin_sub_overflow(station->heard_us, station->clock_error_us, &sent_us) &&
            is_time(sent_us) && within(station->sensor_range_m, 0, MAX_RANGE_M) &&
-           check_link(&station->link);
+           check_link(&station->link) && is_time(station->list.sent_us) &&
+           is_share(station->list.omitted[0]) && is_share(station->list.omitted[1]);
 }
 
 static enum cmass_result load_station(struct cmass *scheduler, const void *data)
@@ -165,6 +172,9 @@ static const struct state_column track_columns[] = {
     TRACK(previous_us),
     TRACK(has_twin),
     TRACK(twin_id),
+    TRACK(ever_listed),
+    TRACK(listed_us),
+    TRACK(strangers),
     TRACK_AS("smooth_east_m", motion.place.x),
     TRACK_AS("smooth_north_m", motion.place.y),
     TRACK_AS("east_mps", motion.velocity_mps.x),
@@ -194,7 +204,7 @@ static bool check_track(const struct track *track)
 {
     return track->kind <= CMASS_KIND_CYCLIST && check_footprint(&track->footprint) &&
            is_time(track->detected_us) && vec_is_on_plane(track->previous) &&
-           is_time(track->previous_us) && check_motion(&track->motion);
+           is_time(track->previous_us) && is_time(track->listed_us) && check_motion(&track->motion);
 }
 
 static enum cmass_result load_track(struct cmass *scheduler, const void *data)
@@ -209,6 +219,7 @@ static enum cmass_result load_track(struct cmass *scheduler, const void *data)
         return CMASS_OK;
     struct track *track = &model->tracks[slot];
     *track = row->track;
+    track->listers = track->strangers;
     track_advance(track, model->params.policy, model_frame(model)->time_us);
     model->weights[slot] = model_weight(model, track->kind, track->now.centre);
     return CMASS_OK;

@@ -8,12 +8,14 @@ struct sighting_row {
     bool alone;
     bool uncertain;
     uint32_t uncertain_frames; /* Run since it came into sight, modulo 65,536. */
+    bool listed;
+    uint32_t unnamed_frames; /* Run since the list named it, modulo 256. */
 };
 
 #define SIGHTING(member) STATE_COLUMN(struct sighting_row, member)
 static const struct state_column sighting_columns[] = {
-    SIGHTING(station_id), SIGHTING(track_id),  SIGHTING(in_sight),
-    SIGHTING(alone),      SIGHTING(uncertain), SIGHTING(uncertain_frames),
+    SIGHTING(station_id), SIGHTING(track_id),         SIGHTING(in_sight), SIGHTING(alone),
+    SIGHTING(uncertain),  SIGHTING(uncertain_frames), SIGHTING(listed),   SIGHTING(unnamed_frames),
 };
 
 static struct sighting_row sighting_of(const struct model *model, size_t station, size_t track)
@@ -25,7 +27,11 @@ static struct sighting_row sighting_of(const struct model *model, size_t station
         .in_sight = bits_has(topology_in_sight(topology, station), track),
         .alone = bits_has(topology_alone(topology, station), track),
         .uncertain = bits_has(topology_uncertain(topology, station), track),
+        .listed = bits_has(topology_listed(topology, station), track),
     };
+    if (row.listed)
+        row.unnamed_frames =
+            (uint8_t)(model->frames.serial - topology_named(topology, station)[track]);
     if (row.uncertain)
         row.uncertain_frames =
             (uint16_t)(model->frames.serial - topology_entered(topology, station)[track]);
@@ -40,7 +46,8 @@ static void save_sightings(const struct cmass *scheduler, const struct saving *s
         for (size_t word = 0; word < model->track_slots.words; word++) {
             uint64_t any = topology_in_sight(topology, station)[word] |
                            topology_alone(topology, station)[word] |
-                           topology_uncertain(topology, station)[word];
+                           topology_uncertain(topology, station)[word] |
+                           topology_listed(topology, station)[word];
             while (any) {
                 struct sighting_row row = sighting_of(model, station, bits_pop(&any, word));
                 save_row(saving, &row);
@@ -63,6 +70,10 @@ static enum cmass_result load_sighting(struct cmass *scheduler, const void *data
     bits_put(topology_uncertain(topology, station), track, row->uncertain);
     topology_entered(topology, station)[track] =
         (uint16_t)(model->frames.serial - row->uncertain_frames);
+    bits_put(topology_listed(topology, station), track, row->listed);
+    topology_named(topology, station)[track] =
+        (uint8_t)(model->frames.serial - row->unnamed_frames);
+    model->tracks[track].listers += row->listed;
     return CMASS_OK;
 }
 

@@ -14,6 +14,9 @@ struct site_row {
     int64_t clock_skew_us;
     bool has_epoch;
     uint64_t tracker_epoch;
+    bool replays;
+    bool ever_replayed;
+    uint32_t unreplayed;
     bool has_region;
     double antenna_east_m;
     double antenna_north_m;
@@ -34,6 +37,9 @@ static const struct state_column site_columns[] = {
     SITE(clock_skew_us),
     SITE(has_epoch),
     SITE(tracker_epoch),
+    STATE_COLUMN_OR("replays", struct site_row, replays, true),
+    SITE(ever_replayed),
+    SITE(unreplayed),
     SITE(has_region),
     SITE(antenna_east_m),
     SITE(antenna_north_m),
@@ -58,6 +64,9 @@ static void save_site(const struct cmass *scheduler, const struct saving *saving
         .clock_skew_us = model->frames.skew_us,
         .has_epoch = model->has_epoch,
         .tracker_epoch = model->tracker_epoch,
+        .replays = model->replays,
+        .ever_replayed = model->ever_replayed,
+        .unreplayed = model->unreplayed,
         .has_region = model->has_region,
         .antenna_east_m = model->antenna.x,
         .antenna_north_m = model->antenna.y,
@@ -87,6 +96,9 @@ static enum cmass_result load_site(struct cmass *scheduler, const void *data)
     model->frames.skew_us = row->clock_skew_us;
     model->has_epoch = row->has_epoch;
     model->tracker_epoch = row->tracker_epoch;
+    model->replays = row->replays;
+    model->ever_replayed = row->ever_replayed;
+    model->unreplayed = row->unreplayed;
     model->air = row->air;
     for (size_t i = 0; i < FADINGS; i++)
         if (!unpack_floats(model->air.belief[i], row->loss_belief + i * sizeof row->air.belief[i],

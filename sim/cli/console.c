@@ -167,6 +167,8 @@ bool console_report(const struct options *options, const struct results *results
                     struct fault *fault)
 {
     measure_set measures = options->measures ? options->measures : 1;
+    if (!options->measures && results->tallies[0].sums[SUM_ADDABLE] > 0)
+        measures |= 1U << (measure_named("kept") - measure_at(0));
     if (options->json)
         json_print(results_json(results), stdout);
     else if (options->csv)

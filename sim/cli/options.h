@@ -27,6 +27,7 @@ struct optional {
 struct options {
     struct experiment experiment;
     const char *config_path;
+    bool fuses;             /* The command is fuse. */
     bool placed;            /* --at or --set has put the unit somewhere. */
     bool adaptation_is_set; /* By --set. */
     bool centre_is_set;

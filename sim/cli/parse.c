@@ -101,6 +101,7 @@ bool options_parse(struct options *options, enum command_bit command, int argc, 
     options->experiment.budget_hold_s = 5;
     options->within_points = 1;
     options->speed = 1;
+    options->fuses = command == FOR_FUSE;
     options->operands = argv + 1;
 
     struct given *given = NEW(struct given, (size_t)argc);

@@ -160,9 +160,11 @@ bool prepare_experiment(struct options *options, struct fault *fault)
     experiment->trace.on_caveat = console_note_once;
     default_to(&grid->seeds, (double)experiment->model.seed);
     default_to(&grid->shares, experiment->model.cov_share);
-    if (grid->unit != BUDGET_MHZ && grid->unit != experiment_own_unit(experiment))
+    enum budget_unit unit = grid->unit == BUDGET_KB ? BUDGET_MBIT : grid->unit;
+    if (unit != BUDGET_MHZ && unit != experiment_own_unit(experiment))
         return fault_at(fault, NULL, 0,
-                        grid->unit == BUDGET_MBIT
+                        grid->unit == BUDGET_KB ? "--kb needs --profile ip"
+                        : grid->unit == BUDGET_MBIT
                             ? "--rate-mbit needs --profile ip"
                             : "--channel-share needs --profile its-g5 or sidelink");
     default_to(&grid->budgets, experiment->settings.radio.bandwidth_hz / 1e6);

@@ -98,11 +98,17 @@ TAKES(take_budgets)
 {
     struct grid *grid = &options->experiment.grid;
     enum budget_unit unit = (enum budget_unit)flag->offset;
-    const double most[] = {
-        [BUDGET_MHZ] = UNLIMITED_MHZ, [BUDGET_MBIT] = 100000, [BUDGET_SHARE] = 1};
+    const double most[] = {[BUDGET_MHZ] = UNLIMITED_MHZ,
+                           [BUDGET_MBIT] = 100000,
+                           [BUDGET_SHARE] = 1,
+                           [BUDGET_KB] = 10000};
     if (grid->budgets.count > 0 && grid->unit != unit)
-        return fault_at(fault, NULL, 0, "choose one of --mhz, --rate-mbit and --channel-share");
+        return fault_at(fault, NULL, 0,
+                        "choose one of --mhz, --rate-mbit, --kb and --channel-share");
     grid->unit = unit;
+    struct cmass_params *params = &options->experiment.settings.params;
+    if (unit == BUDGET_KB && params->profile == CMASS_PROFILE_IDEAL)
+        params->profile = CMASS_PROFILE_IP;
     if (!flag_numbers(flag, text, &grid->budgets, fault))
         return false;
     for (size_t i = 0; i < grid->budgets.count; i++)
@@ -111,6 +117,7 @@ TAKES(take_budgets)
                             flag->name, grid->budgets.values[i], most[unit],
                             unit == BUDGET_MHZ    ? "megahertz"
                             : unit == BUDGET_MBIT ? "Mbit/s"
+                            : unit == BUDGET_KB   ? "kilobytes"
                                                   : "a share");
     return true;
 }
@@ -204,6 +211,13 @@ TAKES(take_pole_beams)
         (struct beams){(unsigned)values[0], values[1], values[2]};
     return options->experiment.settings.params.has_own_station ||
            fault_at(fault, NULL, 0, "--pole-beams needs --pole");
+}
+
+/* Any flag on lists asks for them. */
+TAKES(take_list_law)
+{
+    options->experiment.model.lists.beside_uploads = !options->fuses;
+    return (flag->argument ? flag_real : flag_switch)(flag, text, options, fault);
 }
 
 TAKES(take_list_formats)

@@ -21,7 +21,10 @@ const double LIDAR_ELEVATIONS_DEG[LIDAR_BEAMS] = {
 #define LEVEL_STEP 20000.0F
 #define MOST_STEPS_PER_SLOPE 40000.0
 
+#define OTHER_FANS 3
+
 struct fan {
+    struct beams beams;
     double steps_per_slope;
     uint8_t beams_below[SLOPE_STEPS];
 };
@@ -49,8 +52,8 @@ struct lidar {
     int32_t high[PANORAMA_COLUMNS];
     const struct fan *fan; /* One of the next two. */
     struct fan usual;
-    struct fan other;
-    struct beams other_beams;
+    struct fan others[OTHER_FANS]; /* As a ring. */
+    size_t others_made;
     struct outline *outlines;
     uint32_t *order;
 };
@@ -87,18 +90,23 @@ struct lidar *lidar_new(void)
 
 void lidar_set_beams(struct lidar *lidar, const struct beams *beams)
 {
-    const struct beams *last = &lidar->other_beams;
-    lidar->fan = beams && beams->count > 0 ? &lidar->other : &lidar->usual;
-    if (!beams || beams->count == 0 ||
-        (beams->count == last->count && beams->lowest_deg == last->lowest_deg &&
-         beams->highest_deg == last->highest_deg))
+    lidar->fan = &lidar->usual;
+    if (!beams || beams->count == 0)
         return;
+    for (lidar->fan = lidar->others; lidar->fan < lidar->others + OTHER_FANS; lidar->fan++) {
+        const struct beams *known = &lidar->fan->beams;
+        if (beams->count == known->count && beams->lowest_deg == known->lowest_deg &&
+            beams->highest_deg == known->highest_deg)
+            return;
+    }
     double elevations_deg[LIDAR_MAX_BEAMS];
     double gap_deg = (beams->highest_deg - beams->lowest_deg) / greater(beams->count - 1, 1);
     for (unsigned beam = 0; beam < beams->count; beam++)
         elevations_deg[beam] = beams->lowest_deg + beam * gap_deg;
-    spread_fan(&lidar->other, elevations_deg, beams->count);
-    lidar->other_beams = *beams;
+    struct fan *fan = &lidar->others[lidar->others_made++ % OTHER_FANS];
+    spread_fan(fan, elevations_deg, beams->count);
+    fan->beams = *beams;
+    lidar->fan = fan;
 }
 
 void lidar_free(struct lidar *lidar)

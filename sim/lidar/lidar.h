@@ -29,7 +29,7 @@ struct beams {
     double highest_deg;
 };
 
-/* For the scans that follow. NULL is the VLP-32C too. Changing between it and one other is free. */
+/* For the scans that follow. NULL is the VLP-32C too. Changing among a few is free. */
 void lidar_set_beams(struct lidar *lidar, const struct beams *beams);
 
 /* Walls are taller than any beam. Bodies are boxes on the ground, and each hides what it covers. */

@@ -46,7 +46,8 @@ static void detect(struct perception *perception, uint64_t frame, uint64_t memor
 {
     for (size_t i = 0; i < perception->count; i++) {
         struct sighting *sighting = &perception->sightings[i];
-        sighting->detected = perception->evidence[i] >= EVIDENCE_ENOUGH;
+        sighting->detected = perception->evidence[i] >= EVIDENCE_ENOUGH ||
+                             (perception->listing && perception->listing->held[i]);
         if (!sighting->detected)
             continue;
         if (memory_frames == 0)
@@ -59,10 +60,11 @@ static void detect(struct perception *perception, uint64_t frame, uint64_t memor
 }
 
 void perception_fuse(struct perception *perception, const struct uploads *uploads,
-                     uint64_t memory_frames)
+                     const struct listing *listing, uint64_t memory_frames)
 {
     const struct truth *truth = uploads->truth;
     perception->uploads = uploads;
+    perception->listing = listing;
     line_up(perception, truth);
     for (size_t station = 0; station < truth->station_count; station++) {
         if (!uploads_delivered(uploads, station))
@@ -96,7 +98,9 @@ static int32_t evidence_of(const struct perception *perception, size_t detection
 
 static bool covers(void *context, size_t detection, uint32_t station_id)
 {
-    return evidence_of(context, detection, station_id) > 0;
+    const struct perception *perception = context;
+    return perception->evidence[perception->detected_objects[detection]] >= EVIDENCE_ENOUGH &&
+           evidence_of(perception, detection, station_id) > 0;
 }
 
 static bool run_detector(void *context, struct cmass_trial *trials, size_t count)
@@ -138,6 +142,8 @@ static struct cmass_report fused_report(struct perception *perception, uint64_t 
         perception->receipts[fused.receipt_count] =
             uploads->transmissions[fused.receipt_count].receipt;
 
+    fused.listing = perception->listing->senders;
+    fused.listing_count = perception->listing->sender_count;
     fused.detections = RESIZE(perception->detections, truth->object_count);
     RESIZE(perception->detected_objects, truth->object_count);
     for (size_t i = 0; i < truth->object_count; i++) {
@@ -147,6 +153,7 @@ static struct cmass_report fused_report(struct perception *perception, uint64_t 
         detection.track_id = perception->sightings[i].track_id;
         detection.kind = truth->objects[i].kind;
         detection.box = truth->objects[i].detection;
+        detection.listed = listing_names(perception->listing, i, &detection.listed_count);
         perception->detected_objects[fused.detection_count] = i;
         perception->detections[fused.detection_count++] = detection;
     }
@@ -154,13 +161,16 @@ static struct cmass_report fused_report(struct perception *perception, uint64_t 
 }
 
 const struct cmass_report *perception_report(struct perception *perception, uint64_t frame,
-                                             struct fault *fault)
+                                             bool replays, struct fault *fault)
 {
-    struct cmass_report fused = fused_report(perception, frame);
+    perception->fused = fused_report(perception, frame);
+    perception->fused.pairs_replayed = replays;
+    if (!replays)
+        return &perception->fused;
     const struct cmass_report *report = NULL;
     enum cmass_result result = perception->planner ? CMASS_OK : make_planner(perception);
     if (result == CMASS_OK)
-        result = cmass_replay_run(perception->planner, &fused, &report);
+        result = cmass_replay_run(perception->planner, &perception->fused, &report);
     if (result == CMASS_OK)
         return report;
     if (result == CMASS_FULL)

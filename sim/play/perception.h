@@ -2,6 +2,7 @@
 #ifndef SIM_PLAY_PERCEPTION_H
 #define SIM_PLAY_PERCEPTION_H
 
+#include "sim/play/listing.h"
 #include "sim/play/uploads.h"
 
 /* What is remembered of an object while it is in the region. */
@@ -26,7 +27,9 @@ struct perception {
     struct sighting *spare;
     int32_t *evidence;
     const struct uploads *uploads;
+    const struct listing *listing;
     struct cmass_replay *planner;
+    struct cmass_report fused;
     struct cmass_detection *detections;
     size_t *detected_objects;
     uint32_t *delivered;
@@ -35,15 +38,18 @@ struct perception {
 
 void perception_release(struct perception *perception);
 
-/* An object unseen for memory_frames gets a new track id; with 0, never. */
+/*
+ * An object unseen for memory_frames gets a new track id; with 0, never. Only a report needs the
+ * listing, which may otherwise be NULL.
+ */
 void perception_fuse(struct perception *perception, const struct uploads *uploads,
-                     uint64_t memory_frames);
+                     const struct listing *listing, uint64_t memory_frames);
 
 /* Object-level perception instead: whatever any one station detects. */
 void perception_collect(struct perception *perception, const struct truth *truth);
 
 /* On the frame that was fused last. It holds until the next call. NULL after a fault. */
 const struct cmass_report *perception_report(struct perception *perception, uint64_t frame,
-                                             struct fault *fault);
+                                             bool replays, struct fault *fault);
 
 #endif

@@ -29,6 +29,7 @@ void run_release(struct run *run)
         run->link->close(run->link);
     client_free(run->client);
     codec_free(run->codec);
+    listing_release(&run->listing);
     uploads_release(&run->uploads);
     perception_release(&run->perception);
     for (size_t i = 0; i <= MODEL_MAX_REPORT_DELAY; i++)
@@ -65,7 +66,8 @@ static void deliver(struct run *run, struct parcel *parcel)
 
 static bool post_report(struct run *run, uint64_t frame, struct parcel *parcel, struct fault *fault)
 {
-    const struct cmass_report *report = perception_report(&run->perception, frame, fault);
+    const struct cmass_report *report =
+        perception_report(&run->perception, frame, !run->model->no_replay, fault);
     return report && (codec_send_report(run->codec, report, CODEC_MAX_DATAGRAM, pack, parcel) ||
                       fault_at(fault, NULL, 0, "a detection has too many pairs for one datagram"));
 }
@@ -76,6 +78,7 @@ static void pick_here(struct run *run, const struct view *view, const void *surv
     struct turn turn = {
         .survey = survey,
         .truth = run->policy->oracle ? truth : NULL,
+        .listed = run->policy->oracle ? run->listing.held : NULL,
         .memory = run->memory,
         .luck = chance_of(run->model->seed, CHANCE_POLICY, truth->frame),
     };
@@ -117,16 +120,17 @@ bool run_frame(struct run *run, const struct truth *truth, const struct view *vi
     uint64_t frame = truth->frame;
     run->budget_hz = budget_hz;
     uploads_begin(&run->uploads, truth, &run->settings, budget_hz);
+    listing_collect(&run->listing, truth, &run->model->lists, run->settings.params.period_us);
     if (run->policy->pick)
         pick_here(run, view, survey);
     else if (run->link && !ask_daemon(run, survey, &frame, fault))
         return false;
     uploads_carry(&run->uploads);
 
-    if (run->policy->object_level)
+    if (run->policy->object_level && !run->model->lists.beside_uploads)
         perception_collect(&run->perception, truth);
     else
-        perception_fuse(&run->perception, &run->uploads, track_memory_frames(run));
+        perception_fuse(&run->perception, &run->uploads, &run->listing, track_memory_frames(run));
     score_frame(run->tally, &run->uploads, &run->perception);
     return !hears_reports(run) || post_report(run, frame, parcel, fault);
 }

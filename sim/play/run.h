@@ -21,6 +21,7 @@ struct run {
     struct tally *tally;
 
     /* As the last frame left them. */
+    struct listing listing;
     struct uploads uploads;
     struct perception perception;
     uint32_t budget_hz;

@@ -53,6 +53,28 @@ static void score_kind(double *sums, enum cmass_kind kind, struct span object)
     sums[weight + 1] += object.seen;
 }
 
+/* Unlimited uploads are lost by chance like any others. */
+static void score_sources(double *sums, const struct truth *truth, size_t object,
+                          const struct perception *perception)
+{
+    bool own = false;
+    int32_t evidence = 0;
+    for (const struct station *one = truth->stations; one < truth->stations + truth->station_count;
+         one++) {
+        own |= one->own && one->evidence[object] >= EVIDENCE_ENOUGH;
+        evidence += one->unlucky ? 0 : one->evidence[object];
+    }
+    const struct listing *listing = perception->listing;
+    double weight = truth->objects[object].weight;
+    bool without_uploads = own || (listing && listing->held[object]);
+    sums[SUM_OWN_SEEN] += own ? weight : 0;
+    sums[SUM_LISTS_SEEN] += without_uploads ? weight : 0;
+    if (!listing || !listing->on || without_uploads)
+        return;
+    sums[SUM_ADDED] += perception->sightings[object].detected ? weight : 0;
+    sums[SUM_ADDABLE] += evidence >= EVIDENCE_ENOUGH ? weight : 0;
+}
+
 void score_frame(struct tally *tally, const struct uploads *uploads, struct perception *perception)
 {
     const struct truth *truth = uploads->truth;
@@ -67,6 +89,7 @@ void score_frame(struct tally *tally, const struct uploads *uploads, struct perc
         frame.seen += share.seen;
         tally->sums[SUM_OBJECTS]++;
         score_kind(tally->sums, object->kind, share);
+        score_sources(tally->sums, truth, i, perception);
         score_arrival(tally->sums, object, sighting, uploads->params->period_us / 1e6);
     }
     score_uploads(tally->sums, uploads);

@@ -206,7 +206,8 @@ static void plant_root(const struct turn *turn, struct branch *root, struct clue
     root->left = turn->left;
     for (size_t k = 0; k < truth->object_count; k++) {
         const struct object *object = &truth->objects[k];
-        root->missing[k] = object->detectable && object->weight > 0 ? EVIDENCE_ENOUGH : 0;
+        bool wanted = object->weight > 0 && !(turn->listed && turn->listed[k]);
+        root->missing[k] = object->detectable && wanted ? EVIDENCE_ENOUGH : 0;
     }
     for (size_t i = 0; i < truth->station_count; i++)
         for (size_t k = 0; truth->stations[i].own && k < truth->object_count; k++)

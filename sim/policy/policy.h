@@ -15,6 +15,7 @@ struct turn {
     const struct view *view;
     const void *survey;        /* What the policy's `survey` made of the view. */
     const struct truth *truth; /* NULL, but for an oracle. */
+    const bool *listed;        /* Likewise. By object: whether an object list holds it. */
     void *memory;              /* Lasts from frame to frame. */
     uint64_t luck;             /* A state for lib/base/random.h. */
     uint32_t left;

@@ -22,6 +22,7 @@ const struct budget_names *budget_names(enum budget_unit unit)
         [BUDGET_MHZ] = {"mhz", "MHz", "Bandwidth, MHz"},
         [BUDGET_MBIT] = {"rate_mbit", "Mbit/s", "Rate of the link, Mbit/s"},
         [BUDGET_SHARE] = {"channel_share", "of the channel", "Share of the channel"},
+        [BUDGET_KB] = {"budget_kb", "kB", "Uploads, kB a frame"},
     };
     return &NAMES[unit];
 }
@@ -104,6 +105,12 @@ static const struct measure MEASURES[] = {
      100, 1},
     {"illegal", "Grants that break a rule of the radio, a frame", "illegal", SUM_ILLEGAL,
      SUM_FRAMES, 1, 4},
+    {"recall_own", "Recall of the user's own sensor alone, %", "own %", SUM_OWN_SEEN, SUM_WEIGHT,
+     100, 2},
+    {"recall_lists", "Recall without uploads: the lists and the own sensor, %", "lists %",
+     SUM_LISTS_SEEN, SUM_WEIGHT, 100, 2},
+    {"kept", "Share kept of what unlimited uploads add to the lists, %", "kept %", SUM_ADDED,
+     SUM_ADDABLE, 100, 1},
 };
 
 const struct measure *measure_at(size_t index)

@@ -19,6 +19,7 @@ enum budget_unit {
     BUDGET_MHZ,
     BUDGET_MBIT,
     BUDGET_SHARE,
+    BUDGET_KB, /* A frame; it sets the rate. */
     BUDGET_UNITS,
 };
 

@@ -2,6 +2,7 @@
 
 #include "config/text/nearest.h"
 #include "lib/base/util.h"
+#include "lib/radio/radio.h"
 
 #include <string.h>
 #include <strings.h>
@@ -129,6 +130,9 @@ void experiment_set_budget(const struct experiment *experiment, double budget,
         settings->params.profile = CMASS_PROFILE_IDEAL;
     if (isinf(budget) || unit == BUDGET_MHZ)
         settings->radio.bandwidth_hz = experiment_band_hz(budget);
+    else if (unit == BUDGET_KB)
+        settings->params.rate_mbit =
+            8e3 * budget / (radio_upload_us(&settings->params) - radio_lead_us(&settings->params));
     else
         *(unit == BUDGET_MBIT ? &settings->params.rate_mbit : &settings->params.channel_share) =
             budget;

@@ -33,6 +33,7 @@ enum chance {
     CHANCE_LIE,
     CHANCE_THROUGHPUT,
     CHANCE_OUTAGE,
+    CHANCE_BEAMS,
 };
 
 /* A state for lib/base/random.h, or the key of a wander. */

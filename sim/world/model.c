@@ -62,4 +62,7 @@ void model_print(const struct model *model, FILE *out)
     const struct beams *beams = &model->pole_beams;
     fprintf(out, "%a %u %a %a ", model->pole_height_m, beams->count, beams->lowest_deg,
             beams->highest_deg);
+    const struct list_model *lists = &model->lists;
+    fprintf(out, "%d %d %d %a %a %d ", model->mixed_beams, model->no_replay, lists->beside_uploads,
+            lists->share, lists->loss, lists->inclusion_rules);
 }

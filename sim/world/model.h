@@ -32,9 +32,10 @@ enum list_formats {
 
 /* How CoVs send object lists. The GNSS drift and the detection noise are the world's. */
 struct list_model {
-    double share;      /* Of the CoVs that send any. */
-    unsigned formats;  /* Each sender draws one of these, */
-    double slowest_hz; /* and a rate between these. */
+    bool beside_uploads; /* A sweep has lists too, in every frame, and of all that is detected. */
+    double share;        /* Of the CoVs that send any. */
+    unsigned formats;    /* Each sender draws one of these, */
+    double slowest_hz;   /* and a rate between these. */
     double fastest_hz;
     double delay_s; /* Each list is late by up to this. */
     double loss;
@@ -67,6 +68,8 @@ struct model {
     bool mute_honestly; /* The same vehicles offer none. */
     double id_change_s; /* How long a station keeps its id. 0: for ever. */
     bool detects_covs;
+    bool mixed_beams;       /* Half of the vehicles have 16 beams, and half 64. */
+    bool no_replay;         /* The perception process can't tell who detects what. */
     bool steady_channel;    /* The path loss alone. */
     double throughput_mbit; /* The vehicles' usual one over IP. 0: it never limits them. */
     bool throughput_known;
@@ -89,7 +92,8 @@ void model_roughen(struct model *model);
 /* Whether the daemon knows in each frame what each link will carry, but for losses by chance. */
 bool model_links_are_known(const struct model *model);
 
-/* Text that differs wherever two models do, but for the seed, the share of CoVs and the lists. */
+/* Text that differs wherever two models do, but for the seed, the share of CoVs and what only
+ * the fusion of lists heeds. */
 void model_print(const struct model *model, FILE *out);
 
 #endif

@@ -55,9 +55,20 @@ static void mark_detectable(struct truth *truth)
     for (size_t i = 0; i < truth->object_count; i++) {
         int32_t sum = 0;
         for (size_t station = 0; station < truth->station_count; station++)
-            sum += truth->stations[station].evidence[i];
+            sum += truth->stations[station].detects[i] ? EVIDENCE_ENOUGH
+                                                       : truth->stations[station].evidence[i];
         truth->objects[i].detectable = sum >= EVIDENCE_ENOUGH;
     }
+}
+
+/* A Velodyne VLP-16 and an HDL-64E, by their data sheets. */
+static const struct beams *beams_of(const struct model *model, const struct station *station)
+{
+    static const struct beams MIXED[] = {{16, -15, 15}, {64, -24.8, 2}};
+    if (station->road_user_id == 0)
+        return &model->pole_beams;
+    bool better = chance_unit(model->seed, CHANCE_BEAMS, station->road_user_id) < 0.5;
+    return model->mixed_beams ? &MIXED[better] : NULL;
 }
 
 void sensing_fill(struct truth *truth, const struct world *world, struct lidar *lidar)
@@ -76,16 +87,23 @@ void sensing_fill(struct truth *truth, const struct world *world, struct lidar *
 
     RESIZE(truth->evidence, truth->station_count * objects);
     memset(truth->evidence, 0, truth->station_count * objects * sizeof *truth->evidence);
+    RESIZE(truth->detects, truth->station_count * objects);
+    memset(truth->detects, 0, truth->station_count * objects * sizeof *truth->detects);
     struct street street = {world->walls, truth->bodies, truth->body_count, objects};
     for (size_t i = 0; i < truth->station_count; i++) {
         struct station *station = &truth->stations[i];
         int32_t *evidence = &truth->evidence[i * objects];
         station->evidence = evidence;
-        if (station->mute || objects == 0)
+        station->detects = &truth->detects[i * objects];
+        if ((station->mute && !station->lists) || objects == 0)
             continue;
-        lidar_set_beams(lidar, station->road_user_id == 0 ? &model->pole_beams : NULL);
+        lidar_set_beams(lidar, beams_of(model, station));
         lidar_scan(lidar, &street, station->body.centre, station->body.height_m, sensing.points);
         weigh_points(&sensing, station, evidence);
+        for (size_t object = 0; object < objects; object++) {
+            truth->detects[i * objects + object] = evidence[object] >= EVIDENCE_ENOUGH;
+            evidence[object] = station->mute ? 0 : evidence[object];
+        }
     }
     mark_detectable(truth);
     free(sensing.difficulties);

@@ -122,6 +122,9 @@ static struct station station_of(const struct moment *now, size_t body)
         user->role != ROAD_ROLE_BEACONING && !(station.mute && model->mute_honestly);
     uint64_t loss = random_fork(chance_of(model->seed, CHANCE_LOSS, user->id), now->truth->frame);
     station.unlucky = random_unit(&loss) < model->upload_loss;
+    station.lists = model->lists.beside_uploads && user->role != ROAD_ROLE_BEACONING &&
+                    chance_unit(model->seed, CHANCE_HABITS, user->id) < model->lists.share;
+    station.list_lost = random_unit(&loss) < model->lists.loss;
     return station;
 }
 

@@ -38,6 +38,7 @@ void truth_release(struct truth *truth)
     free(truth->bodies);
     free(truth->road_users);
     free(truth->evidence);
+    free(truth->detects);
     *truth = (struct truth){0};
 }
 

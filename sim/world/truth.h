@@ -26,7 +26,10 @@ struct station {
     bool own;
     bool mute;
     bool unlucky;            /* An upload in this frame would be lost. */
-    const int32_t *evidence; /* By object. */
+    bool lists;              /* It sends an object list beside any upload... */
+    bool list_lost;          /* ...which is lost in this frame. */
+    const int32_t *evidence; /* By object: in its uploads... */
+    const bool *detects;     /* ...and whether it detects it alone. */
 };
 
 /* A road user in the region. */
@@ -54,6 +57,7 @@ struct truth {
     const struct road_user **road_users; /* Of the bodies. They hold as long as the traffic. */
     size_t body_count;
     int32_t *evidence;
+    bool *detects;
 };
 
 /* All that the truth follows from, besides the traffic. */

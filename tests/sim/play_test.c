@@ -183,7 +183,7 @@ START_TEST(tiles_count_only_with_the_context_and_their_full_price)
     ck_assert(!uploads_delivered(&run.uploads, 0));
     uploads_ask(&run.uploads, 1, 0);
     uploads_carry(&run.uploads);
-    perception_fuse(&run.perception, &run.uploads, 0);
+    perception_fuse(&run.perception, &run.uploads, NULL, 0);
     ck_assert_int_eq(run.perception.sightings[0].detected, CASES[_i].counts);
 }
 END_TEST

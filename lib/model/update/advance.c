@@ -1,6 +1,7 @@
 #include "lib/model/update/advance.h"
 
 #include "lib/base/util.h"
+#include "lib/model/update/lists.h"
 #include "lib/model/update/twins.h"
 
 #include <string.h>
@@ -152,6 +153,7 @@ void model_advance(struct model *model, uint64_t frame, int64_t time_us, uint32_
             model->stations[slot].scheduled_frame = frame ? frame - 1 : 0;
     frames_begin(&model->frames, frame, time_us);
     expire(model, track_frames);
+    lists_count(model);
     move(model);
     screen_stations(model);
     /* The forecast finds its own views, so under it the topology stays as it was reported. */

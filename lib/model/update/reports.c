@@ -2,8 +2,13 @@
 
 #include "lib/base/sized.h"
 #include "lib/base/util.h"
+#include "lib/model/update/lists.h"
 #include "lib/model/update/twins.h"
 #include "lib/model/update/uploads.h"
+
+/* Reports in a row without a replay, after which the process is taken to have none. */
+#define UNREPLAYED_AT_FIRST 10
+#define UNREPLAYED_LATER 50
 
 static bool read_detection(const struct cmass_report *report, size_t index,
                            struct cmass_detection *detection)
@@ -68,7 +73,8 @@ size_t report_deliverer(const struct model *model, uint32_t station_id)
 
 static bool has_last_word(const struct model *model, size_t station, uint32_t age)
 {
-    return !(model->stations[station].delivered & history_newer_than(age));
+    uint32_t told = model->stations[station].delivered | model->stations[station].listing;
+    return !(told & history_newer_than(age));
 }
 
 /* Whether this report is the newest replay of the pair. */
@@ -185,6 +191,19 @@ static void forget_jumped_tracks(struct model *model, const struct cmass_report 
         topology_prune(&model->topology, &model->station_slots, &model->track_slots);
 }
 
+/* Only a detection that no list explains shows that a replay is missing. */
+static void judge_replay(struct model *model, const struct cmass_report *report, bool replayed,
+                         bool unexplained)
+{
+    model->ever_replayed |= replayed;
+    if (replayed)
+        model->unreplayed = 0;
+    else if (unexplained && report->delivered_count && model->unreplayed < UNREPLAYED_LATER)
+        model->unreplayed++;
+    model->replays =
+        model->unreplayed < (model->ever_replayed ? UNREPLAYED_LATER : UNREPLAYED_AT_FIRST);
+}
+
 void reports_apply(struct model *model, const struct cmass_report *report, uint32_t age)
 {
     if (changes_epoch(model, report))
@@ -195,11 +214,16 @@ void reports_apply(struct model *model, const struct cmass_report *report, uint3
     model->frames.recent[age].reported = true;
 
     mark_deliveries(model, report, age);
+    lists_begin(model, report, age);
     uploads_judge(model, report, age);
     clear_replaced(model, age);
     twins_recall(model, &model->frames.recent[age]);
+    bool replayed = false;
+    bool unexplained = false;
     for (size_t i = 0; i < report->detection_count; i++) {
         struct cmass_detection detection = report_detection(report, i);
+        replayed |= detection.alone_count || detection.jointly_count;
+        unexplained |= !detection.listed_count;
         size_t track = follow(model, &detection, age);
         if (track == NO_SLOT)
             continue;
@@ -210,7 +234,10 @@ void reports_apply(struct model *model, const struct cmass_report *report, uint3
         }
         credit_alone(model, &detection, track, age);
         credit_pairs(model, &detection, track, age);
+        lists_name(model, &detection, track, age);
     }
+    lists_end(model, age);
+    judge_replay(model, report, replayed, unexplained);
 
     if (!model->study.printed_uncertainty)
         FOR_EACH_BIT (slot, model->delivered, model->station_slots.words)
