@@ -28,6 +28,7 @@ SUBSTITUTE = $(SED) -e 's|@bindir[@]|$(bindir)|g' -e 's|@sysconfdir[@]|$(sysconf
 bench:
 	$(MAKE) $(AM_MAKEFLAGS) bench-frame
 	$(MAKE) $(AM_MAKEFLAGS) bench-daemon
+	$(MAKE) $(AM_MAKEFLAGS) bench-fusion
 
 # Automake makes these before `all` and `check`, but not before a single program.
 built-sources: $(BUILT_SOURCES)
@@ -48,6 +49,7 @@ include config/local.mk
 include daemon/local.mk
 include sim/trace/local.mk
 include sim/local.mk
+include sim/lists/local.mk
 include web/local.mk
 include scripts/local.mk
 include examples/python/local.mk
@@ -64,8 +66,10 @@ include tests/config/local.mk
 include tests/daemon/local.mk
 include tests/trace/local.mk
 include tests/sim/local.mk
+include tests/lists/local.mk
 include tests/web/local.mk
 include tests/install/local.mk
 include fuzz/local.mk
 include bench/frame/local.mk
 include bench/daemon/local.mk
+include bench/fusion/local.mk

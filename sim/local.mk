@@ -84,7 +84,7 @@ sim_libsim_la_CFLAGS = $(AM_CFLAGS) -ftree-vectorize
 sim_libsim_la_LIBADD = $(JANSSON_LIBS) $(CSV_LIBS) $(ZLIB_LIBS) $(PCAP_LIBS) -lm
 
 SIM_LIBS = sim/libsim.la sim/trace/libtrace.la web/libweb.la engine/libengine.la \
-	config/libconfig.la proto/libproto.la lib/libcore.la
+	$(FUSION_LIBS) config/libconfig.la proto/libproto.la lib/libcore.la
 
 bin_PROGRAMS += sim/cmass-sim
 sim_cmass_sim_SOURCES = sim/main.c

@@ -27,6 +27,8 @@ static const struct command {
      command_size, FOR_SIZE},
     {"tune", "--trace FILE", "Search the policy's settings, and print the best as YAML",
      command_tune, FOR_TUNE},
+    {"fuse", "--trace FILE", "Send object lists to the fusion, and score its broadcast",
+     command_fuse, FOR_FUSE},
     {"fit", "FILE", "Fit the detector's p, rate and shift to a CSV of points and detections",
      command_fit, FOR_FIT},
     {"replay", "RECORDING...", "Run a flight recording again", command_replay, FOR_REPLAY},

@@ -3,6 +3,7 @@
 #define SIM_CLI_CONSOLE_H
 
 #include "sim/cli/options.h"
+#include "sim/lists/audit.h"
 
 /* One line on stderr, after the program's name. */
 void console_note(const char *format, ...) __attribute__((format(printf, 1, 2)));
@@ -15,6 +16,9 @@ void console_note_once(const char *text);
  * Ctrl-C is a fault, except in real time, where it only ends the run. NULL after a fault.
  */
 struct results *console_play(const struct options *options, struct fault *fault);
+
+/* The same for the senders of object lists, with one audit a seed. */
+bool console_audit(const struct options *options, struct audit *audits, struct fault *fault);
 
 /* Prints the results as the flags ask, and draws the plot. */
 bool console_report(const struct options *options, const struct results *results,

@@ -20,19 +20,19 @@ void listing_release(struct listing *listing)
     free(listing->spare);
 }
 
-static bool is_due(const struct mention *last, const struct object *object, uint64_t elapsed_us)
+static bool is_due(const struct naming *last, const struct object *object, uint64_t elapsed_us)
 {
     return elapsed_us >= (object->kind == CMASS_KIND_VEHICLE ? DUE_US : VRU_DUE_US) ||
            vec_distance(last->place, object->body.centre) > DUE_M;
 }
 
-static uint64_t key_of(const struct mention *mention)
+static uint64_t key_of(const struct naming *mention)
 {
     return chance_pair(mention->station_id, mention->object_id);
 }
 
 /* That of the frame before, or NULL. Ask in the order of the keys; `cursor` starts at 0. */
-static const struct mention *recall(const struct listing *listing, uint64_t key, size_t *cursor)
+static const struct naming *recall(const struct listing *listing, uint64_t key, size_t *cursor)
 {
     while (*cursor < listing->mention_count && key_of(&listing->mentions[*cursor]) < key)
         ++*cursor;
@@ -60,7 +60,7 @@ void listing_collect(struct listing *listing, const struct truth *truth,
 {
     listing->on = model->beside_uploads;
     clear(listing, truth);
-    struct mention *next = listing->spare;
+    struct naming *next = listing->spare;
     size_t count = 0;
     size_t cursor = 0;
     for (size_t sender = 0; sender < listing->station_count; sender++) {
@@ -72,9 +72,9 @@ void listing_collect(struct listing *listing, const struct truth *truth,
             const struct object *object = &truth->objects[i];
             if (!station->detects[i])
                 continue;
-            struct mention mention = {id, object->id, truth->frame, object->body.centre,
-                                      !station->list_lost};
-            const struct mention *last =
+            struct naming mention = {id, object->id, truth->frame, object->body.centre,
+                                     !station->list_lost};
+            const struct naming *last =
                 model->inclusion_rules ? recall(listing, key_of(&mention), &cursor) : NULL;
             if (last && !is_due(last, object, (truth->frame - last->frame) * period_us))
                 mention = *last;

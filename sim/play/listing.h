@@ -5,7 +5,7 @@
 #include "sim/world/truth.h"
 
 /* An object that a sender detects, and when and where its list last named it. */
-struct mention {
+struct naming {
     uint32_t station_id;
     uint32_t object_id;
     uint64_t frame;
@@ -24,9 +24,9 @@ struct listing {
     size_t station_count;
     uint32_t *names; /* Each object has a row of station_count ids. */
     size_t *name_counts;
-    struct mention *mentions; /* By rising station id, and then object id. */
+    struct naming *mentions; /* By rising station id, and then object id. */
     size_t mention_count;
-    struct mention *spare;
+    struct naming *spare;
 };
 
 void listing_release(struct listing *listing);

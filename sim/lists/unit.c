@@ -1,0 +1,206 @@
+#include "sim/lists/unit.h"
+
+#include "lib/base/util.h"
+#include "sim/link/child.h"
+#include "sim/link/socket.h"
+#include "sim/memory.h"
+#include "sim/play/client.h"
+
+#include <errno.h>
+#include <poll.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+#define PATIENCE_MS 30000
+
+struct unit {
+    struct link radio; /* What the CAMs are sent to. */
+    struct settings settings;
+    struct codec *codec;
+    struct beaconing beaconing;
+    v2x_sink *on_broadcast;
+    void *context;
+    uint64_t frame;
+
+    struct fusion *fusion; /* In this process; or else the rest. */
+
+    struct child children[2]; /* By kind. */
+    struct link *scheduler;
+    struct client *client;
+    link_receive_fn *client_receive;
+    int socket; /* One for all of cmass-fusion's ports, so that its answers come in order. */
+    int error;
+    uint8_t buffer[CODEC_MAX_DATAGRAM];
+};
+
+static const struct address *address_of(const struct unit *unit, enum fusion_port port)
+{
+    return port == FUSION_RADIO    ? &unit->settings.fusion.listen
+           : port == FUSION_SENSOR ? &unit->settings.fusion.sensor_listen
+                                   : &unit->settings.perception.announce;
+}
+
+void unit_send(struct unit *unit, enum fusion_port port, const uint8_t *bytes, size_t size)
+{
+    if (unit->fusion)
+        fusion_receive(unit->fusion, port, &unit->settings.fusion.send_to, bytes, size, 0);
+    else if (!socket_send_to(unit->socket, address_of(unit, port), bytes, size))
+        unit->error = errno;
+}
+
+/* These cars run nothing of ours, so a Beacon that offers a sensor is not sent. */
+static void send_cam(struct link *radio, enum engine_port port, const uint8_t *bytes, size_t size)
+{
+    struct unit *unit = (struct unit *)radio;
+    if (port != PORT_CAM)
+        return;
+    unit_send(unit, FUSION_RADIO, bytes, size);
+    if (unit->scheduler)
+        unit->scheduler->send(unit->scheduler, port, bytes, size);
+}
+
+static bool on_fusion_send(void *context, enum fusion_port port, const struct address *to,
+                           const uint8_t *bytes, size_t size)
+{
+    (void)to;
+    struct unit *unit = context;
+    if (port == FUSION_RADIO)
+        unit->on_broadcast(unit->context, bytes, size);
+    return true;
+}
+
+/* cmassd answers a Tick's source, so its Schedule is passed on from here. */
+static void on_scheduler_send(void *context, enum engine_port port, const uint8_t *bytes,
+                              size_t size)
+{
+    struct unit *unit = context;
+    if (port == PORT_PERCEPTION)
+        unit_send(unit, FUSION_SCHEDULER, bytes, size);
+    unit->client_receive(unit->client, port, bytes, size);
+}
+
+static bool start_here(struct unit *unit, const struct buildings *buildings, struct fault *fault)
+{
+    /* No socket is opened, but what is off is not used. */
+    struct fusion_settings *ports = &unit->settings.fusion;
+    address_parse("127.0.0.1:4743", &ports->send_to);
+    ports->listen = ports->sensor_listen = ports->send_to;
+    enum cmass_result result = fusion_new(&unit->settings, on_fusion_send, unit, &unit->fusion);
+    if (result == CMASS_OK)
+        result = fusion_set_buildings(unit->fusion, buildings->outlines, buildings->count);
+    return result == CMASS_OK ||
+           fault_at(fault, NULL, 0, "can't start the fusion: %s", cmass_strerror(result));
+}
+
+static bool start_daemons(struct unit *unit, const struct experiment *experiment,
+                          struct fault *fault)
+{
+    struct settings *settings = &unit->settings;
+    struct address *const wanted[] = {
+        &settings->radio.listen,      &settings->radio.cam_listen,
+        &settings->perception.listen, &settings->perception.announce,
+        &settings->fusion.listen,     &settings->fusion.sensor_listen,
+    };
+    unit->socket = socket_on_loopback(&settings->fusion.send_to, fault);
+    if (unit->socket < 0 || !socket_find_free_ports(wanted, COUNT_OF(wanted), fault) ||
+        !child_start(&unit->children[CHILD_CMASSD], CHILD_CMASSD, settings, experiment->daemon_path,
+                     fault) ||
+        !child_start(&unit->children[CHILD_FUSION], CHILD_FUSION, settings, experiment->fusion_path,
+                     fault))
+        return false;
+    unit->scheduler = link_to_running_daemon(settings, false, fault);
+    if (!unit->scheduler)
+        return false;
+    unit->client = client_new(unit->scheduler, settings, experiment->model.cams, unit->codec);
+    unit->client_receive = unit->scheduler->receive;
+    unit->scheduler->receive = on_scheduler_send;
+    unit->scheduler->context = unit;
+    return true;
+}
+
+/* A site's configuration must not make a simulation touch that site's broker, ports or radio. */
+static void confine(struct fusion_settings *fusion)
+{
+    struct settings defaults;
+    config_defaults(&defaults);
+    fusion->forward_to = fusion->mqtt_broker = fusion->http_listen = (struct address){0};
+    fusion->sensor_allow = defaults.fusion.sensor_allow;
+    fusion->mqtt_login[0] = '\0';
+}
+
+struct unit *unit_open(const struct experiment *experiment, v2x_sink *on_broadcast, void *context,
+                       struct fault *fault)
+{
+    struct unit *unit = NEW(struct unit, 1);
+    unit->radio.send = send_cam;
+    unit->settings = experiment->settings;
+    unit->codec = memory_checked(codec_new());
+    unit->beaconing = (struct beaconing){.link = &unit->radio,
+                                         .codec = unit->codec,
+                                         .settings = &unit->settings,
+                                         .cams = experiment->model.cams};
+    unit->on_broadcast = on_broadcast;
+    unit->context = context;
+    unit->socket = -1;
+    confine(&unit->settings.fusion);
+    if (experiment->hide_map)
+        unit->settings.site.buildings[0] = '\0';
+
+    const struct buildings *map =
+        experiment->hide_map ? &(struct buildings){0} : &experiment->buildings;
+    if (experiment->venue == VENUE_IN_PROCESS ? start_here(unit, map, fault)
+                                              : start_daemons(unit, experiment, fault))
+        return unit;
+    unit_close(unit);
+    return NULL;
+}
+
+void unit_close(struct unit *unit)
+{
+    if (!unit)
+        return;
+    if (unit->fusion)
+        fusion_free(unit->fusion);
+    client_free(unit->client);
+    child_stop(&unit->children[CHILD_FUSION]);
+    child_stop(&unit->children[CHILD_CMASSD]);
+    if (unit->socket >= 0)
+        close(unit->socket);
+    beaconing_release(&unit->beaconing);
+    codec_free(unit->codec);
+    free(unit);
+}
+
+/* cmass-fusion sends a Tick back once that frame's broadcast has left. */
+static bool await_tick(struct unit *unit, struct fault *fault)
+{
+    const struct address *scheduler_port = address_of(unit, FUSION_SCHEDULER);
+    while (unit->error == 0) {
+        struct sockaddr_storage source;
+        socklen_t length = sizeof source;
+        if (poll(&(struct pollfd){.fd = unit->socket, .events = POLLIN}, 1, PATIENCE_MS) == 0)
+            return fault_at(fault, NULL, 0, "cmass-fusion has not answered for %d s",
+                            PATIENCE_MS / 1000);
+        ssize_t size = recvfrom(unit->socket, unit->buffer, sizeof unit->buffer, MSG_DONTWAIT,
+                                (struct sockaddr *)&source, &length);
+        if (size < 0)
+            unit->error = errno == EAGAIN ? 0 : errno;
+        else if (address_from_socket((struct sockaddr *)&source).port == scheduler_port->port)
+            return true;
+        else
+            unit->on_broadcast(unit->context, unit->buffer, (size_t)size);
+    }
+    return socket_fault(scheduler_port, unit->error, fault);
+}
+
+bool unit_run_frame(struct unit *unit, const struct truth *truth, uint64_t time_us,
+                    struct fault *fault)
+{
+    beaconing_send(&unit->beaconing, truth, time_us, time_us);
+    if (unit->client && !client_tick(unit->client, time_us, fault))
+        return false;
+    uint8_t bytes[CODEC_MAX_PULL];
+    struct message tick = {.type = MESSAGE_TICK, .tick = {unit->frame++, time_us}};
+    unit_send(unit, FUSION_SCHEDULER, bytes, codec_encode(unit->codec, &tick, bytes, sizeof bytes));
+    return unit->fusion || await_tick(unit, fault);
+}

@@ -1,0 +1,29 @@
+/*
+ * The roadside unit as the vehicles meet it: messages in, and its broadcast out. It is the fusion
+ * in this process, or a cmassd and a cmass-fusion of its own on loopback. Both run by Tick.
+ */
+#ifndef SIM_LISTS_UNIT_H
+#define SIM_LISTS_UNIT_H
+
+#include "perception/fusion/fusion.h"
+#include "proto/v2x/v2x.h"
+#include "sim/sweep/experiment.h"
+
+struct unit;
+
+/*
+ * The experiment's venue says which it is. The daemons end with the unit or with the calling
+ * thread. NULL after a fault.
+ */
+struct unit *unit_open(const struct experiment *experiment, v2x_sink *on_broadcast, void *context,
+                       struct fault *fault);
+void unit_close(struct unit *unit);
+
+/* To FUSION_RADIO or FUSION_SENSOR. A failure shows in the next frame. */
+void unit_send(struct unit *unit, enum fusion_port port, const uint8_t *bytes, size_t size);
+
+/* Has the truth's CoVs send their CAMs, runs the frame, and returns after its broadcast. */
+bool unit_run_frame(struct unit *unit, const struct truth *truth, uint64_t time_us,
+                    struct fault *fault);
+
+#endif

@@ -1,0 +1,69 @@
+#!/usr/bin/env python3
+"""cmass-sim fuse, in its own process and against both daemons."""
+
+import os
+import sys
+import unittest
+
+sys.dont_write_bytecode = True
+sys.path.insert(0, os.path.join(os.environ["SOURCE_DIR"], "tests/sim"))
+from programs import TOWN, SimTest  # noqa: E402
+
+ROUGH = ["fuse", *TOWN, "--world", "rough", "--frames", "100"]
+
+
+class Fuse(SimTest):
+    def crossing(self):
+        """Ten seconds of a car that stands, a pedestrian in its sight, and one out of its range."""
+        rows = ["track_id,timestamp_ms,agent_type,x,y,vx,vy,psi_rad,length,width"]
+        for frame in range(100):
+            rows += [f"car,{100 * frame},car,-60,0,0,0,0,4.5,1.8",
+                     f"near,{100 * frame},pedestrian,{-55 + frame / 10},3,1,0,0,0.6,0.6",
+                     f"far,{100 * frame},pedestrian,45,0,0,0,0,0.6,0.6"]
+        (self.folder / "crossing.csv").write_text("\n".join(rows) + "\n")
+        return ["--trace", "crossing.csv", "--at", "40,10", "--set", "site.radius_m=120", "--set",
+                "radio.range_m=150", "--cov-share", "1", "--detector", "2,100,3"]
+
+    def test_one_of_two_pedestrians_is_listed_and_broadcast(self):
+        for heard, sent in ("vanetza", "sdsm"), ("ros", "cpm"), ("oscar", "cpm"), ("sdsm", "cpm"):
+            with self.subTest(heard):
+                result = self.json("fuse", *self.crossing(), "--list-formats", heard, "--set",
+                                   f"fusion.format={sent}")
+                self.assertEqual((result["lists"], result["true_per_list"]), (100, 1))
+                union = result["union"]
+                self.assertEqual((union["recall"], union["precision"]), (50, 100))
+                broadcast = result["broadcast"]
+                self.assertTrue(48 <= broadcast["recall"] <= 50, broadcast)
+                self.assertEqual((broadcast["precision"], broadcast["id_switches"]), (100, 0))
+                self.assertLess(broadcast["error_m"], 0.2)
+                self.assertEqual(result["example"]["pedestrian"], "near")
+
+    def test_a_pole_sees_the_other_if_its_beams_point_down(self):
+        flags = [*self.crossing(), "--pole", "8"]
+        self.assertEqual(self.json("fuse", *flags)["union"]["recall"], 50)
+        flags += ["--pole-beams", "64,-40,0"]
+        result = self.json("fuse", *flags)
+        self.assertEqual(result["union"]["recall"], 100)
+        self.assertGreater(result["broadcast"]["recall"], 96)
+        self.assertEqual(self.json("compare", *flags, "--policies", "closest", "--mhz",
+                                   "unlimited")["recall"], {"closest": [100]})
+
+    def test_a_seed_gives_its_figures_on_any_thread(self):
+        both = self.json(*ROUGH, "--seeds", "2")
+        second = self.json(*ROUGH, "--seeds", "2-2", "--threads", "1")
+        self.assertEqual(both["by_seed"][1], second["by_seed"][0])
+        self.assertNotEqual(*both["by_seed"])
+        # The mean of a Rayleigh distribution with a deviation of 0.716 m is 0.90 m.
+        self.assertAlmostEqual(both["list_error_m"], 0.9, delta=0.25)
+
+    def test_refusals(self):
+        self.refuses("one share", *ROUGH, "--cov-share", "0.2,0.4")
+        self.refuses("roadside", *ROUGH, "--set", "site.role=vehicle")
+        self.refuses("not 'cam'", *ROUGH, "--list-formats", "cpm,cam")
+        self.refuses("needs --pole", *ROUGH, "--pole-beams", "64,-30,0")
+        self.refuses("1 to 255 beams", *ROUGH, "--pole", "5", "--pole-beams", "64,0,-30")
+        self.refuses("need --udp", *ROUGH, "--cmass-fusion", "none")
+
+
+if __name__ == "__main__":
+    unittest.main()
