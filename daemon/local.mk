@@ -56,17 +56,22 @@ daemon_libfusiond_la_SOURCES = \
 	daemon/fusion/server.c daemon/fusion/server.h
 daemon_libfusiond_la_LIBADD = daemon/libcommon.la $(MOSQUITTO_LIBS)
 
+bin_PROGRAMS += daemon/cmass-fusion
+daemon_cmass_fusion_SOURCES = daemon/fusion/cmass-fusion.c
+daemon_cmass_fusion_CPPFLAGS = $(daemon_cmassd_CPPFLAGS)
+daemon_cmass_fusion_LDADD = daemon/libfusiond.la daemon/libcontrol.la $(FUSION_LIBS) $(BASE_LIBS)
+
 completiondir = $(datadir)/bash-completion/completions
 dist_completion_DATA = daemon/ctl/completion/cmassctl
 
 alertsdir = $(pkgdatadir)/prometheus
 dist_alerts_DATA = etc/prometheus/cmass.rules.yml
 
-# Researchers run cmassd as ordinary users, and administrators look for it among the daemons.
+# Researchers run the daemons as ordinary users, and administrators look for them in sbin.
 install-exec-hook:
 	$(MKDIR_P) '$(DESTDIR)$(sbindir)'
 	test '$(DESTDIR)$(sbindir)' -ef '$(DESTDIR)$(bindir)' || \
-		ln -sfr '$(DESTDIR)$(bindir)/cmassd' '$(DESTDIR)$(sbindir)/cmassd'
+		ln -sfr '$(DESTDIR)$(bindir)/cmassd' '$(DESTDIR)$(bindir)/cmass-fusion' '$(DESTDIR)$(sbindir)'
 
 uninstall-hook:
-	rm -f '$(DESTDIR)$(sbindir)/cmassd'
+	rm -f '$(DESTDIR)$(sbindir)/cmassd' '$(DESTDIR)$(sbindir)/cmass-fusion'

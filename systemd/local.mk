@@ -1,8 +1,10 @@
-systemdsystemunit_DATA = systemd/cmassd.service
+UNITS = systemd/cmassd.service systemd/cmass-fusion.service systemd/cmass-runtime.service
+systemdsystemunit_DATA = $(UNITS)
 sysusersdir = $(prefix)/lib/sysusers.d
 dist_sysusers_DATA = systemd/cmass.conf
-EXTRA_DIST += systemd/cmassd.service.in
-CLEANFILES += systemd/cmassd.service
+EXTRA_DIST += $(UNITS:=.in) systemd/sandbox.in
+CLEANFILES += $(UNITS)
 
-systemd/cmassd.service: systemd/cmassd.service.in Makefile
-	$(AM_V_GEN)$(MKDIR_P) systemd && $(SUBSTITUTE) $(srcdir)/systemd/cmassd.service.in >$@
+$(UNITS): %: %.in systemd/sandbox.in Makefile
+	$(AM_V_GEN)$(MKDIR_P) systemd && $(SUBSTITUTE) \
+		-e '/^@sandbox@$$/{r $(srcdir)/systemd/sandbox.in' -e 'd;}' $(srcdir)/$@.in >$@

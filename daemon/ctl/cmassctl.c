@@ -1,4 +1,4 @@
-/* cmassctl: puts one command to cmassd, and prints the answer. */
+/* cmassctl: puts one command to a daemon, and prints the answer. */
 #include "config/text/number.h"
 #include "daemon/common/control/client.h"
 #include "lib/base/util.h"
@@ -37,7 +37,10 @@ static void print_usage(FILE *out)
          info++)
         fprintf(out, "  %s %-*s %s\n", info->name, 19 - (int)strlen(info->name), info->arguments,
                 info->summary);
-    fputs("\nSOCKET is " SETTINGS_DEFAULT_SOCKET " unless given. See cmassctl(8).\n", out);
+    fputs("\nSOCKET is " SETTINGS_DEFAULT_SOCKET
+          " unless given. That of cmass-fusion is\n" SETTINGS_DEFAULT_FUSION_SOCKET
+          ". See cmassctl(8).\n",
+          out);
 }
 
 static int fail(const struct options *options, int status, const char *message)

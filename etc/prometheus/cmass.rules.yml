@@ -1,5 +1,5 @@
-# Alert rules for units that run cmassd, scraped under the job name "cmass".
-# cmassctl(8) says what to do about each warning.
+# Alert rules for units that run cmassd and cmass-fusion, both scraped under the job name "cmass".
+# cmassctl(8) and cmass-fusion(8) say what to do about each warning.
 groups:
   - name: cmass
     rules:
@@ -57,6 +57,50 @@ groups:
 
       - alert: CmassRestarting
         expr: resets(cmass_frames_run_total[1h]) >= 3
+        labels:
+          severity: warning
+        annotations:
+          summary: "{{ $labels.instance }} has restarted {{ $value }} times within an hour."
+
+  - name: cmass-fusion
+    rules:
+      - alert: CmassFusionNotServing
+        expr: >
+          cmass_fusion_warning{warning=~"no_frames|no_origin|no_output|lists_far|clock_skew|broker_down|socket_down"} == 1
+        for: 5m
+        labels:
+          severity: critical
+        annotations:
+          summary: "{{ $labels.instance }} can't hear lists or broadcast them: {{ $labels.warning }}."
+
+      - alert: CmassFusionDegraded
+        expr: >
+          cmass_fusion_warning{warning!~"no_frames|no_origin|no_output|lists_far|clock_skew|broker_down|socket_down|no_lists|frames_missed"} == 1
+        for: 15m
+        labels:
+          severity: warning
+        annotations:
+          summary: "{{ $labels.instance }} warns of {{ $labels.warning }}."
+
+      # Vehicles that send lists may be rare, so only a whole day without one counts.
+      - alert: CmassFusionNoLists
+        expr: increase(cmass_fusion_lists_total[1h]) + increase(cmass_fusion_sensor_lists_total[1h]) == 0
+        for: 23h
+        labels:
+          severity: warning
+        annotations:
+          summary: "{{ $labels.instance }} has heard no object list for a day."
+
+      - alert: CmassFusionMissingFrames
+        expr: rate(cmass_fusion_frames_missed_total[10m]) > 0.01 * rate(cmass_fusion_frames_run_total[10m])
+        for: 10m
+        labels:
+          severity: warning
+        annotations:
+          summary: "{{ $labels.instance }} misses over 1% of its broadcasts."
+
+      - alert: CmassFusionRestarting
+        expr: resets(cmass_fusion_frames_run_total[1h]) >= 3
         labels:
           severity: warning
         annotations:

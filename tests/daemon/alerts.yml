@@ -35,3 +35,29 @@ tests:
           - {labels: '{alertname="CmassNoBeacons", instance="deaf"}', value: 1}
           - {labels: '{alertname="CmassMissingFrames", instance="slow"}', value: 1}
           - {labels: '{alertname="CmassRestarting", instance="crashing"}', value: 1}
+
+  - interval: 1m
+    input_series:
+      - {series: 'cmass_fusion_warning{instance="mute", warning="broker_down"}', values: 1x1500}
+      - {series: 'cmass_fusion_warning{instance="blind", warning="sensor_silent"}', values: 1x1500}
+      - {series: 'cmass_fusion_lists_total{instance="deaf"}', values: 7x1500}
+      - {series: 'cmass_fusion_sensor_lists_total{instance="deaf"}', values: 0x1500}
+      - {series: 'cmass_fusion_frames_run_total{instance="slow"}', values: 0+590x1500}
+      - {series: 'cmass_fusion_frames_missed_total{instance="slow"}', values: 0+10x1500}
+      - {series: 'cmass_fusion_frames_run_total{instance="crashing"}', values: 0+600x1480 9 8 7 9+600x20}
+
+      - {series: 'cmass_fusion_frames_run_total{instance="well"}', values: 0+599x1480 0+599x20}
+      - {series: 'cmass_fusion_frames_missed_total{instance="well"}', values: 0+1x1500}
+      - {series: 'cmass_fusion_warning{instance="well", warning="no_lists"}', values: 1x1500}
+      - {series: 'cmass_fusion_warning{instance="well", warning="no_schedules"}', values: 0x1490 1x10}
+      - {series: 'cmass_fusion_lists_total{instance="well"}', values: 0x700 50x800}
+      - {series: 'cmass_fusion_sensor_lists_total{instance="well"}', values: 0x1500}
+    promql_expr_test:
+      - expr: count by (alertname, instance) (ALERTS{alertstate="firing"})
+        eval_time: 1500m
+        exp_samples:
+          - {labels: '{alertname="CmassFusionNotServing", instance="mute"}', value: 1}
+          - {labels: '{alertname="CmassFusionDegraded", instance="blind"}', value: 1}
+          - {labels: '{alertname="CmassFusionNoLists", instance="deaf"}', value: 1}
+          - {labels: '{alertname="CmassFusionMissingFrames", instance="slow"}', value: 1}
+          - {labels: '{alertname="CmassFusionRestarting", instance="crashing"}', value: 1}

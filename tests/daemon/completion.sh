@@ -19,3 +19,4 @@ expect scheduler.alpha set scheduler.al
 expect '' set scheduler.alpha ''
 expect "$(ctl vehicles | awk '$1 ~ /^[0-9]+$/ { print $1 }' | xargs)" explain ''
 test "${#COMPREPLY[@]}" -gt 1 || fail 'no stations were offered'
+expect 'status set' -s /nonexistent/fusion.sock s

@@ -64,10 +64,11 @@ static int read_reply(int fd, struct reply *reply)
     return reply->body ? read_exactly(fd, reply->body, reply->size) : ENOMEM;
 }
 
-static const char *advice(int error)
+static const char *advice(int error, bool fusion)
 {
     if (error == ENOENT || error == ECONNREFUSED)
-        return "; is it running, and with this control.socket?";
+        return fusion ? "; is it running, and with this fusion.socket?"
+                      : "; is it running, and with this control.socket?";
     return error == EACCES ? "; that takes root, or a member of the socket's group" : "";
 }
 
@@ -85,8 +86,12 @@ bool control_ask(const char *path, const char *line, unsigned timeout_s, struct 
         return true;
     free(reply->body);
     reply->body = NULL;
+    /* A daemon that does not answer can be told only by its socket's name. */
+    bool fusion = strstr(basename(path), "fusion") != NULL;
+    const char *name = fusion ? "cmass-fusion" : "cmassd";
     if (error == EAGAIN)
-        return fault_at(fault, NULL, 0, "no answer from cmassd at %s within %u s", path, timeout_s);
-    return fault_at(fault, NULL, 0, "can't reach cmassd at %s: %s%s", path, strerror(error),
-                    advice(error));
+        return fault_at(fault, NULL, 0, "no answer from %s at %s within %u s", name, path,
+                        timeout_s);
+    return fault_at(fault, NULL, 0, "can't reach %s at %s: %s%s", name, path, strerror(error),
+                    advice(error, fusion));
 }

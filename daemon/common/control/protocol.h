@@ -1,5 +1,5 @@
 /*
- * What cmassctl and cmassd say to each other, as cmassctl(8) describes it. A connection carries one
+ * What cmassctl and a daemon say to each other, as cmassctl(8) describes it. A connection carries one
  * request, "[--json] COMMAND [ARGUMENT...]\n", and one reply, "OUTCOME SIZE\n" and SIZE bytes.
  */
 #ifndef DAEMON_COMMON_CONTROL_PROTOCOL_H

@@ -33,15 +33,19 @@ logged_address() {
     sed -n "s|.*$1\(127[0-9.:]*\).*|\1|p" "$folder/log"
 }
 
+await_log() {
+    tries=0
+    until grep -q "$1" "$folder/log"; do
+        test $((tries += 1)) -lt 1000 || fail "never logged: $1"
+        sleep 0.02
+    done
+}
+
 write_config 127.0.0.1:0 127.0.0.1:0
 : >"$folder/log"
 "$BUILD_DIR/daemon/cmassd" -c "$folder/cmass.yaml" 2>>"$folder/log" &
 pid=$!
-tries=0
-until grep -q ready: "$folder/log"; do
-    test $((tries += 1)) -lt 1000 || fail 'cmassd did not start'
-    sleep 0.02
-done
+await_log ready:
 # shellcheck disable=SC2034
 url=http://$(logged_address http://)
 
