@@ -64,6 +64,7 @@ include tests/engine/local.mk
 include tests/tracker/local.mk
 include tests/config/local.mk
 include tests/daemon/local.mk
+include tests/fusion/local.mk
 include tests/trace/local.mk
 include tests/sim/local.mk
 include tests/lists/local.mk

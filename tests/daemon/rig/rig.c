@@ -199,9 +199,28 @@ int rig_run_list(const char *const *arguments)
     return reap(spawn(arguments, create("out"), create("err")));
 }
 
+pid_t rig_spawn_list(const char *const *arguments)
+{
+    int log = create("other");
+    return spawn(arguments, dup(log), log);
+}
+
+int rig_stop(pid_t pid, int signal)
+{
+    ck_assert_int_gt(pid, 0);
+    ck_assert_int_eq(kill(pid, signal), 0);
+    return reap(pid);
+}
+
+const char *rig_socket(void)
+{
+    return rig.is_fusion ? rig.settings.fusion.socket : rig.settings.control.socket;
+}
+
 void rig_launch(void)
 {
-    const char *program = rig_built(rig.faults ? "tests/daemon/cmassd-faulty" : "daemon/cmassd");
+    const char *plain = rig.is_fusion ? "daemon/cmass-fusion" : "daemon/cmassd";
+    const char *program = rig_built(rig.faults ? "tests/daemon/cmassd-faulty" : plain);
     rig.pid = spawn((const char *[]){program, "-c", rig_path("cmass.yaml"), NULL}, create("out"),
                     rig.stderr_fd ? dup(rig.stderr_fd) : create("log"));
 }
@@ -210,8 +229,7 @@ static bool answers(void)
 {
     struct reply reply;
     struct fault fault;
-    bool answered =
-        control_ask(rig.settings.control.socket, "status", RIG_PATIENCE_S, &reply, &fault);
+    bool answered = control_ask(rig_socket(), "status", RIG_PATIENCE_S, &reply, &fault);
     free(reply.body);
     if (!answered && waitpid(rig.pid, NULL, WNOHANG) != 0)
         ck_abort_msg("cmassd did not start: %.2000s", rig_read("log"));
@@ -226,9 +244,7 @@ void rig_start(void)
 
 int rig_end(int signal)
 {
-    ck_assert_int_gt(rig.pid, 0);
-    ck_assert_int_eq(kill(rig.pid, signal), 0);
-    int status = reap(rig.pid);
+    int status = rig_stop(rig.pid, signal);
     rig.pid = 0;
     return status;
 }
@@ -272,7 +288,7 @@ static struct reply ask(const char *command)
     snprintf(line, sizeof(line), "--json %s", command);
     struct reply reply;
     struct fault fault;
-    if (!control_ask(rig.settings.control.socket, line, RIG_PATIENCE_S, &reply, &fault))
+    if (!control_ask(rig_socket(), line, RIG_PATIENCE_S, &reply, &fault))
         ck_abort_msg("%s: %s; log: %.2000s", command, fault.text, rig_read("log"));
     return reply;
 }

@@ -23,6 +23,7 @@
 struct rig {
     char folder[64];
     struct settings settings; /* The external clock and no state, unless the test says otherwise. */
+    bool is_fusion;           /* The daemon is cmass-fusion, and not cmassd. */
     struct faults *faults;    /* NULL for the plain cmassd. */
     int stderr_fd;            /* If it is not 0, the daemon logs there and not to the file "log". */
     pid_t pid;
@@ -56,6 +57,14 @@ void rig_start(void);
 /* Sends the signal, and returns the exit status, or 128 and the signal that killed it. */
 int rig_end(int signal);
 
+/* Another program beside it, which logs to the file "other". */
+#define rig_spawn(...) rig_spawn_list((const char *[]){__VA_ARGS__, NULL})
+pid_t rig_spawn_list(const char *const *arguments);
+int rig_stop(pid_t pid, int signal);
+
+/* The daemon's control socket. */
+const char *rig_socket(void);
+
 /* With SIGSTOP, and returns once it has stopped. */
 void rig_freeze(void);
 void rig_thaw(void);
@@ -76,8 +85,7 @@ void rig_await_log(const char *text);
 
 /* Runs a program to its end, with its output in the files "out" and "err". Returns its status. */
 #define rig_run(...) rig_run_list((const char *[]){__VA_ARGS__, NULL})
-#define rig_cmassctl(...)                                                                          \
-    rig_run(rig_built("daemon/cmassctl"), "-s", rig.settings.control.socket, __VA_ARGS__)
+#define rig_cmassctl(...) rig_run(rig_built("daemon/cmassctl"), "-s", rig_socket(), __VA_ARGS__)
 int rig_run_list(const char *const *arguments);
 
 /* A command's answer as JSON, which holds until the next one. */

@@ -1,0 +1,19 @@
+check_LTLIBRARIES += tests/fusion/libair.la
+tests_fusion_libair_la_SOURCES = tests/fusion/air.c tests/fusion/air.h
+
+FUSION_TESTS = tests/fusion/check_fusion tests/fusion/daemon_test tests/fusion/broker_test
+check_PROGRAMS += $(FUSION_TESTS)
+TESTS += $(FUSION_TESTS)
+
+tests_fusion_check_fusion_SOURCES = tests/fusion/unit.c tests/fusion/unit.h \
+	tests/fusion/frames.c tests/fusion/inclusion.c tests/fusion/intake.c tests/fusion/output.c \
+	tests/fusion/sensor.c
+tests_fusion_check_fusion_LDADD = tests/fusion/libair.la $(FUSION_LIBS) $(BASE_LIBS) \
+	tests/support/liballocations.la $(TEST_LIBS)
+tests_fusion_check_fusion_LDFLAGS = $(AM_LDFLAGS) $(WRAP_ALLOCATIONS)
+
+FUSION_RIG = tests/fusion/rig.c tests/fusion/rig.h
+tests_fusion_daemon_test_SOURCES = tests/fusion/daemon_test.c $(FUSION_RIG)
+tests_fusion_daemon_test_LDADD = tests/fusion/libair.la $(RIG_LIBS)
+tests_fusion_broker_test_SOURCES = tests/fusion/broker_test.c $(FUSION_RIG)
+tests_fusion_broker_test_LDADD = tests/fusion/libair.la $(RIG_LIBS)
