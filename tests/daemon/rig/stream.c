@@ -13,7 +13,7 @@ void stream_start_with_http(void)
 {
     rig_configure("http.listen", "127.0.0.1:0");
     rig_start();
-    rig_await_log("the live map is at");
+    rig_await_log("http://");
     char text[ADDRESS_TEXT_SIZE];
     ck_assert_int_eq(sscanf(strstr(rig_read("log"), "http://"), "http://%40[^/]", text), 1);
     ck_assert_ptr_null(address_parse(text, &rig.settings.http.listen));
