@@ -70,7 +70,8 @@ enum drop format_read_sae(struct bytes bytes, struct reading *reading)
 enum drop format_read_json(struct bytes text, struct reading *reading)
 {
     enum drop drop = DROP_UNKNOWN_MESSAGE;
-    for (size_t i = 0; i < COUNT_OF(formats) && drop == DROP_UNKNOWN_MESSAGE; i++)
+    /* What is malformed to one reader may be the next one's own. */
+    for (size_t i = 0; i < COUNT_OF(formats) && !reading->format; i++)
         if (formats[i]->read_json && is_wanted(formats[i], reading))
             drop = formats[i]->read_json(text, reading);
     return drop;

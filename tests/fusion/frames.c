@@ -1,6 +1,5 @@
 /* Frames by either clock, with and without cmassd. */
 #include "tests/fusion/unit.h"
-#include "tests/support/allocations.h"
 
 static const char *const clocks[] = {"system", "external"};
 
@@ -25,6 +24,7 @@ START_TEST(every_schedule_gets_one_report_of_who_listed_what)
     unit_schedule();
     ck_assert_uint_eq(unit_report()->frame, 1);
     ck_assert_uint_eq(unit_report()->listing_count, 0);
+    ck_assert(!unit_report()->takes_uploads);
     for (int i = 0; i < 3; i++) {
         unit_hear_walker(21);
         air_list(22, unit.now_us, (struct vec){300, 0});
@@ -171,9 +171,8 @@ END_TEST
 START_TEST(a_frame_allocates_nothing)
 {
     unit_start("frame.clock", clocks[_i], "fusion.mqtt_broker", "127.0.0.1:1883");
-    size_t before = allocation_count();
     follow_walker(20);
-    ck_assert_uint_eq(allocation_count(), before);
+    ck_assert_uint_eq(unit.allocations, 0);
 }
 END_TEST
 

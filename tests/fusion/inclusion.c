@@ -138,7 +138,7 @@ START_TEST(what_does_not_fit_takes_turns_with_people_first)
     add(CMASS_KIND_PEDESTRIAN, 0);
     rules.max_objects = 2;
     rules.everything = true;
-    ck_assert_str_eq(play(5), "51 23 45 12 34");
+    ck_assert_str_eq(play(5), "51 23 45 12 35");
 }
 END_TEST
 

@@ -1,6 +1,7 @@
 #include "tests/fusion/unit.h"
 
 #include "config/config.h"
+#include "tests/support/allocations.h"
 
 #include <string.h>
 
@@ -64,7 +65,9 @@ TCase *unit_case(const char *name)
 
 void unit_hear(enum fusion_port port, const struct packet *packet)
 {
+    size_t before = allocation_count();
     fusion_receive(unit.fusion, port, &unit.source, packet->bytes, packet->size, unit.now_us);
+    unit.allocations += allocation_count() - before;
 }
 
 void unit_hear_text(enum fusion_port port, const char *text)
