@@ -35,6 +35,6 @@ const struct packet *air_crowd(int first, int count);
 const struct v2x_list *air_read(const void *bytes, size_t size, uint64_t now_us);
 
 /* How many of a unit's objects are of that kind, and within a metre of the place. */
-int air_count(const struct v2x_list *list, enum cmass_kind kind, struct vec place);
+int air_count(const struct v2x_list *heard, enum cmass_kind kind, struct vec place);
 
 #endif

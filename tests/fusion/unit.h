@@ -26,7 +26,7 @@ struct unit {
     uint64_t now_us;
     struct address source;
     bool sends_fail;
-    size_t allocations; /* By the fusion, in unit_hear(). */
+    size_t allocations;          /* By the fusion, in unit_hear(). */
     struct sent sent[MOST_SENT]; /* Since the last frame began. */
     size_t sent_count;
 };

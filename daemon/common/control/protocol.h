@@ -1,6 +1,6 @@
 /*
- * What cmassctl and a daemon say to each other, as cmassctl(8) describes it. A connection carries one
- * request, "[--json] COMMAND [ARGUMENT...]\n", and one reply, "OUTCOME SIZE\n" and SIZE bytes.
+ * What cmassctl and a daemon say to each other, as cmassctl(8) describes it. A connection carries
+ * one request, "[--json] COMMAND [ARGUMENT...]\n", and one reply, "OUTCOME SIZE\n" and SIZE bytes.
  */
 #ifndef DAEMON_COMMON_CONTROL_PROTOCOL_H
 #define DAEMON_COMMON_CONTROL_PROTOCOL_H
