@@ -66,7 +66,7 @@ static void apply_reports(struct engine *engine)
         engine->counters.reports++;
         trust_note_report(engine, &report, recent);
         doubt_note_report(engine, &report);
-        health_note_report(engine, &report, recent->had_grants && report.takes_uploads);
+        health_note_report(engine, &report, recent->had_grants && !report.ignores_uploads);
     }
 }
 

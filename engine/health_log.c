@@ -87,7 +87,7 @@ void health_note_report(struct engine *engine, const struct cmass_report *report
     log->tracker_epoch = report->tracker_epoch;
     log->tracks_jumped = tracks_jumped;
     health_note(engine, EVENT_REPORT);
-    if (any_upload_came(engine, report) || !report->takes_uploads)
+    if (any_upload_came(engine, report) || report->ignores_uploads)
         log->fruitless_reports = 0;
     else if (had_grants)
         log->fruitless_reports++;

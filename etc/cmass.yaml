@@ -21,15 +21,16 @@ radio:
   cam_listen: off        # ADDRESS:PORT for ETSI CAMs
   allow: [loopback, private, link-local]   # also prefixes such as 100.64.0.0/10, or any
   pull_to: source        # or the ADDRESS:PORT of a radio that transmits the requests
-  bandwidth_mhz: 8       # the budget of a frame
-  sharing: frequency     # time: slots on the whole band, for a radio without sub-bands
-  granule_hz: 1          # a grant is a whole multiple of this
+  profile: ideal         # the paper's radio. A real one is ip, its-g5 or sidelink
+  bandwidth_mhz: 8       # ideal: the budget of a frame. its-g5, sidelink: the channel's width
+  rate_mbit: auto        # ip: of all uploads together. its-g5: one fixed rate
+  channel_share: 0.3     # its-g5, sidelink: the most of the channel that uploads take
+  max_duty: 0.03         # the same for one station
   tx_power_dbm: 23
   noise_density_dbm_hz: -174
   noise_figure_db: 9
   link_margin_db: 0      # raise it if uploads are lost
-  link_adaptation: on    # smooths gains, and widens the margin of a link that fails
-  max_bits_per_hz: off   # your radio's ceiling; off is Shannon's formula alone
+  link_adaptation: on    # smooths gains, and learns which margin pays
   range_m: 150           # vehicles further away are not asked
 
 payload:                 # an upload is overhead_bytes + bytes_per_m2 x the area asked for
@@ -55,6 +56,7 @@ weights:                 # how much an object matters
 frame:
   period_ms: 100
   upload_ms:             # the time for an upload; empty: the period
+  lead_ms: auto          # from the frame's start to the first moment at which a vehicle sends
   clock: system          # external: a simulator's Ticks run the frames
 
 perception:

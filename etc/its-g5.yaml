@@ -1,7 +1,7 @@
-# A roadside unit on one 10 MHz ITS-G5 channel at 6 Mbit/s.
+# A roadside unit on one 10 MHz ITS-G5 channel, with CAMs and CPMs on another.
 #
-# A frame of 100 ms then carries 75 kB at most. The whole disc takes 192 kB, so it never fits, and a
-# tile of 4 m takes 200 bytes. Only vehicles whose Beacons accept tiles can be granted.
+# Congestion control lets a vehicle send 2 to 5 kB a frame. The whole disc takes 192 kB, and a tile of
+# 4 m takes 200 bytes. The unit and the vehicles need clocks from GNSS.
 
 site:
   latitude: 49.0094      # put your antenna's place here: CAMs are in WGS84
@@ -12,17 +12,15 @@ scheduler:
   policy: forecast
   grants: tiles
 
-frame:
-  upload_ms: 60          # leaves the rest of the channel's time to other traffic, and to headers
-
 radio:
+  profile: its-g5
+  bandwidth_mhz: 10
+  rate_mbit: auto              # or 6, if the vehicles' radios can't change their rate by packet
+  channel_share: 0.3           # lower these two if other traffic uses the channel
+  max_duty: 0.03
+  header_bytes: 80             # add about 100 if packets are signed
   cam_listen: 127.0.0.1:4743   # where the radio stack forwards the CAMs that it hears
   pull_to: source              # or the ADDRESS:PORT at which that stack takes what it must transmit
-  bandwidth_mhz: 10
-  max_bits_per_hz: 0.6         # 6 Mbit/s: QPSK at rate 1/2
-  sharing: time                # the radio can't split its channel, so grants are slots
-  guard_us: 200                # needs clocks from GNSS, on the unit too
-  link_margin_db: 3
 
 payload:
   overhead_bytes: 200

@@ -1,5 +1,5 @@
 exampledir = $(docdir)/examples
-dist_example_DATA = etc/cmass.yaml etc/its-g5.yaml
+dist_example_DATA = etc/cmass.yaml etc/ideal.yaml etc/ip.yaml etc/its-g5.yaml etc/sidelink.yaml
 
 installed_config = $(DESTDIR)$(sysconfdir)/cmass/cmass.yaml
 

@@ -31,7 +31,7 @@ static const struct key keys[] = {
 
     {"frame.period_ms", AT(params.period_us), "100", SCALED(1, 10000, 1e3), RESTART},
     {"frame.upload_ms", AT(params.upload_us), "", SCALED(0.1, 10000, 1e3), OR("")},
-    {"frame.lead_ms", AT(params.lead_ms), "auto", REAL(0, 10000), OR("auto"),
+    {"frame.lead_ms", AT(params.lead_ms), "auto", REAL(0, 1000), OR("auto"),
         .flags = KEY_UNSET_IS_NAN},
     {"frame.clock", AT(frame.clock), "system", CHOICE("system", "external"), RESTART},
 

@@ -228,7 +228,7 @@ static struct cmass_report assemble(struct assembly *assembly, uint32_t parts)
         whole.delivered_count = part.delivered_count;
         whole.detection_count += part.detection_count;
         whole.pairs_replayed = whole.pairs_replayed && part.pairs_replayed;
-        whole.takes_uploads = whole.takes_uploads && part.takes_uploads;
+        whole.ignores_uploads = whole.ignores_uploads || part.ignores_uploads;
         if (part.tracker_epoch)
             whole.tracker_epoch = part.tracker_epoch;
         whole.unused_count = gather(assembly->unused, whole.unused_count, part.unused,

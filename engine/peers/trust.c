@@ -66,7 +66,7 @@ void trust_note_report(struct engine *engine, const struct cmass_report *report,
 {
     prove(engine, report->frame, report->delivered, report->delivered_count);
     prove(engine, report->frame, report->unused, report->unused_count);
-    if (recent->trial_share == 0 || !report->takes_uploads)
+    if (recent->trial_share == 0 || report->ignores_uploads)
         return;
     uint32_t bit = 1U << (recent - engine->recent);
     bool wasted = false;

@@ -256,7 +256,7 @@ static enum drop read_report(struct arena *arena, const Cmass__V1__ReplayReport 
                                             .listing_count = wire->n_listing,
                                             .receipts = receipts,
                                             .receipt_count = wire->n_receipts,
-                                            .takes_uploads = wire->takes_uploads},
+                                            .ignores_uploads = wire->ignores_uploads},
                                  .part = wire->part,
                                  .parts = wire->parts};
     enum drop drop = DROP_NONE;

@@ -299,8 +299,8 @@ static Cmass__V1__ReplayReport *fill_report(struct arena *arena, Cmass__V1__Repl
     }
     if (!report->pairs_replayed)
         SET(wire, pairs_replayed, false);
-    if (!report->takes_uploads)
-        SET(wire, takes_uploads, false);
+    if (report->ignores_uploads)
+        SET(wire, ignores_uploads, true);
     if (report->tracker_epoch)
         SET(wire, tracker_epoch, report->tracker_epoch);
     wire->n_listing = report->listing_count;

@@ -92,7 +92,7 @@ START_TEST(a_budget_that_no_grant_fits_is_warned_of)
     notes = warnings_of("radio: {sharing: time, granule_hz: 9000000}");
     ck_assert_str_eq(notes.text, "");
     notes = warnings_of("radio: {sharing: time, max_bits_per_hz: 2, bandwidth_mhz: 7.69}");
-    assert_holds(notes.text, "7.697 MHz");
+    assert_holds(notes.text, "9.055 MHz"); /* Slots wait 15 ms for their request. */
     notes = warnings_of("");
     ck_assert_str_eq(notes.text, "");
 }

@@ -212,8 +212,9 @@ START_TEST(the_library_takes_both_ends_of_every_range)
     for (size_t i = 0; key_at(i); i++) {
         const struct key *key = key_at(i);
         for (int end = 0; end < 2 && key->high > key->low; end++) {
-            struct settings settings = settings_of("site: {latitude: 0, longitude: 0}\nscheduler: "
-                                                   "{max_stations: 4, max_tracks: 4}");
+            struct settings settings =
+                settings_of("site: {latitude: 0, longitude: 0}\nscheduler: "
+                            "{max_stations: 4, max_tracks: 4}\nframe: {period_ms: 2000}");
             struct fault fault;
             char text[NUMBER_TEXT_SIZE];
             number_format(end ? key->high : key->low, text);

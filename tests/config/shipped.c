@@ -18,20 +18,24 @@ START_TEST(the_example_holds_the_defaults)
 }
 END_TEST
 
-START_TEST(on_its_g5_tiles_fit_and_a_whole_region_does_not)
+START_TEST(each_profile_has_an_example_in_which_tiles_fit_and_a_whole_region_does_not)
 {
+    static const char *const FILES[] = {[CMASS_PROFILE_IDEAL] = "etc/ideal.yaml",
+                                        [CMASS_PROFILE_IP] = "etc/ip.yaml",
+                                        [CMASS_PROFILE_ITS_G5] = "etc/its-g5.yaml",
+                                        [CMASS_PROFILE_SIDELINK] = "etc/sidelink.yaml"};
     struct settings settings;
     struct fault fault;
     struct notes notes = {""};
-    ck_assert_msg(config_load(&settings, project_file("etc/its-g5.yaml"), &fault), "%s",
-                  fault.text);
-    ck_assert(settings.radio.bandwidth_hz * settings.params.max_bits_per_hz == 6e6);
+    ck_assert_msg(config_load(&settings, project_file(FILES[_i]), &fault), "%s", fault.text);
+    ck_assert_int_eq(settings.params.profile, _i);
     config_warnings(&settings, take_note, &notes);
     ck_assert_str_eq(notes.text, "");
 
     ck_assert(config_set(&settings, "scheduler.grants", "region", &fault));
     config_warnings(&settings, take_note, &notes);
-    assert_holds(notes.text, "no grant can ever fit");
+    assert_holds(notes.text,
+                 _i == CMASS_PROFILE_IDEAL ? "no grant can ever fit" : "only a part of the region");
 }
 END_TEST
 
@@ -76,6 +80,7 @@ TCase *shipped_cases(void)
     TCase *cases = tcase_create("shipped");
     tcase_add_test(cases, the_example_holds_the_defaults);
     tcase_add_test(cases, the_man_page_has_every_key_with_its_default_and_range);
-    tcase_add_test(cases, on_its_g5_tiles_fit_and_a_whole_region_does_not);
+    tcase_add_loop_test(
+        cases, each_profile_has_an_example_in_which_tiles_fit_and_a_whole_region_does_not, 0, 4);
     return cases;
 }

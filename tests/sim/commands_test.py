@@ -110,10 +110,10 @@ class Compare(SimTest):
         self.assertLess(known["kb_per_frame"]["cropped"], known["kb_per_frame"]["cmass"])
 
     def test_the_budget_follows_its_cycle(self):
-        """With one bit a hertz, a grant costs 15.4 MHz: two fit, then one, then none."""
+        """With one bit a hertz, a band costs 15.4 MHz and a slot 18.1: two fit, one, none."""
         for sharing in "frequency", "time":
             result = self.json("compare", *TOWN, "--frames", "60", "--cov-share", "1", "--mhz",
-                               "32", "--max-bits-per-hz", "1", "--budget-cycle", "1,0.5,0.1",
+                               "38", "--max-bits-per-hz", "1", "--budget-cycle", "1,0.5,0.1",
                                "--budget-hold", "1", "--policies", "cmass,closest", "--set",
                                f"radio.sharing={sharing}")
             self.assertEqual(result["grants"], {"cmass": [1], "closest": [1]})

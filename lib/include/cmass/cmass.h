@@ -303,12 +303,12 @@ struct cmass_report {
     size_t listing_count;
     const struct cmass_receipt *receipts;
     size_t receipt_count;
-    bool takes_uploads; /* False: nobody listens for uploads, so none counts as lost. */
+    bool ignores_uploads; /* Nobody listens for uploads, so none counts as lost. */
 };
 
 #define CMASS_REPORT_INIT                                                                          \
     {                                                                                              \
-        .size = sizeof(struct cmass_report), .pairs_replayed = true, .takes_uploads = true         \
+        .size = sizeof(struct cmass_report), .pairs_replayed = true                                \
     }
 
 /* Reports may come late and in any order: an older one never overwrites what a newer one said. */

@@ -49,7 +49,7 @@ void uploads_judge(struct model *model, const struct cmass_report *report, uint3
 
     FOR_EACH_SLOT (slot, &model->station_slots) {
         station = &model->stations[slot];
-        if (station->awaited & history_at(age) && report->takes_uploads)
+        if (station->awaited & history_at(age) && !report->ignores_uploads)
             judge(model, station, age);
         station->awaited &= ~history_at(age);
         station->outcome = (struct upload_outcome){0};
