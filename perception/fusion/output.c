@@ -178,7 +178,7 @@ void fusion_report(struct fusion *fusion, const struct schedule_part *schedule,
     report.frame = schedule->frame;
     report.tracker_epoch = fusion->epoch;
     report.pairs_replayed = false;
-    report.takes_uploads = false;
+    report.ignores_uploads = true;
     report.listing = frame->listing;
     report.listing_count = frame->listing_count;
     report.detections = fusion->detections;
