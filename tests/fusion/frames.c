@@ -24,7 +24,7 @@ START_TEST(every_schedule_gets_one_report_of_who_listed_what)
     unit_schedule();
     ck_assert_uint_eq(unit_report()->frame, 1);
     ck_assert_uint_eq(unit_report()->listing_count, 0);
-    ck_assert(!unit_report()->takes_uploads);
+    ck_assert(unit_report()->ignores_uploads);
     for (int i = 0; i < 3; i++) {
         unit_hear_walker(21);
         air_list(22, unit.now_us, (struct vec){300, 0});
