@@ -74,6 +74,7 @@ struct scene_result {
     size_t faint_count;
     const struct scene_fit *fits; /* One for each view that was taken, in their order. */
     size_t view_count;
+    uint64_t background_resets; /* How often the pole's sweep has ceased to fit what was learned. */
 };
 
 struct scene;
