@@ -26,7 +26,7 @@ def output_of(*command, **options):
 
 
 def seeded_capture(folder):
-    lines = output_of(f"{BUILD}/tests/proto/seeded-cams", "7", "8").splitlines()
+    lines = output_of(f"{BUILD}/tests/proto/seeded-messages", "cam", "7", "8").splitlines()
     dump = "".join(f"0 {bytes.fromhex(line.split()[0]).hex(' ')}\n" for line in lines)
     output_of("text2pcap", "-", f"{folder}/cams.pcap", input=dump)
     return f"{folder}/cams.pcap"

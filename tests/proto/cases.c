@@ -6,5 +6,6 @@ Suite *test_suite(void)
     suite_add_tcase(suite, address_cases());
     suite_add_tcase(suite, codec_cases());
     suite_add_tcase(suite, cam_cases());
+    suite_add_tcase(suite, message_cases());
     return suite;
 }

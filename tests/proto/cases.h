@@ -7,5 +7,6 @@
 TCase *address_cases(void);
 TCase *codec_cases(void);
 TCase *cam_cases(void);
+TCase *message_cases(void);
 
 #endif

@@ -27,6 +27,7 @@ enum {
     LENGTH,
     LENGTH_VALUE,
     WIDTH,
+    CPM,
 };
 
 static const struct json_path paths[] = {
@@ -49,6 +50,7 @@ static const struct json_path paths[] = {
     {VEHICLE, "vehicleLength", LENGTH},
     {LENGTH, "vehicleLengthValue", LENGTH_VALUE},
     {VEHICLE, "vehicleWidth", WIDTH},
+    {JSON_ROOT, "cpmContainers", CPM}, /* As we write one, without a header. */
 };
 
 static uint32_t measure(struct json *json, int node, double scale, uint32_t unavailable)
@@ -64,10 +66,11 @@ static uint32_t whole(struct json *json, int node, int64_t most, uint32_t absent
 enum drop cam_read_json(struct bytes text, struct reading *reading)
 {
     struct json json = {.paths = paths, .path_count = COUNT_OF(paths)};
-    if (!json_scan(&json, text) || !json.present[JSON_FIELDS])
+    if (!json_scan(&json, text))
         return DROP_MALFORMED;
     if (!json.present[CAM])
-        return DROP_UNKNOWN_MESSAGE;
+        return json.present[JSON_FIELDS] || json.present[CPM] ? DROP_UNKNOWN_MESSAGE
+                                                              : DROP_MALFORMED;
     struct cam cam = {.version = json_version(&json, &cam_format)};
     if (!cam.version && !json.unsound)
         return DROP_UNKNOWN_MESSAGE;

@@ -30,9 +30,10 @@ static struct containers find_containers(struct bit_reader reader, bool extensib
     }
     if (extended)
         skip_extensions(&reader);
-    found.oddities = reader.failed || known == 0
-                         ? NO_FIT
-                         : (known < found.count) + (at_padding(reader) ? 0U : 2U);
+    /* A foreign container and spare bytes together are how another dialect's cut message looks. */
+    bool foreign = known < found.count, spare = !at_padding(reader);
+    found.oddities =
+        reader.failed || known == 0 || (foreign && spare) ? NO_FIT : foreign + 2U * spare;
     return found;
 }
 
