@@ -18,7 +18,7 @@ site:
 
 radio:
   listen: 0.0.0.0:4740   # beacons; quote IPv6: "[::]:4740", "[fe80::1%wave0]:4740"
-  cam_listen: off        # ADDRESS:PORT for ETSI CAMs
+  cam_listen: off        # ADDRESS:PORT for CAMs, BSMs and PSMs
   allow: [loopback, private, link-local]   # also prefixes such as 100.64.0.0/10, or any
   pull_to: source        # or the ADDRESS:PORT of a radio that transmits the requests
   profile: ideal         # the paper's radio. A real one is ip, its-g5 or sidelink
