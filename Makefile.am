@@ -61,6 +61,7 @@ include tests/support/local.mk
 include tests/lib/local.mk
 include tests/proto/local.mk
 include tests/engine/local.mk
+include tests/points/local.mk
 include tests/tracker/local.mk
 include tests/config/local.mk
 include tests/daemon/local.mk

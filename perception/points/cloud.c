@@ -41,7 +41,7 @@ void cloud_scale_intensity(struct cloud *cloud)
         above_one += cloud->points[i].intensity > 1;
         above_byte += cloud->points[i].intensity > 255;
     }
-    float full = above_byte * 100 > cloud->count ? 65535 : above_one ? 255 : 1;
+    float full = above_byte * 100 > cloud->count ? 65535.0f : above_one ? 255.0f : 1.0f;
     for (size_t i = 0; i < cloud->count; i++) {
         float share = cloud->points[i].intensity / full;
         cloud->points[i].intensity = share > 0 ? lesser_f(share, 1) : 0;

@@ -40,6 +40,7 @@ struct cloud {
     bool has_pose;
     struct pose pose; /* Takes the points to the local plane. */
     uint64_t time_us; /* When the sweep ended. 0: unknown. */
+    uint32_t span_us; /* The points came evenly, in their order, within so long. 0: at once. */
 };
 
 /* NULL when out of memory. Memory is touched only as far as it is used. */

@@ -8,7 +8,7 @@
 #define GROUND_REACH_M 128
 
 /* What packing keeps of a sweep when it leaves the ground out: the heights of road users. */
-#define GROUND_BAND_LOW_M 0.25f
+#define GROUND_BAND_LOW_M 0.3f
 #define GROUND_BAND_HIGH_M 3.0f
 
 struct ground;

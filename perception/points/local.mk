@@ -1,5 +1,9 @@
 noinst_LTLIBRARIES += perception/points/libpoints.la
 perception_points_libpoints_la_SOURCES = \
+	perception/pack/coder.h perception/pack/odds.c perception/pack/odds.h \
+	perception/pack/pack.c perception/pack/pack.h perception/pack/packer.h \
+	perception/pack/plan.c perception/pack/tile.c perception/pack/tile.h perception/pack/unpack.c \
+	perception/points/crop.c perception/points/crop.h \
 	perception/points/cloud.c perception/points/cloud.h \
 	perception/points/formats.h perception/points/kitti.c \
 	perception/points/ground.c perception/points/ground.h \

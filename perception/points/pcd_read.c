@@ -333,7 +333,7 @@ static bool read_data(struct reader *reader)
         return read_ascii(reader);
     if (!compressed && strcasecmp(reader->data, "binary") != 0)
         return FAIL(reader, "DATA must be ascii, binary or binary_compressed");
-    if (reader->points > CLOUD_MAX_FILE / reader->point_bytes)
+    if ((double)reader->points * (double)reader->point_bytes > (double)CLOUD_MAX_FILE)
         return FAIL(reader, "its points take more than %zu MiB", CLOUD_MAX_FILE >> 20);
     size_t size = (size_t)reader->points * reader->point_bytes;
     reader->line_number = 0;
