@@ -134,16 +134,16 @@ enum drop cpm_check_version(uint64_t version);
 enum drop cpm_set_reference(struct reading *reading, uint64_t time_ms, int32_t latitude_e7,
                             int32_t longitude_e7, int32_t radius_cm);
 void cpm_set_heading(struct v2x_list *list, int32_t heading_ddeg);
-void cpm_add_object(struct v2x_list *list, const struct cpm_object *object);
-void cpm_add_sector(struct v2x_list *list, struct cpm_sector sector);
+void cpm_add_object(struct v2x_list *list, const struct cpm_object *from);
+void cpm_add_sector(struct v2x_list *list, struct cpm_sector from);
 
 /* Notes one of an object's classes: the likeliest gives its kind. */
 void cpm_add_class(struct cpm_object *object, enum cmass_kind kind, int32_t percent);
 enum cmass_kind kind_of_vru(int profile);
 
 /* False for an object that is too far off. */
-bool cpm_object_of(const struct v2x_object *object, struct cpm_object *out);
-struct cpm_sector cpm_sector_of(const struct v2x_sector *sector);
+bool cpm_object_of(const struct v2x_object *from, struct cpm_object *object);
+struct cpm_sector cpm_sector_of(const struct v2x_sector *from);
 struct cpm_segment cpm_segment_of(const struct v2x_list *list, bool utc);
 
 enum drop cpm_read(struct bit_reader *reader, struct reading *reading);
