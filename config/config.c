@@ -108,7 +108,7 @@ static bool change(struct settings *settings, const struct key *key, const char 
     if (literal && !strchr("\"'", value[0]) && strcmp(value, "~") != 0 &&
         strcmp(value, "null") != 0)
         return value_parse(key, value, folder, settings, fault);
-    if (key->kind == KEY_ALLOW && !strchr("[\"'", value[0]))
+    if (key_is_list(key) && !strchr("[\"'", value[0]))
         return value_parse(key, value, folder, settings, fault);
 
     struct document document = {.folder = folder, .text = strdup(value)};

@@ -66,7 +66,7 @@ struct config_entry {
     const char *key;
     enum config_type type;
     double number;
-    char text[4096];
+    char text[SETTINGS_MAX_PEERS * ADDRESS_TEXT_SIZE];
 };
 
 /* The keys in the order of the printout, section by section. False past the last. */

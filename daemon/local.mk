@@ -26,7 +26,8 @@ noinst_LTLIBRARIES += daemon/libdaemon.la
 daemon_libdaemon_la_SOURCES = \
 	daemon/scheduler/commands.c daemon/scheduler/commands.h \
 	daemon/scheduler/driver.c daemon/scheduler/driver.h \
-	daemon/scheduler/server.c daemon/scheduler/server.h
+	daemon/scheduler/server.c daemon/scheduler/server.h \
+	daemon/scheduler/turn.c daemon/scheduler/turn.h
 include daemon/scheduler/store/local.mk
 daemon_libdaemon_la_LIBADD = daemon/libcommon.la $(SQLITE_LIBS) $(ZLIB_LIBS)
 

@@ -6,6 +6,7 @@
 #include "engine/health_log.h"
 #include "engine/input/beacon_queue.h"
 #include "engine/input/report_queue.h"
+#include "engine/neighbours/sharing.h"
 #include "engine/outbox.h"
 #include "engine/peers/roster.h"
 #include "engine/recording/recorder.h"
@@ -60,6 +61,7 @@ struct engine {
     struct recent_frame recent[CMASS_REPORT_FRAMES];
     struct roster roster;
     struct outbox outbox;
+    struct neighbourhood *neighbourhood; /* NULL without neighbours.listen. */
 
     struct beacon_queue beacons;
     uint32_t beacons_read; /* Since the last frame. */

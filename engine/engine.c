@@ -11,7 +11,8 @@ static bool make_tables(struct engine *engine)
     engine->envelope = malloc(CODEC_MAX_MESSAGE);
     return engine->codec && engine->envelope && roster_init(&engine->roster, max_stations) &&
            outbox_init(&engine->outbox, max_stations) &&
-           beacon_queue_init(&engine->beacons, max_stations) && report_queue_init(&engine->reports);
+           beacon_queue_init(&engine->beacons, max_stations) &&
+           report_queue_init(&engine->reports) && sharing_init(engine);
 }
 
 enum cmass_result engine_new(const struct settings *settings, engine_send_fn *send, void *context,
@@ -45,6 +46,7 @@ void engine_free(struct engine *engine)
     if (!engine)
         return;
     recorder_free(&engine->recorder);
+    free(engine->neighbourhood);
     free(engine->envelope);
     report_queue_free(&engine->reports);
     beacon_queue_free(&engine->beacons);
@@ -64,6 +66,8 @@ enum cmass_result engine_configure(struct engine *engine, const struct settings 
     if (result != CMASS_OK)
         return result;
     engine->settings = *settings;
+    if (engine->neighbourhood)
+        neighbourhood_survey(engine->neighbourhood);
     record_settings(engine);
     return CMASS_OK;
 }
@@ -94,6 +98,7 @@ void engine_forget_run(struct engine *engine)
     roster_clear(&engine->roster);
     report_queue_clear(&engine->reports);
     engine->outbox.parts_size = 0;
+    engine_resumed(engine);
     health_start_run(engine);
 }
 
@@ -185,6 +190,7 @@ void engine_count_frame_time(struct engine *engine, uint64_t duration_us)
 {
     frame_times_add(&engine->frame_times, duration_us);
     uint32_t lead_us = radio_lead_us(&engine->settings.params);
+    lead_us = engine_request_us(engine) ? engine_request_us(engine) : lead_us;
     if (lead_us && duration_us > lead_us && engine->settings.frame.clock == FRAME_CLOCK_SYSTEM &&
         engine->recent[engine_frame_slot(engine)].had_grants) {
         engine->counters.frames_late++;

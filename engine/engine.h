@@ -19,6 +19,7 @@ enum engine_port {
     PORT_RADIO,
     PORT_CAM,
     PORT_PERCEPTION,
+    PORT_NEIGHBOURS,
 };
 
 /* Sends one datagram from that socket. It must not call the engine. False counts a failed send. */
@@ -61,6 +62,15 @@ bool engine_last_frame(const struct engine *engine, uint64_t *frame, uint64_t *t
 
 /* The system clock has jumped by step_us, and no time has passed because of it. */
 void engine_clock_stepped(struct engine *engine, int64_t step_us);
+
+/* After a restart, and before any recording: what was saved may not be all that it has promised. */
+void engine_resumed(struct engine *engine);
+
+/*
+ * While a frame sends, and after it: how long after the frame's start its requests are to be on the
+ * air, to take turns with the neighbours'. 0: at once. The owner of the clock holds them back.
+ */
+uint32_t engine_request_us(const struct engine *engine);
 
 /* For lib/inspect.h and lib/study.h. Input must go through the engine. */
 struct cmass *engine_scheduler(const struct engine *engine);

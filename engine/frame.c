@@ -116,6 +116,7 @@ static bool run_frame(struct engine *engine, uint64_t frame, uint64_t time_us,
     apply_reports(engine);
     uint64_t elapsed_us = advance(engine, frame, time_us);
     uint32_t budget_hz = apply_budget(engine);
+    sharing_open_frame(engine);
     admission_run(engine);
     doubt_judge(engine);
     struct pull_sizes longest = {outbox_longest_pull(engine, false),
@@ -133,6 +134,7 @@ static bool run_frame(struct engine *engine, uint64_t frame, uint64_t time_us,
             !address_equal(announce, &settings->perception.announce))
             outbox_send_schedule(engine, &settings->perception.announce);
         trust_note_schedule(engine, schedule);
+        sharing_close_frame(engine);
         count_frame(engine, schedule);
     }
 

@@ -30,6 +30,9 @@ static const char *const names[WARNING_COUNT] = {
     [WARNING_INPUT_DROPPED] = "input_dropped",
     [WARNING_UPLOADS_LOST] = "uploads_lost",
     [WARNING_REQUESTS_LATE] = "requests_late",
+    [WARNING_NEIGHBOUR_SILENT] = "neighbour_silent",
+    [WARNING_NEIGHBOUR_CLOCK] = "neighbour_clock",
+    [WARNING_NEIGHBOUR_DIFFERS] = "neighbour_differs",
     [WARNING_SNAPSHOTS_FAILING] = "snapshots_failing",
     [WARNING_STATE_NOT_RESTORED] = "state_not_restored",
     [WARNING_RECORDER_FAILING] = "recorder_failing",
@@ -250,7 +253,8 @@ static void check_sockets(const struct engine *engine, struct health *health)
 {
     static const char *const keys[] = {[PORT_RADIO] = "radio.listen",
                                        [PORT_CAM] = "radio.cam_listen",
-                                       [PORT_PERCEPTION] = "perception.listen"};
+                                       [PORT_PERCEPTION] = "perception.listen",
+                                       [PORT_NEIGHBOURS] = "neighbours.listen"};
     health_check_sockets(health, WARNING_INPUT_DROPPED, keys, engine->health.sockets,
                          COUNT_OF(keys));
 }
@@ -267,4 +271,5 @@ void health_check(const struct engine *engine, struct health *health)
     check_uploads(engine, health);
     check_load(engine, health);
     check_sockets(engine, health);
+    health_check_neighbours(engine, health);
 }

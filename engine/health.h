@@ -23,6 +23,9 @@ enum warning {
     WARNING_INPUT_DROPPED,
     WARNING_UPLOADS_LOST,
     WARNING_REQUESTS_LATE,
+    WARNING_NEIGHBOUR_SILENT,
+    WARNING_NEIGHBOUR_CLOCK,
+    WARNING_NEIGHBOUR_DIFFERS,
 
     /* Only the daemon knows of these, and raises them with health_raise(). */
     WARNING_SNAPSHOTS_FAILING,
@@ -43,5 +46,8 @@ const char *warning_name(enum warning warning);
 void health_raise(struct engine *engine, enum warning warning, const char *message);
 
 void health_check(const struct engine *engine, struct health *health);
+
+/* A part of the above. */
+void health_check_neighbours(const struct engine *engine, struct health *health);
 
 #endif

@@ -39,7 +39,7 @@ struct health_log {
     uint64_t seen[EVENT_COUNT]; /* One more than its value at the event. 0: never. */
     enum drop last_report_drop;
     enum drop last_ignored;
-    struct drop_tally sockets[PORT_PERCEPTION + 1];
+    struct drop_tally sockets[PORT_NEIGHBOURS + 1];
     uint64_t tracker_epoch;
     uint64_t tracks_jumped;                      /* The scheduler's count after the last report. */
     double skewed_cams;                          /* Their share among the latest. */

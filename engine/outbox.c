@@ -47,7 +47,7 @@ const uint8_t *outbox_next_part(const struct outbox *outbox, size_t *cursor, siz
     return at + sizeof length;
 }
 
-static void send_datagram(struct engine *engine, enum engine_port port, const struct address *to,
+void outbox_send_datagram(struct engine *engine, enum engine_port port, const struct address *to,
                           const uint8_t *bytes, size_t size)
 {
     if (size > 0 && engine->send(engine->context, port, to, bytes, size))
@@ -142,8 +142,8 @@ static void send_request(struct engine *engine, uint32_t station_id, const struc
     const struct route *home = route_of(engine, station_id, &port);
     if (home)
         credit_spend(engine, home->source, size);
-    send_datagram(engine, port, home ? &home->source->address : &engine->settings.radio.pull_to,
-                  bytes, size);
+    outbox_send_datagram(
+        engine, port, home ? &home->source->address : &engine->settings.radio.pull_to, bytes, size);
 }
 
 /* In the form of the vehicle's own positions. */
@@ -200,7 +200,8 @@ void outbox_send_pulls(struct engine *engine, const struct cmass_schedule *sched
                                   .budget_hz = schedule->budget_hz,
                                   .grants = outbox->grants,
                                   .grant_count = schedule->grant_count,
-                                  .beacons_read = engine->beacons_read};
+                                  .beacons_read = engine->beacons_read,
+                                  .request_us = engine_request_us(engine)};
     outbox->parts_size = 0;
     codec_send_schedule(engine->codec, &whole, CODEC_MAX_DATAGRAM, keep_part, outbox);
 }
@@ -213,5 +214,5 @@ void outbox_send_schedule(struct engine *engine, const struct address *to)
     size_t size;
     const uint8_t *bytes;
     while ((bytes = outbox_next_part(&engine->outbox, &cursor, &size)))
-        send_datagram(engine, PORT_PERCEPTION, to, bytes, size);
+        outbox_send_datagram(engine, PORT_PERCEPTION, to, bytes, size);
 }

@@ -2,10 +2,8 @@
 #ifndef ENGINE_OUTBOX_H
 #define ENGINE_OUTBOX_H
 
-#include "proto/address.h"
+#include "engine/engine.h"
 #include "proto/codec.h"
-
-struct engine;
 
 struct outbox {
     struct pull *grants;
@@ -29,5 +27,9 @@ bool outbox_keep_part(struct outbox *outbox, const uint8_t *bytes, size_t size);
 
 /* Walks its parts, from a cursor of 0. NULL past the last. */
 const uint8_t *outbox_next_part(const struct outbox *outbox, size_t *cursor, size_t *size);
+
+/* Counts a failure, and so too a size of 0. */
+void outbox_send_datagram(struct engine *engine, enum engine_port port, const struct address *to,
+                          const uint8_t *bytes, size_t size);
 
 #endif

@@ -65,6 +65,10 @@ perception:
   announce: 127.0.0.1:4742   # where each frame's Schedule goes
   upload_to:                 # passed on to the vehicles: where their data goes
 
+neighbours:              # other units on the same channel
+  listen: off            # this unit's ADDRESS:PORT, as they list it
+  peers: []              # theirs
+
 fusion:                  # for cmass-fusion, which needs site.latitude and site.longitude
   listen: off            # ADDRESS:PORT for the CPMs and SDSMs that the radio hears
   sensor_listen: off     # ADDRESS:PORT for the list of the pole's own sensor

@@ -23,6 +23,7 @@ static const struct {
     [VERDICT_HELD] = {"held", "its source has used up its claim, until its stations deliver"},
     [VERDICT_NOT_WORTH] = {"not_worth", "its data would add next to nothing"},
     [VERDICT_GATE_CLOSED] = {"gate_closed", "congestion control keeps it silent for too long"},
+    [VERDICT_LENT] = {"lent", "a neighbouring unit may ask it"},
 };
 
 const char *verdict_name(enum verdict verdict)

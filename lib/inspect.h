@@ -23,6 +23,7 @@ enum verdict {
     VERDICT_HELD,        /* See lib/standing.h. */
     VERDICT_NOT_WORTH,   /* With tiles: it would add next to nothing. */
     VERDICT_GATE_CLOSED, /* Congestion control keeps it silent for too much of the frame. */
+    VERDICT_LENT,        /* See lib/standing.h. */
 };
 
 /* A word for programs, such as "over_budget", and a sentence for people. */

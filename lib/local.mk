@@ -3,7 +3,7 @@ noinst_LTLIBRARIES += lib/libcore.la
 lib_libcore_la_SOURCES = \
 	lib/check.c lib/check.h lib/inspect.c lib/inspect.h lib/params.c lib/params.h \
 	lib/region.c lib/region.h lib/replay.c lib/scheduler.c \
-	lib/scheduler.h lib/standing.h lib/study.h \
+	lib/scheduler.h lib/share.h lib/standing.h lib/study.h \
 	lib/base/bits.h lib/base/pool.c lib/base/pool.h lib/base/random.h lib/base/sized.h \
 	lib/base/sort.c lib/base/sort.h lib/base/util.h \
 	lib/forecast/approx.h lib/forecast/forecast.c lib/forecast/forecast.h \

@@ -94,6 +94,21 @@ void study_set(struct cmass *scheduler, const struct study *study)
     scheduler->model.study = *study;
 }
 
+void share_set(struct cmass *scheduler, const struct share *share)
+{
+    scheduler->model.share = *share;
+}
+
+double share_worth(const struct cmass *scheduler)
+{
+    return plan_worth(&scheduler->plan);
+}
+
+uint32_t share_request_us(const struct cmass *scheduler)
+{
+    return scheduler->plan.radio.turns.request_us;
+}
+
 static bool is_other_station(const struct model *model, size_t slot)
 {
     return slots_has(&model->station_slots, slot) && !model_is_own(model, slot);

@@ -8,6 +8,8 @@
 struct standing {
     /* It is not granted, and its sight lines are not found. */
     bool held;
+    /* It is not granted, since a neighbouring unit may ask it. */
+    bool lent;
     /* It may not exist: it hides nothing, and stands for no track or other station. */
     bool doubted;
 };

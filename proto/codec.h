@@ -66,6 +66,7 @@ struct schedule_part {
     uint32_t part;
     uint32_t parts;
     uint32_t beacons_read;
+    uint32_t request_us;
 };
 
 struct report_part {

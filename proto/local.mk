@@ -4,8 +4,10 @@ proto_libproto_la_SOURCES = \
 	proto/bytes.h \
 	proto/codec.h \
 	proto/codec/arena.c proto/codec/arena.h \
-	proto/codec/decode.c proto/codec/encode.c proto/codec/parts.c \
+	proto/codec/decode.c proto/codec/encode.c proto/codec/note.c \
+	proto/codec/parts.c proto/codec/wire.h \
 	proto/drop.c proto/drop.h proto/drop_tally.c proto/drop_tally.h \
+	proto/note.h \
 	proto/report/members.h \
 	proto/report/render_json.c \
 	proto/report/render_metrics.c \
@@ -39,4 +41,4 @@ proto/cmass.pb-c.h: proto/cmass.pb-c.c
 	@test -f $@ || { rm -f proto/cmass.pb-c.c && $(MAKE) $(AM_MAKEFLAGS) proto/cmass.pb-c.c; }
 
 # BUILT_SOURCES does not hold for a target that is named on the command line.
-proto/codec/decode.lo proto/codec/encode.lo: proto/cmass.pb-c.h
+proto/codec/decode.lo proto/codec/encode.lo proto/codec/note.lo: proto/cmass.pb-c.h

@@ -15,6 +15,7 @@
 #define SETTINGS_SOCKET_SIZE 108    /* That of sockaddr_un's path. */
 #define SETTINGS_UPLOAD_TO_SIZE 129 /* It travels in every PullRequest. */
 #define SETTINGS_TOPIC_SIZE 256
+#define SETTINGS_MAX_PEERS 128
 
 #define SETTINGS_DEFAULT_SOCKET "/run/cmass/control.sock"
 #define SETTINGS_DEFAULT_FUSION_SOCKET "/run/cmass/fusion.sock"
@@ -85,6 +86,38 @@ struct fusion_settings {
     struct address http_listen;
 };
 
+struct address_list {
+    size_t count;
+    struct address addresses[SETTINGS_MAX_PEERS];
+};
+
+struct neighbour_settings {
+    struct address listen;
+    struct address known_as;
+    struct address_list peers;
+    struct allow_list allow;
+    double reuse_m; /* 0: auto. */
+    uint32_t guard_us;
+};
+
+/* The address by which the peers know this unit. ADDRESS_NONE if the keys don't tell it. */
+static inline struct address neighbour_name(const struct neighbour_settings *settings)
+{
+    if (settings->known_as.family != ADDRESS_NONE)
+        return settings->known_as;
+    if (settings->listen.family == ADDRESS_NONE || !address_is_any(&settings->listen))
+        return settings->listen;
+    /* Peers on this host see it at the loopback address. */
+    const struct address *peer = &settings->peers.addresses[0];
+    struct address name = {0};
+    if (settings->peers.count == 0)
+        return settings->listen;
+    if (allow_contains(&(struct allow_list){.classes = ALLOW_LOOPBACK}, peer))
+        address_parse(peer->family == ADDRESS_IPV4 ? "127.0.0.1:0" : "[::1]:0", &name);
+    name.port = settings->listen.port;
+    return name;
+}
+
 /* An address that is `off` or `source` is all zero, and such a path or text is "". */
 struct settings {
     struct cmass_params params; /* The keys that the library takes, whatever their section. */
@@ -108,6 +141,7 @@ struct settings {
         char upload_to[SETTINGS_UPLOAD_TO_SIZE];
     } perception;
     struct fusion_settings fusion;
+    struct neighbour_settings neighbours;
     struct {
         uint32_t id;
         char buildings[SETTINGS_PATH_SIZE];

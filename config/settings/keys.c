@@ -104,6 +104,16 @@ static const struct key keys[] = {
     {"fusion.http_listen", AT(fusion.http_listen), "off", IS(KEY_ADDRESS), OR("off"),
         .flags = KEY_BARE_PORT | KEY_RESTART},
 
+    {"neighbours.listen", AT(neighbours.listen), "off", IS(KEY_ADDRESS), OR("off"),
+        .flags = KEY_NEEDS_PORT | KEY_RESTART},
+    {"neighbours.known_as", AT(neighbours.known_as), "auto", IS(KEY_ADDRESS), OR("auto"),
+        .flags = KEY_NEEDS_PORT | KEY_RESTART},
+    {"neighbours.peers", AT(neighbours.peers), "", IS(KEY_PEERS),
+        .flags = KEY_NEEDS_PORT | KEY_RESTART},
+    {"neighbours.allow", AT(neighbours.allow), "loopback, private, link-local", IS(KEY_ALLOW)},
+    {"neighbours.reuse_m", AT(neighbours.reuse_m), "auto", REAL(1, 1e6), OR("auto")},
+    {"neighbours.guard_us", AT(neighbours.guard_us), "200", WHOLE(0, 1e6)},
+
     {"site.id", AT(site.id), "0", WHOLE(0, UINT32_MAX)},
     {"site.role", AT(params.role), "roadside", CHOICE("roadside", "vehicle"), RESTART},
     {"site.east_m", AT(params.unit.east_m), "0", COORDINATE, RESTART},

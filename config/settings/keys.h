@@ -16,6 +16,7 @@ enum key_kind {
     KEY_CHOICE,  /* An enum, in the order of `choices`. */
     KEY_ADDRESS, /* struct address */
     KEY_ALLOW,   /* struct allow_list */
+    KEY_PEERS,   /* struct address_list */
     KEY_PATH,    /* char[size] */
     KEY_TEXT,    /* char[size] */
 };
@@ -41,6 +42,11 @@ struct key {
     const char *unset;          /* The word for no value, such as "off" or "", if there is one. */
     unsigned flags;
 };
+
+static inline bool key_is_list(const struct key *key)
+{
+    return key->kind == KEY_ALLOW || key->kind == KEY_PEERS;
+}
 
 /* NULL past the last. The keys of a section stand together. */
 const struct key *key_at(size_t index);

@@ -104,6 +104,8 @@ static bool read_list(struct reader *reader, const struct key *key)
     unsigned long line = line_of(reader);
     while (next(reader)) {
         size_t used = strlen(items);
+        if (is(reader, YAML_SEQUENCE_END_EVENT) && used == 0 && key->kind == KEY_PEERS)
+            return take_text(reader, key, "", line);
         if (is(reader, YAML_SEQUENCE_END_EVENT))
             return used > 0 || REFUSE(reader, line, "%s: an empty list allows nobody", key->name);
         if (!is(reader, YAML_SCALAR_EVENT))
@@ -124,7 +126,7 @@ static bool read_value(struct reader *reader, const struct key *key, unsigned lo
         return take_text(reader, key, "", key_line);
     if (is(reader, YAML_SCALAR_EVENT))
         return take_text(reader, key, scalar(reader), line_of(reader));
-    if (is(reader, YAML_SEQUENCE_START_EVENT) && key->kind == KEY_ALLOW)
+    if (is(reader, YAML_SEQUENCE_START_EVENT) && key_is_list(key))
         return read_list(reader, key);
     return refuse_shape(reader, line_of(reader), key->name,
                         is(reader, YAML_SEQUENCE_START_EVENT)

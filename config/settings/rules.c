@@ -23,6 +23,16 @@ const struct key *rules_broken(const struct settings *settings, struct fault *fa
         return blame("scheduler.grants", "is tiles, which needs scheduler.policy: forecast", fault);
     if (params->bytes_per_m2 == 0 && params->overhead_bytes == 0)
         return blame("payload.bytes_per_m2", "is 0, which needs payload.overhead_bytes", fault);
+    const struct neighbour_settings *neighbours = &settings->neighbours;
+    bool listens = neighbours->listen.family != ADDRESS_NONE;
+    if (!listens && neighbours->peers.count > 0)
+        return blame("neighbours.peers", "needs neighbours.listen too", fault);
+    if (listens && params->role == CMASS_VEHICLE)
+        return blame("neighbours.listen", "is for roadside units, and site.role is vehicle", fault);
+    if (listens && neighbour_name(neighbours).family == ADDRESS_NONE)
+        return blame("neighbours.listen",
+                     "must be the address that the peers list, unless neighbours.known_as gives it",
+                     fault);
     /* Its sentence starts with the key that is at fault. */
     const char *cause = radio_fault(params);
     if (!cause)

@@ -136,6 +136,32 @@ static bool parse_allow(const struct input *input)
     return true;
 }
 
+static bool parse_peers(const struct input *input)
+{
+    struct address_list *list = input->value;
+    const char *at = input->text + strspn(input->text, LIST_SEPARATORS);
+    for (; *at; at += strspn(at, LIST_SEPARATORS)) {
+        char item[2 * ADDRESS_TEXT_SIZE];
+        size_t length = strcspn(at, LIST_SEPARATORS);
+        snprintf(item, sizeof item, "%.*s", (int)length, at);
+        at += length;
+        if (list->count == SETTINGS_MAX_PEERS)
+            return fault_at(input->fault, NULL, 0, "%s has more than %d; list only the near ones",
+                            input->key->name, SETTINGS_MAX_PEERS);
+        struct address *peer = &list->addresses[list->count++];
+        if (!parse_address(&(struct input){input->key, item, peer, input->fault}))
+            return false;
+        const char *cause =
+            address_is_any(peer) || address_is_multicast(peer) ? "is no one unit's address" : NULL;
+        for (const struct address *other = list->addresses; other < peer; other++)
+            if (other->port == peer->port && memcmp(other->ip, peer->ip, sizeof peer->ip) == 0)
+                cause = "is there twice";
+        if (cause)
+            return fault_at(input->fault, NULL, 0, "%s: '%.80s' %s", input->key->name, item, cause);
+    }
+    return true;
+}
+
 static bool too_long(const struct input *input)
 {
     return fault_at(input->fault, NULL, 0, "%s: '%.80s' is too long%s: the limit is %zu bytes",
@@ -214,6 +240,8 @@ bool value_parse(const struct key *key, const char *text, const char *folder,
         return parse_address(&input);
     case KEY_ALLOW:
         return parse_allow(&input);
+    case KEY_PEERS:
+        return parse_peers(&input);
     case KEY_PATH:
         return parse_path(&input, folder);
     case KEY_TEXT:
@@ -278,6 +306,11 @@ void value_describe(const struct key *key, const struct settings *settings,
         entry->type = CONFIG_LIST;
         for (size_t i = 0; allow_entry(value, i, text); i++)
             append(entry, allow_entry(value, i, text));
+        break;
+    case KEY_PEERS:
+        entry->type = CONFIG_LIST;
+        for (size_t i = 0; i < ((const struct address_list *)value)->count; i++)
+            append(entry, address_print(&((const struct address_list *)value)->addresses[i], text));
         break;
     case KEY_PATH:
     case KEY_TEXT:

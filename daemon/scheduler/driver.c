@@ -1,13 +1,14 @@
 #include "daemon/scheduler/driver.h"
 
 #include "daemon/common/os/log.h"
-#include "proto/codec.h"
+#include "proto/note.h"
 
 /* A flood of long datagrams touches all of a batch, so each takes at most a megabyte. */
 #define RADIO_BATCH 64
 #define RADIO_MAX_DATAGRAM 4096
 #define CAM_BATCH 16
 #define PERCEPTION_BATCH 2
+#define NOTE_BATCH 16
 
 #define UNKNOWN_STOP_US (600 * US_PER_S)
 
@@ -32,6 +33,7 @@ static bool run_tick(void *server)
 static bool run_frame(void *server, uint64_t frame, uint64_t time_us)
 {
     engine_run_frame(engine_of(server), frame, time_us);
+    turn_await(&((struct server *)server)->turn, time_us + engine_request_us(engine_of(server)));
     return true;
 }
 
@@ -67,10 +69,15 @@ static void count_missed(void *server, uint64_t count)
     engine_count_missed_frames(engine_of(server), count);
 }
 
-static bool send_datagram(void *ports, enum engine_port from, const struct address *to,
+static bool send_datagram(void *context, enum engine_port from, const struct address *to,
                           const uint8_t *bytes, size_t size)
 {
-    return ports_send(ports, from, to, bytes, size);
+    struct server *server = context;
+    struct frames *frames = &server->service->frames;
+    bool is_request = from == PORT_RADIO || from == PORT_CAM;
+    if (is_request && !frames->external && engine_request_us(server->engine))
+        return turn_hold(&server->turn, from, to, bytes, size);
+    return ports_send(&frames->ports, from, to, bytes, size);
 }
 
 bool driver_open(struct server *server, const struct settings *settings)
@@ -79,8 +86,7 @@ bool driver_open(struct server *server, const struct settings *settings)
                                          after_frame,     clock_stepped, count_truncated,
                                          count_overflows, count_missed,  NULL};
     struct service *service = server->service;
-    enum cmass_result result =
-        engine_new(settings, send_datagram, &service->frames.ports, &server->engine);
+    enum cmass_result result = engine_new(settings, send_datagram, server, &server->engine);
     if (result != CMASS_OK) {
         log_error("can't start the scheduler: %s", cmass_strerror(result));
         return false;
@@ -91,7 +97,12 @@ bool driver_open(struct server *server, const struct settings *settings)
                       CAM_BATCH, CODEC_MAX_DATAGRAM},
         [PORT_PERCEPTION] = {"perception.listen", settings->perception.listen, PERCEPTION_BATCH,
                              CODEC_MAX_DATAGRAM},
+        [PORT_NEIGHBOURS] = {"neighbours.listen", settings->neighbours.listen, NOTE_BATCH,
+                             NOTE_MAX_BYTES},
     };
+    if (settings->neighbours.listen.family != ADDRESS_NONE &&
+        !turn_open(&server->turn, &service->loop, &service->frames.ports))
+        return service_lacks_resources();
     return frames_open(&service->frames, &service->loop, settings, plans, &driver, server);
 }
 

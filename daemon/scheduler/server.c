@@ -53,6 +53,7 @@ static bool open_server(void *context, struct service *service, const struct set
 static bool begin(void *context)
 {
     struct server *server = context;
+    engine_resumed(server->engine);
     if (engine_settings(server->engine)->recorder.path[0]) {
         server->recorder = flight_recorder_new(&server->service->loop, server->engine);
         if (!server->recorder)
@@ -91,6 +92,7 @@ static bool finish(void *context, bool has_run)
 
 static void close_server(void *server)
 {
+    turn_close(&((struct server *)server)->turn);
     engine_free(((struct server *)server)->engine);
 }
 

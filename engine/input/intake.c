@@ -112,6 +112,10 @@ bool engine_receive(struct engine *engine, enum engine_port port, const struct a
 {
     record_datagram(engine, port, source, bytes, size, now_us);
     drop_tally_read(&engine->health.sockets[port]);
+    if (port == PORT_NEIGHBOURS) {
+        engine_drop(engine, port, sharing_receive(engine, source, bytes, size, now_us));
+        return false;
+    }
     /* Under the external clock the arrival lies ahead, until the next Tick's time caps it. */
     bool external = engine->settings.frame.clock == FRAME_CLOCK_EXTERNAL;
     struct datagram datagram = {source, bytes, size, external ? CODEC_MAX_TIME_US : now_us};

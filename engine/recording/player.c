@@ -236,7 +236,7 @@ static enum play_result play_datagram(struct player *player, struct bytes *body)
     struct bytes ip = bytes_take(body, 16);
     uint16_t port = (uint16_t)bytes_little(body, 2);
     uint32_t scope_id = (uint32_t)bytes_little(body, 4);
-    if (body->overrun || socket > PORT_PERCEPTION)
+    if (body->overrun || socket > PORT_NEIGHBOURS)
         return PLAY_DAMAGED;
     struct address source = address_of_ip(ip.at, port, scope_id);
     engine_receive(player->engine, (enum engine_port)socket, &source, body->at, body->left, now_us);

@@ -11,6 +11,9 @@
 /* With WRITER_METRICS, this is `cmassctl metrics`. */
 void report_status(const struct engine *engine, struct writer *writer);
 
+/* A part of the status. Nothing without neighbours.listen. */
+void report_neighbours(const struct engine *engine, struct writer *writer);
+
 void report_vehicles(const struct engine *engine, struct writer *writer);
 void report_objects(const struct engine *engine, struct writer *writer);
 void report_topology(const struct engine *engine, struct writer *writer);

@@ -75,5 +75,6 @@ void report_status(const struct engine *engine, struct writer *writer)
                  &engine->frame_times);
     write_last_frame(engine, &frame, writer);
     write_totals(&engine->counters, &frame, writer);
+    report_neighbours(engine, writer);
     write_drops(writer, "cmass", engine->counters.drops, NULL, 0);
 }

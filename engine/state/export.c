@@ -12,7 +12,7 @@ static void give(const struct exporter *exporter, enum table table, const void *
     exporter->sink(exporter->context, &engine_tables[table], row);
 }
 
-static struct saved_address save_address(const struct address *address)
+struct saved_address save_address(const struct address *address)
 {
     struct saved_address saved = {.port = address->port, .scope_id = address->scope_id};
     memcpy(saved.ip, address->ip, sizeof saved.ip);
@@ -89,4 +89,6 @@ void engine_export(const struct engine *engine, state_row_fn *sink, void *contex
                                   entry->beacon.box.centre.form == CMASS_WGS84, *entry});
     }
     export_datagrams(engine, &exporter);
+    if (engine->neighbourhood)
+        export_neighbours(engine->neighbourhood, sink, context);
 }

@@ -14,6 +14,8 @@ void engine_import_begin(struct engine *engine)
     engine->beacons_read = 0;
     engine->tick_waits = false;
     engine->import = (struct import){0};
+    if (engine->neighbourhood)
+        neighbourhood_clear(engine->neighbourhood);
 }
 
 static bool import_run(struct engine *engine, const struct run_row *row)
@@ -39,7 +41,7 @@ static bool import_frame(struct engine *engine, const struct frame_row *row)
     return true;
 }
 
-static bool load_address(const struct saved_address *saved, struct address *address)
+bool load_address(const struct saved_address *saved, struct address *address)
 {
     *address = address_of_ip(saved->ip, (uint16_t)saved->port, saved->scope_id);
     return saved->port <= UINT16_MAX;
@@ -137,8 +139,10 @@ static bool import_own(struct engine *engine, enum table table, const void *row)
         return import_link(engine, row);
     case TABLE_BEACONS:
         return import_beacon(engine, row);
-    default:
+    case TABLE_DATAGRAMS:
         return import_datagram(engine, row);
+    default:
+        return !engine->neighbourhood || import_neighbours(engine->neighbourhood, table, row);
     }
 }
 

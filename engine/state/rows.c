@@ -91,6 +91,55 @@ static const struct state_column datagram_columns[] = {
     STATE_COLUMN(struct datagram_row, bytes),
 };
 
+#define APPETITE(member) STATE_COLUMN_AS("mean_" #member, struct sharing_row, appetite.member)
+static const struct state_column sharing_columns[] = {
+    STATE_COLUMN(struct sharing_row, frames),
+    STATE_COLUMN(struct sharing_row, time_us),
+    STATE_COLUMN(struct sharing_row, term),
+    STATE_COLUMN(struct sharing_row, first_term),
+    APPETITE(frames),
+    APPETITE(share),
+    APPETITE(worth),
+    APPETITE(starved),
+    STATE_COLUMN_AS("held_from", struct sharing_row, held.from),
+    STATE_COLUMN_AS("held_to", struct sharing_row, held.to),
+};
+
+#define POST(name, member) STATE_COLUMN_AS(name, struct unit_row, post.member)
+#define DEMAND(member) STATE_COLUMN_AS(#member, struct unit_row, demand.member)
+static const struct state_column unit_columns[] = {
+    STATE_COLUMN_AS("ip", struct unit_row, address.ip),
+    STATE_COLUMN_AS("port", struct unit_row, address.port),
+    STATE_COLUMN_AS("scope_id", struct unit_row, address.scope_id),
+    POST("placed", placed),
+    POST("east_m", antenna.x),
+    POST("north_m", antenna.y),
+    POST("centre_east_m", centre.x),
+    POST("centre_north_m", centre.y),
+    POST("radius_m", radius_m),
+    POST("reuse_m", reuse_m),
+    DEMAND(fallen_back),
+    DEMAND(colour),
+    DEMAND(worth),
+    DEMAND(need),
+    DEMAND(weight),
+    STATE_COLUMN_AS("weight_before", struct unit_row, demand.before),
+    STATE_COLUMN_AS("weight_after", struct unit_row, demand.after),
+    STATE_COLUMN(struct unit_row, guest),
+    STATE_COLUMN(struct unit_row, heard),
+    STATE_COLUMN(struct unit_row, heard_frame),
+    STATE_COLUMN(struct unit_row, site_id),
+};
+
+static const struct state_column claim_columns[] = {
+    STATE_COLUMN_AS("ip", struct claim_row, address.ip),
+    STATE_COLUMN_AS("port", struct claim_row, address.port),
+    STATE_COLUMN_AS("term", struct claim_row, claim.term),
+    STATE_COLUMN_AS("slice_from", struct claim_row, claim.slice.from),
+    STATE_COLUMN_AS("slice_to", struct claim_row, claim.slice.to),
+    STATE_COLUMN_AS("lots", struct claim_row, claim.lots),
+};
+
 const struct state_table engine_tables[TABLE_COUNT] = {
     [TABLE_RUN] = {"engine_run", run_columns, COUNT_OF(run_columns), sizeof(struct run_row)},
     [TABLE_FRAMES] = {"engine_frames", frame_columns, COUNT_OF(frame_columns),
@@ -102,6 +151,11 @@ const struct state_table engine_tables[TABLE_COUNT] = {
                        sizeof(struct beacon_row)},
     [TABLE_DATAGRAMS] = {"engine_datagrams", datagram_columns, COUNT_OF(datagram_columns),
                          sizeof(struct datagram_row)},
+    [TABLE_SHARING] = {"engine_sharing", sharing_columns, COUNT_OF(sharing_columns),
+                       sizeof(struct sharing_row)},
+    [TABLE_UNITS] = {"engine_units", unit_columns, COUNT_OF(unit_columns), sizeof(struct unit_row)},
+    [TABLE_CLAIMS] = {"engine_claims", claim_columns, COUNT_OF(claim_columns),
+                      sizeof(struct claim_row)},
 };
 
 const struct state_table *engine_state_table_at(size_t index)

@@ -12,6 +12,9 @@ enum table {
     TABLE_LINKS,
     TABLE_BEACONS,
     TABLE_DATAGRAMS,
+    TABLE_SHARING,
+    TABLE_UNITS,
+    TABLE_CLAIMS,
     TABLE_COUNT,
 };
 
@@ -28,6 +31,9 @@ struct saved_address {
     uint32_t port;
     uint32_t scope_id;
 };
+
+struct saved_address save_address(const struct address *address);
+bool load_address(const struct saved_address *saved, struct address *address);
 
 struct frame_row {
     uint32_t slot;
@@ -61,5 +67,33 @@ struct datagram_row {
     uint32_t start;
     uint8_t bytes[512];
 };
+
+struct sharing_row {
+    uint64_t frames;
+    uint64_t time_us;
+    uint64_t term;
+    uint64_t first_term;
+    struct appetite appetite;
+    struct slice held;
+};
+
+/* This unit, or a neighbour. */
+struct unit_row {
+    struct saved_address address;
+    struct post post;
+    struct demand demand;
+    bool guest;
+    bool heard;
+    uint64_t heard_frame;
+    uint32_t site_id;
+};
+
+struct claim_row {
+    struct saved_address address;
+    struct claim claim;
+};
+
+void export_neighbours(const struct neighbourhood *hood, state_row_fn *sink, void *context);
+bool import_neighbours(struct neighbourhood *hood, enum table table, const void *row);
 
 #endif

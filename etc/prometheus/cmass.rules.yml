@@ -28,10 +28,18 @@ groups:
         annotations:
           summary: "{{ $labels.instance }} gets no use from the vehicles: {{ $labels.warning }}."
 
+      - alert: CmassNeighbourTrouble
+        expr: cmass_warning{warning=~"neighbour_.*"} == 1
+        for: 5m
+        labels:
+          severity: warning
+        annotations:
+          summary: "{{ $labels.instance }} can't share its channel well: {{ $labels.warning }}. Its status names the neighbour."
+
       # Any warning that no other rule names, those of later releases too.
       - alert: CmassDegraded
         expr: >
-          cmass_warning{warning!~"socket_down|no_origin|beacons_far|no_user|no_grant_fits|no_reports|nothing_delivered|no_frames|no_beacons|frames_missed"} == 1
+          cmass_warning{warning!~"socket_down|no_origin|beacons_far|no_user|no_grant_fits|no_reports|nothing_delivered|no_frames|no_beacons|neighbour_.*|frames_missed"} == 1
         for: 15m
         labels:
           severity: warning

@@ -7,6 +7,7 @@
 #include "lib/model/topology.h"
 #include "lib/model/track.h"
 #include "lib/model/zones.h"
+#include "lib/share.h"
 #include "lib/sight/sight.h"
 #include "lib/study.h"
 
@@ -22,6 +23,7 @@ struct recalled {
 struct model {
     struct cmass_params params;
     struct study study;
+    struct share share;
     struct earth_plane plane;
     struct walls *walls;
     struct zones zones;

@@ -128,8 +128,11 @@ void plan_begin(struct plan *plan, uint64_t time_us, uint32_t budget_hz)
         .grants = plan->grants,
     };
     radio_open(&plan->radio, &model->params, budget_hz);
+    if (model->share.shared)
+        radio_confine(&plan->radio, model->share.slice, model->share.guard_us);
     plan->entry_count = 0;
-    plan->left = budget_hz < RADIO_UNAFFORDABLE ? budget_hz : RADIO_UNAFFORDABLE - 1;
+    plan->left = (uint32_t)lesser(plan->radio.budget, RADIO_UNAFFORDABLE - 1);
+    plan->unmet = 0;
     plan->request_left = radio_request_room(&plan->radio);
     plan->fading = air_fading(&model->air, model->frames.serial);
     pose_user(plan);
@@ -192,12 +195,20 @@ bool plan_reserve(struct plan *plan, size_t slot, uint32_t payload_bytes, size_t
     struct reservation *held = &plan->reservations[slot];
     struct reservation wanted =
         reservation_of(plan, slot, plan_cost(plan, slot, payload_bytes), payload_bytes, mask_bytes);
+    plan->ran_short =
+        wanted.cost != RADIO_UNAFFORDABLE && wanted.cost > (uint64_t)plan->left + held->cost;
     if (!has_room(plan, slot, wanted))
         return false;
     plan->left += held->cost - wanted.cost;
     plan->request_left += held->request_bytes - wanted.request_bytes;
     *held = wanted;
     return true;
+}
+
+void plan_note_unmet(struct plan *plan, double merit)
+{
+    if (plan->ran_short)
+        plan->unmet = greater(plan->unmet, merit);
 }
 
 void plan_grant(struct plan *plan, size_t slot, const struct cmass_region *region,
@@ -210,19 +221,19 @@ void plan_grant(struct plan *plan, size_t slot, const struct cmass_region *regio
     *entry = (struct plan_entry){slot, *region, *region};
     if (station->wgs84)
         move_to_earth(&plan->model->plane, &entry->wgs84.anchor, &entry->wgs84.heading_deg);
-    plan->uploads[plan->entry_count++] =
-        (struct radio_upload){.link = link_of(plan, slot),
-                              .cost = held->cost,
-                              .region_bytes = held->region_bytes,
-                              .grant = {
-                                  .station_id = station->id,
-                                  .payload_bytes = held->payload_bytes,
-                                  .deadline_us = plan->schedule.time_us + plan->radio.end_us,
-                                  .region = station->wgs84 ? &entry->wgs84 : &entry->local,
-                                  .local_region = &entry->local,
-                                  .user = &plan->user[station->wgs84 ? CMASS_WGS84 : CMASS_LOCAL],
-                                  .local_user = &plan->user[CMASS_LOCAL],
-                              }};
+    plan->uploads[plan->entry_count++] = (struct radio_upload){
+        .link = link_of(plan, slot),
+        .cost = held->cost,
+        .region_bytes = held->region_bytes,
+        .grant = {
+            .station_id = station->id,
+            .payload_bytes = held->payload_bytes,
+            .deadline_us = plan->schedule.time_us + radio_upload_us(&plan->model->params),
+            .region = station->wgs84 ? &entry->wgs84 : &entry->local,
+            .local_region = &entry->local,
+            .user = &plan->user[station->wgs84 ? CMASS_WGS84 : CMASS_LOCAL],
+            .local_user = &plan->user[CMASS_LOCAL],
+        }};
     station->decision.cost = held->cost;
     station->decision.verdict = verdict;
 }
@@ -244,10 +255,34 @@ static void explain_refusal(const struct plan *plan, size_t slot)
             radio_cost(&plan->radio, open, decision->portion.bytes) == RADIO_UNAFFORDABLE
                 ? VERDICT_WEAK_LINK
                 : VERDICT_GATE_CLOSED;
-    else if (decision->cost > plan->schedule.budget_hz)
+    else if (decision->cost > plan->radio.budget)
         decision->verdict = VERDICT_OVER_BUDGET;
     else if (decision->cost <= plan->left && plan_left_grants(plan) == 0)
         decision->verdict = VERDICT_MAX_GRANTS;
+}
+
+double plan_worth(const struct plan *plan)
+{
+    const struct model *model = plan->model;
+    struct radio whole;
+    radio_open(&whole, &model->params, plan->schedule.budget_hz);
+    double unmet = plan->unmet;
+    bool starved = false;
+    FOR_EACH_BIT (slot, model->looking, model->station_slots.words) {
+        const struct station *station = &model->stations[slot];
+        const struct decision *decision = &station->decision;
+        const struct score *score = &decision->score;
+        bool tiles = model->params.grants == CMASS_GRANT_TILES && station->accepts_tiles;
+        if (decision->verdict == VERDICT_OUTBID && !tiles)
+            unmet = greater(unmet, (score->actual + score->pending + score->uncertainty +
+                                    score->staleness + score->tracked + score->unseen) /
+                                       decision->cost);
+        else if (decision->verdict == VERDICT_OVER_BUDGET || decision->verdict == VERDICT_WEAK_LINK)
+            starved |= radio_cost(&whole, decision->link, decision->portion.bytes) <= whole.budget;
+    }
+    if (starved && plan->schedule.grant_count == 0)
+        return NAN;
+    return plan->radio.held > 0 ? unmet * plan->radio.budget / plan->radio.held : 0;
 }
 
 static void confirm(struct plan *plan, struct station *station, const struct radio_upload *upload)

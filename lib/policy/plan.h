@@ -35,6 +35,8 @@ struct plan {
     struct reservation *reservations; /* By station slot. */
     uint32_t left;
     uint32_t request_left;
+    bool ran_short;   /* The last reservation failed for want of budget. */
+    double unmet;     /* See plan_note_unmet(). */
     bool mixed_forms; /* Some vehicles speak WGS84, and others local positions. */
 
     enum fading fading;
@@ -70,6 +72,9 @@ bool plan_fits(const struct plan *plan, size_t slot);
  */
 bool plan_reserve(struct plan *plan, size_t slot, uint32_t payload_bytes, size_t mask_bytes);
 
+/* After a reservation has failed: it would have gained so much a share. Neighbours hear of it. */
+void plan_note_unmet(struct plan *plan, double merit);
+
 /* Grants what is set aside. The region is local, and its mask must hold through the frame. */
 void plan_grant(struct plan *plan, size_t slot, const struct cmass_region *region,
                 enum verdict verdict);
@@ -79,5 +84,8 @@ void plan_grant_whole(struct plan *plan, size_t slot, enum verdict verdict);
 
 /* Places the grants, and says of each station that could be asked, and was not, why. */
 void plan_finish(struct plan *plan);
+
+/* Of a finished plan. See share_worth(). */
+double plan_worth(const struct plan *plan);
 
 #endif

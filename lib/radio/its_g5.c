@@ -28,6 +28,9 @@
 #define MOST_BUSY 0.7
 #define SLACK 0.04
 
+/* Among neighbours, requests take turns from half the lead until this share of the time is over. */
+#define REQUEST_ROUND_SHARE 0.25
+
 /* The SINR is that for 10% of packets lost. */
 static const struct {
     uint32_t kbit;
@@ -87,15 +90,55 @@ static uint32_t gap_us(const struct radio *radio)
     return radio->params->guard_us > AIFS_US ? radio->params->guard_us : AIFS_US;
 }
 
-static uint32_t opening_us(const struct radio *radio, struct radio_link link)
+static uint32_t requests_end_us(const struct cmass_params *params)
 {
-    return link.gate_us > radio->lead_us ? link.gate_us : radio->lead_us;
+    return (uint32_t)greater(radio_lead_us(params), REQUEST_ROUND_SHARE * radio_upload_us(params));
+}
+
+/* A round lasts as long as the shortest pause, so that a vehicle can send in each. */
+static void confine(struct radio *radio, struct slice slice, uint32_t guard_us)
+{
+    struct radio_turns *turns = &radio->turns;
+    double spare_us = greater(guard_us, gap_us(radio));
+    uint32_t start_us = requests_end_us(radio->params);
+    uint32_t requests_us = start_us - radio->lead_us / 2;
+    turns->request_us = radio->lead_us / 2 + slice_point(slice.from, requests_us);
+    turns->request_length_us = (uint32_t)greater(radio->held * requests_us - spare_us, 0);
+
+    turns->count =
+        (uint32_t)greater(floor((double)(radio->end_us - start_us) / SHORTEST_PAUSE_US), 1);
+    turns->round_us =
+        (uint32_t)greater(floor((double)(radio->end_us - start_us) / turns->count), 1);
+    turns->length_us = (uint32_t)greater(radio->held * turns->round_us - spare_us, 0);
+    radio->lead_us = start_us + slice_point(slice.from, turns->round_us);
+    radio->end_us = radio->lead_us + (turns->count - 1) * turns->round_us + turns->length_us;
+}
+
+/* No frame borrows more duty than this. */
+static uint32_t gate_us(const struct cmass_params *params)
+{
+    return (uint32_t)clamp(params->period_us, LEAST_DUTY_SPAN_US, LONGEST_PAUSE_US);
+}
+
+/* The first moment from then on at which the packet lies within a turn. */
+static uint32_t in_turn_us(const struct radio *radio, uint32_t from_us, uint32_t packet_us)
+{
+    const struct radio_turns *turns = &radio->turns;
+    if (from_us < radio->lead_us)
+        return radio->lead_us;
+    uint32_t into_us = turns->count ? (from_us - radio->lead_us) % turns->round_us : 0;
+    return !turns->count || into_us + packet_us <= turns->length_us
+               ? from_us
+               : from_us - into_us + turns->round_us;
 }
 
 /* From the start of the first of so many packets to the end of the last. */
 static double span_us(const struct radio *radio, struct train train, uint32_t packets)
 {
-    return (double)(packets - 1) * pause_us(radio->params, train.airtime_us) + train.airtime_us;
+    double stride_us = pause_us(radio->params, train.airtime_us);
+    if (radio->turns.count)
+        stride_us = ceil(stride_us / radio->turns.round_us) * radio->turns.round_us;
+    return (packets - 1) * stride_us + train.airtime_us;
 }
 
 /* More packets than it takes would only last longer. No frame borrows duty from the next. */
@@ -104,15 +147,17 @@ static struct train train_at(const struct radio *radio, struct radio_link link, 
 {
     const struct cmass_params *params = radio->params;
     const struct train none = {NO_RATE, 0, 0};
-    uint32_t most_bytes = rate < NO_RATE ? packet_bytes(params, rate, LONGEST_PACKET_US) : 0;
+    double longest_us = radio->turns.count ? radio->turns.length_us : LONGEST_PACKET_US;
+    uint32_t most_bytes = rate < NO_RATE ? packet_bytes(params, rate, longest_us) : 0;
     if (most_bytes == 0 || payload_bytes > RADIO_MAX_BURSTS * most_bytes)
         return none;
     struct train train = {rate, (payload_bytes + most_bytes - 1) / most_bytes, 0};
     train.airtime_us = airtime_us(params, rate, (payload_bytes - 1) / train.packets + 1);
     bool in_duty = (double)train.packets * train.airtime_us <=
                    params->max_duty * greater(params->period_us, LEAST_DUTY_SPAN_US);
-    bool in_time = opening_us(radio, link) + span_us(radio, train, train.packets) <=
-                   radio->end_us - SLACK * radio_window_us(radio);
+    bool in_time =
+        in_turn_us(radio, link.gate_us, train.airtime_us) + span_us(radio, train, train.packets) <=
+        radio->end_us - (radio->turns.count ? 0 : SLACK * radio_window_us(radio));
     return in_duty && in_time ? train : none;
 }
 
@@ -129,7 +174,10 @@ static double train_need(const struct radio *radio, struct train train)
     double allowed_us = params->channel_share * params->period_us * radio_open_share(radio);
     if (train.packets == 0 || allowed_us <= 0)
         return INFINITY;
-    double turn_share = (train.airtime_us + gap_us(radio)) / (MOST_BUSY * radio_window_us(radio));
+    const struct radio_turns *turns = &radio->turns;
+    double free_us =
+        turns->count ? turns->count * (turns->length_us + gap_us(radio)) : radio_window_us(radio);
+    double turn_share = (train.airtime_us + gap_us(radio)) / (MOST_BUSY * free_us);
     return (double)radio->budget * train.packets *
            greater(train.airtime_us / allowed_us, turn_share);
 }
@@ -139,8 +187,11 @@ static uint32_t request_room(const struct radio *radio)
     const struct cmass_params *params = radio->params;
     size_t rate = fixed_rate(params) < REQUEST_RATE ? fixed_rate(params) : REQUEST_RATE;
     /* It leaves at any time within the lead, and the next frame's may leave at once. */
-    uint32_t bytes =
-        packet_bytes(params, rate, params->max_duty * (params->period_us - radio->lead_us));
+    double longest_us = params->max_duty * (params->period_us - radio->lead_us);
+    if (radio->turns.count)
+        longest_us = lesser(params->max_duty * (params->period_us - requests_end_us(params)),
+                            radio->turns.request_length_us);
+    uint32_t bytes = packet_bytes(params, rate, longest_us);
     uint32_t head = REQUEST_HEAD_BYTES + params->upload_to_bytes +
                     (params->feature_format ? REQUEST_FEATURE_BYTES : 0);
     return bytes > head ? bytes - head : 0;
@@ -191,7 +242,7 @@ static size_t line_up(struct radio *radio, struct radio_upload *uploads, size_t 
             (struct turn){.upload = upload,
                           .train = train,
                           .bursts = last ? last->bursts + last->train.packets : radio->bursts,
-                          .ready_us = opening_us(radio, upload->link)};
+                          .ready_us = upload->link.gate_us};
     }
     return turn_count;
 }
@@ -232,7 +283,8 @@ static struct turn *next_turn(const struct radio *radio, struct turn *turns, siz
     for (struct turn *turn = turns; turn < turns + count; turn++) {
         if (turn->sent == turn->train.packets || !turn->upload->placed)
             continue;
-        turn->ready_us = turn->ready_us > free_us ? turn->ready_us : free_us;
+        turn->ready_us = in_turn_us(radio, turn->ready_us > free_us ? turn->ready_us : free_us,
+                                    turn->train.airtime_us);
         turn->upload->placed = turn->ready_us <= latest_start_us(radio, turn);
         if (turn->upload->placed && (!next || turn->ready_us < next->ready_us ||
                                      (turn->ready_us == next->ready_us &&
@@ -303,5 +355,7 @@ const struct radio_profile radio_its_g5 = {.need = need,
                                            .fault = fault,
                                            .request_room = request_room,
                                            .request_bytes = request_bytes,
+                                           .confine = confine,
+                                           .gate_us = gate_us,
                                            .names_times = true,
                                            .within_period = true};

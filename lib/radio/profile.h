@@ -17,6 +17,9 @@ struct radio_profile {
                               uint32_t payload_bytes);
     /* With it, a link's quality is its throughput. */
     double (*best_throughput_db)(const struct radio *radio);
+    /* After the budget has been cut to the slice's share. */
+    void (*confine)(struct radio *radio, struct slice slice, uint32_t guard_us);
+    uint32_t (*gate_us)(const struct cmass_params *params);
 
     bool names_times;   /* Grants say when to send, which must wait for the request. */
     bool within_period; /* No upload lasts into the next frame. */

@@ -65,6 +65,50 @@ void radio_open(struct radio *radio, const struct cmass_params *params, uint32_t
     radio->band_hz = params->band_hz ? params->band_hz : budget_hz;
     radio->lead_us = radio_lead_us(params);
     radio->end_us = radio_upload_us(params);
+    radio->held = 1;
+    radio->offset_hz = 0;
+    radio->turns = (struct radio_turns){0};
+}
+
+/* Slots have the whole band, for a part of the time. */
+static void confine_slots(struct radio *radio, struct slice slice, uint32_t guard_us)
+{
+    uint32_t window_us =
+        (uint32_t)greater(lesser(radio->end_us, radio->params->period_us) - radio->lead_us, 0);
+    uint32_t end_us = radio->lead_us + slice_point(slice.to, window_us);
+    radio->lead_us += slice_point(slice.from, window_us);
+    bool empty = end_us <= radio->lead_us + guard_us;
+    radio->end_us = empty ? radio->lead_us + 1 : end_us - guard_us;
+    radio->budget = empty ? 0 : radio->budget;
+}
+
+void radio_confine(struct radio *radio, struct slice slice, uint32_t guard_us)
+{
+    radio->held = slice_share(slice);
+    if (radio->profile == &radio_ideal_slots) {
+        confine_slots(radio, slice, guard_us);
+        return;
+    }
+    uint32_t step = radio_step(radio);
+    uint32_t from = slice_point(slice.from, radio->band_hz / step) * step;
+    uint32_t to = slice_point(slice.to, radio->band_hz / step) * step;
+    radio->budget = (uint32_t)((to - from) * radio_open_share(radio));
+    radio->offset_hz = radio->profile->confine ? 0 : from;
+    if (radio->profile->confine)
+        radio->profile->confine(radio, slice, guard_us);
+}
+
+bool radio_turns_part_vehicles(const struct cmass_params *params)
+{
+    return profile_of(params) == &radio_ideal_slots;
+}
+
+uint32_t radio_gate_us(const struct cmass_params *params)
+{
+    const struct radio_profile *profile = profile_of(params);
+    if (profile->gate_us)
+        return profile->gate_us(params);
+    return (uint32_t)greater((double)radio_upload_us(params) - params->period_us, 0);
 }
 
 double radio_need(const struct radio *radio, struct radio_link link, uint32_t payload_bytes)
@@ -159,5 +203,12 @@ struct radio_use radio_place(struct radio *radio, struct radio_upload *uploads, 
         grant->duration_us = radio->lead_us ? radio_window_us(radio) : 0;
         offset += upload->cost;
     }
-    return count ? radio->profile->place(radio, uploads, count, widen) : (struct radio_use){0, 0};
+    if (count == 0)
+        return (struct radio_use){0, 0};
+    struct radio_use use = radio->profile->place(radio, uploads, count, widen);
+    for (size_t i = 0; i < count; i++)
+        uploads[i].grant.offset_hz += radio->offset_hz;
+    if (radio->profile == &radio_ideal_slots)
+        use.spent = (uint32_t)(use.spent * radio->held);
+    return use;
 }

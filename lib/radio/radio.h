@@ -7,7 +7,7 @@
 #ifndef LIB_RADIO_RADIO_H
 #define LIB_RADIO_RADIO_H
 
-#include <cmass/cmass.h>
+#include "lib/share.h"
 
 /* The cost of an upload that no budget can carry. */
 #define RADIO_UNAFFORDABLE UINT32_MAX
@@ -18,6 +18,15 @@
 /* In a frame. No more would fit its one request. */
 #define RADIO_MAX_BURSTS 96
 
+/* Among neighbours on ITS-G5, packets go in turns that come round, the first at lead_us. */
+struct radio_turns {
+    uint32_t count; /* 0: the unit has all of the time. */
+    uint32_t length_us;
+    uint32_t round_us;
+    uint32_t request_us; /* The turn of the unit's own packet. */
+    uint32_t request_length_us;
+};
+
 /* The radio in one frame. Times are after the frame's start. */
 struct radio {
     const struct cmass_params *params;
@@ -26,6 +35,9 @@ struct radio {
     uint32_t band_hz;
     uint32_t lead_us; /* Nothing is sent before this... */
     uint32_t end_us;  /* ...or after this. */
+    double held;      /* The share of the channel that the budget stands for. */
+    uint32_t offset_hz;
+    struct radio_turns turns;
     struct cmass_burst bursts[RADIO_MAX_BURSTS];
 };
 
@@ -57,6 +69,15 @@ const char *radio_fault(const struct cmass_params *params);
 
 /* The parameters must last as long as the radio. */
 void radio_open(struct radio *radio, const struct cmass_params *params, uint32_t budget_hz);
+
+/* Keeps an open radio to a slice of its time, band or capacity. */
+void radio_confine(struct radio *radio, struct slice slice, uint32_t guard_us);
+
+/* Whether slices alone keep two units from overtaxing a vehicle, so that both may ask it. */
+bool radio_turns_part_vehicles(const struct cmass_params *params);
+
+/* How long after a frame's end its uploads can still bind a vehicle. */
+uint32_t radio_gate_us(const struct cmass_params *params);
 
 /* Before and after the cost is rounded up to steps. The first may be INFINITY. */
 double radio_need(const struct radio *radio, struct radio_link link, uint32_t payload_bytes);

@@ -1,9 +1,8 @@
 #include "lib/base/util.h"
 #include "lib/check.h"
-#include "proto/cmass.pb-c.h"
-#include "proto/codec/arena.h"
+#include "proto/codec/wire.h"
 
-static enum drop read_position(const Cmass__V1__Position *wire, struct cmass_position *position)
+enum drop codec_read_position(const Cmass__V1__Position *wire, struct cmass_position *position)
 {
     if (!wire)
         return DROP_MISSING_FIELD;
@@ -28,7 +27,7 @@ static enum drop read_box(const Cmass__V1__Box *wire, struct cmass_box *box)
                               .length_m = wire->length_m,
                               .width_m = wire->width_m,
                               .height_m = wire->height_m};
-    return read_position(wire->centre, &box->centre);
+    return codec_read_position(wire->centre, &box->centre);
 }
 
 static enum drop read_beacon(const Cmass__V1__Beacon *wire, struct cmass_beacon *beacon)
@@ -65,7 +64,7 @@ static enum drop read_disc(const Cmass__V1__Region__Disc *wire, struct cmass_reg
     *region = (struct cmass_region){.shape = CMASS_DISC, .radius_m = wire->radius_m};
     if (!is_extent(region->radius_m))
         return DROP_BAD_VALUE;
-    return read_position(wire->centre, &region->anchor);
+    return codec_read_position(wire->centre, &region->anchor);
 }
 
 static enum drop read_box_region(const Cmass__V1__Box *wire, struct cmass_region *region)
@@ -77,7 +76,7 @@ static enum drop read_box_region(const Cmass__V1__Box *wire, struct cmass_region
     if (!isfinite(region->heading_deg) || !is_extent(region->length_m) ||
         !is_extent(region->width_m))
         return DROP_BAD_VALUE;
-    return read_position(wire->centre, &region->anchor);
+    return codec_read_position(wire->centre, &region->anchor);
 }
 
 static enum drop read_tiles(const Cmass__V1__Tiles *wire, struct cmass_region *region)
@@ -89,7 +88,7 @@ static enum drop read_tiles(const Cmass__V1__Tiles *wire, struct cmass_region *r
                                     .mask = wire->mask.data};
     if (!is_extent(region->tile_m) || wire->mask.len < codec_mask_size(region))
         return DROP_BAD_VALUE;
-    return read_position(wire->south_west, &region->anchor);
+    return codec_read_position(wire->south_west, &region->anchor);
 }
 
 static enum drop read_pull(struct arena *arena, const Cmass__V1__PullRequest *wire,
@@ -181,7 +180,8 @@ static enum drop read_schedule(struct arena *arena, const Cmass__V1__Schedule *w
                                        .grant_count = wire->n_grants,
                                        .part = wire->part,
                                        .parts = wire->parts,
-                                       .beacons_read = wire->beacons_read};
+                                       .beacons_read = wire->beacons_read,
+                                       .request_us = wire->request_us};
     enum drop drop = DROP_NONE;
     for (size_t i = 0; i < wire->n_grants && !drop; i++)
         drop = read_pull(arena, wire->grants[i], &grants[i]);
@@ -305,6 +305,7 @@ static enum drop read_envelope(struct arena *arena, const Cmass__V1__Envelope *w
         message->type = MESSAGE_TICK;
         return read_tick(wire->tick, &message->tick);
     case CMASS__V1__ENVELOPE__BODY_UPLOAD:
+    case CMASS__V1__ENVELOPE__BODY_NOTE:
         return DROP_WRONG_SOCKET;
     default:
         return DROP_UNKNOWN_MESSAGE;
@@ -322,14 +323,22 @@ static void keep(void *arena, void *pointer)
     (void)pointer;
 }
 
+enum drop codec_unpack(struct arena *arena, const uint8_t *bytes, size_t size,
+                       const Cmass__V1__Envelope **wire)
+{
+    ProtobufCAllocator allocator = {take, keep, arena};
+    *wire = cmass__v1__envelope__unpack(&allocator, size, bytes);
+    if (!*wire)
+        return arena->exhausted ? DROP_TOO_LARGE : DROP_MALFORMED;
+    return DROP_NONE;
+}
+
 static enum drop decode(struct arena *arena, const uint8_t *bytes, size_t size,
                         struct message *message)
 {
-    ProtobufCAllocator allocator = {take, keep, arena};
-    const Cmass__V1__Envelope *wire = cmass__v1__envelope__unpack(&allocator, size, bytes);
-    if (!wire)
-        return arena->exhausted ? DROP_TOO_LARGE : DROP_MALFORMED;
-    return read_envelope(arena, wire, message);
+    const Cmass__V1__Envelope *wire;
+    enum drop drop = codec_unpack(arena, bytes, size, &wire);
+    return drop ? drop : read_envelope(arena, wire, message);
 }
 
 enum drop codec_decode(struct codec *codec, const uint8_t *bytes, size_t size,

@@ -1,9 +1,6 @@
-#include "proto/cmass.pb-c.h"
-#include "proto/codec/arena.h"
+#include "proto/codec/wire.h"
 
 #include <string.h>
-
-#define SET(wire, field, value) ((wire)->has_##field = true, (wire)->field = (value))
 
 /* Each of these holds a message together with those that it points to. */
 
@@ -37,8 +34,8 @@ static int32_t to_e7(double degrees)
     return fabs(degrees) < 214 ? (int32_t)lround(degrees * 1e7) : INT32_MAX;
 }
 
-static Cmass__V1__Position *fill_position(Cmass__V1__Position *wire,
-                                          const struct cmass_position *position)
+Cmass__V1__Position *codec_fill_position(Cmass__V1__Position *wire,
+                                         const struct cmass_position *position)
 {
     *wire = (Cmass__V1__Position)CMASS__V1__POSITION__INIT;
     if (position->form == CMASS_WGS84) {
@@ -55,7 +52,7 @@ static Cmass__V1__Box *fill_box(struct wire_box *holder, const struct cmass_box 
 {
     Cmass__V1__Box *wire = &holder->box;
     *wire = (Cmass__V1__Box)CMASS__V1__BOX__INIT;
-    wire->centre = fill_position(&holder->centre, &box->centre);
+    wire->centre = codec_fill_position(&holder->centre, &box->centre);
     SET(wire, heading_deg, (float)box->heading_deg);
     if (box->length_m != 0)
         SET(wire, length_m, (float)box->length_m);
@@ -95,7 +92,7 @@ static Cmass__V1__Region *fill_region(struct wire_pull *holder, const struct cma
     switch (region->shape) {
     case CMASS_DISC:
         holder->disc = (Cmass__V1__Region__Disc)CMASS__V1__REGION__DISC__INIT;
-        holder->disc.centre = fill_position(&holder->anchor, &region->anchor);
+        holder->disc.centre = codec_fill_position(&holder->anchor, &region->anchor);
         SET(&holder->disc, radius_m, (float)region->radius_m);
         wire->shape_case = CMASS__V1__REGION__SHAPE_DISC;
         wire->disc = &holder->disc;
@@ -109,7 +106,7 @@ static Cmass__V1__Region *fill_region(struct wire_pull *holder, const struct cma
         break;
     case CMASS_TILES:
         holder->tiles = (Cmass__V1__Tiles)CMASS__V1__TILES__INIT;
-        holder->tiles.south_west = fill_position(&holder->anchor, &region->anchor);
+        holder->tiles.south_west = codec_fill_position(&holder->anchor, &region->anchor);
         SET(&holder->tiles, size_m, (float)region->tile_m);
         SET(&holder->tiles, columns, region->columns);
         SET(&holder->tiles, rows, region->rows);
@@ -237,6 +234,8 @@ static Cmass__V1__Schedule *fill_schedule(struct arena *arena, Cmass__V1__Schedu
     SET(wire, part, schedule->part);
     SET(wire, parts, schedule->parts);
     SET(wire, beacons_read, schedule->beacons_read);
+    if (schedule->request_us)
+        SET(wire, request_us, schedule->request_us);
     wire->n_grants = schedule->grant_count;
     wire->grants = fill_list(arena, schedule->grants, schedule->grant_count);
     return wire;

@@ -288,5 +288,6 @@ Suite *test_suite(void)
     suite_add_tcase(suite, memory_cases());
     suite_add_tcase(suite, flood_cases());
     suite_add_tcase(suite, doubt_cases());
+    suite_add_tcase(suite, neighbour_cases());
     return suite;
 }

@@ -24,6 +24,7 @@ TCase *recording_cases(void);
 TCase *memory_cases(void);
 TCase *flood_cases(void);
 TCase *doubt_cases(void);
+TCase *neighbour_cases(void);
 
 #define START_US ((uint64_t)1700000000000000)
 #define PERIOD_US ((uint64_t)100000)

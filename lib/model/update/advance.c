@@ -81,6 +81,8 @@ static enum verdict screen(const struct model *model, size_t slot)
         return VERDICT_SILENT;
     if (vec_distance(station->now.centre, model->antenna) > model->params.range_m)
         return VERDICT_OUT_OF_RANGE;
+    if (station->standing.lent)
+        return VERDICT_LENT;
     if (station->standing.held)
         return VERDICT_HELD;
     /* A link that is more likely dead than not gets one upload at a time. */
