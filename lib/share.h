@@ -25,7 +25,7 @@ static inline uint32_t slice_point(uint32_t end, uint32_t whole)
 }
 
 /* The ground that another unit watches, and broadcasts. */
-struct watcher {
+struct watched_disc {
     struct vec centre;
     double radius_m;
 };
@@ -35,7 +35,7 @@ struct share {
     bool shared;
     struct slice slice;
     uint32_t guard_us; /* Stays free at the end of each of its turns. */
-    struct watcher watchers[SHARE_MAX_WATCHERS];
+    struct watched_disc watchers[SHARE_MAX_WATCHERS];
     size_t watcher_count;
 };
 

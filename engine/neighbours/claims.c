@@ -32,7 +32,7 @@ static uint32_t lot_of(uint32_t station_id)
     return (uint32_t)(random_fork(0, station_id) % CLAIM_LOTS);
 }
 
-static bool wins_lot(const struct unit *unit, const struct unit *other, uint32_t lot)
+static bool wins_lot(const struct claimant *unit, const struct claimant *other, uint32_t lot)
 {
     return random_fork(unit->key, lot) > random_fork(other->key, lot);
 }
@@ -41,7 +41,8 @@ static bool wins_lot(const struct unit *unit, const struct unit *other, uint32_t
  * In each term each unit draws a point of the channel, and of two the nearer has the default. So a
  * unit's defaults against all of its n neighbours are one stretch, of 1 / (n + 1) on average.
  */
-static struct slice default_slice(const struct unit *unit, const struct unit *other, uint64_t term)
+static struct slice default_slice(const struct claimant *unit, const struct claimant *other,
+                                  uint64_t term)
 {
     uint64_t ours = random_fork(~unit->key, term);
     uint64_t theirs = random_fork(~other->key, term);
@@ -178,7 +179,7 @@ static struct slice wanted_slice(const struct neighbourhood *hood, uint64_t term
     return slice;
 }
 
-static bool is_nearer(const struct unit *unit, const struct unit *other, struct vec place,
+static bool is_nearer(const struct claimant *unit, const struct claimant *other, struct vec place,
                       uint32_t lot)
 {
     if (!unit->post.placed || vec_distance(unit->post.centre, other->post.centre) < SAME_PLACE_M)
@@ -190,7 +191,7 @@ static bool is_nearer(const struct unit *unit, const struct unit *other, struct 
 static bool wants_vehicle(const struct neighbourhood *hood, uint32_t lot, struct vec place)
 {
     FOR_EACH_NEAR (one, hood) {
-        const struct unit *other = &(*one)->unit;
+        const struct claimant *other = &(*one)->unit;
         const struct claim *newest = NULL;
         for (uint64_t term = hood->term; term <= hood->term + TERMS_AHEAD; term++)
             newest = unit_claim(other, term) ? unit_claim(other, term) : newest;
@@ -253,7 +254,7 @@ static void list_watchers(const struct neighbourhood *hood, struct share *share)
             within(apart_m, SAME_PLACE_M, post->radius_m + hood->settings->params.radius_m) &&
             share->watcher_count < SHARE_MAX_WATCHERS)
             share->watchers[share->watcher_count++] =
-                (struct watcher){post->centre, post->radius_m};
+                (struct watched_disc){post->centre, post->radius_m};
     }
 }
 

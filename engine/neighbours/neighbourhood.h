@@ -34,7 +34,7 @@ struct post {
 };
 
 /* What a unit has said, as far as it bears on a schedule. */
-struct unit {
+struct claimant {
     struct address address;
     uint64_t key; /* Follows from the address. */
     struct post post;
@@ -43,7 +43,7 @@ struct unit {
 };
 
 struct neighbour {
-    struct unit unit;
+    struct claimant unit;
     bool guest;
     bool heard;
     uint64_t heard_frame;
@@ -81,7 +81,7 @@ struct neighbourhood {
     note_send_fn *send;
     void *context;
 
-    struct unit own;
+    struct claimant own;
     uint64_t frames;
     uint64_t time_us; /* Of the last frame. */
     uint64_t term;    /* 0: no frame has run since the start. */
@@ -153,7 +153,7 @@ void neighbourhood_close_frame(struct neighbourhood *hood, double worth);
 /* Between the files of this folder, and for reports */
 
 /* NULL if it is not known. */
-static inline const struct claim *unit_claim(const struct unit *unit, uint64_t term)
+static inline const struct claim *unit_claim(const struct claimant *unit, uint64_t term)
 {
     const struct claim *claim = &unit->claims[term % TERMS_KEPT];
     return term && claim->term == term ? claim : NULL;

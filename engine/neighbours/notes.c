@@ -58,7 +58,7 @@ static int64_t lag_us(const struct neighbour *neighbour)
 
 static void write_own_part(const struct neighbourhood *hood, struct note *note)
 {
-    const struct unit *own = &hood->own;
+    const struct claimant *own = &hood->own;
     *note = (struct note){.sender = own->address,
                           .site_id = hood->settings->site.id,
                           .time_us = hood->time_us,
@@ -74,7 +74,7 @@ static void write_own_part(const struct neighbourhood *hood, struct note *note)
             note->claims[note->claim_count++] = *unit_claim(own, hood->term + ahead);
     if (hood->near_count == 0)
         return;
-    const struct unit *other = &hood->near[hood->frames % hood->near_count]->unit;
+    const struct claimant *other = &hood->near[hood->frames % hood->near_count]->unit;
     note->other = other->address;
     note->has_other_antenna = other->post.placed;
     note->other_antenna = position_of(hood, other->post.antenna);

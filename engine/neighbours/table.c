@@ -17,9 +17,9 @@ uint64_t unit_key(const struct address *address)
     return key;
 }
 
-static struct unit unit_at(const struct address *address)
+static struct claimant unit_at(const struct address *address)
 {
-    return (struct unit){.address = *address, .key = unit_key(address)};
+    return (struct claimant){.address = *address, .key = unit_key(address)};
 }
 
 struct neighbourhood *neighbourhood_new(const struct settings *settings, note_send_fn *send,
@@ -49,7 +49,7 @@ void neighbourhood_clear(struct neighbourhood *hood)
     hood->held = (struct slice){0};
     uint64_t digest = hood->own.key;
     for (size_t i = 0; i < settings->peers.count; i++) {
-        struct unit unit = unit_at(&settings->peers.addresses[i]);
+        struct claimant unit = unit_at(&settings->peers.addresses[i]);
         if (unit.key == hood->own.key)
             continue;
         hood->all[hood->count++] = (struct neighbour){.unit = unit};

@@ -4,7 +4,7 @@
 
 #include <string.h>
 
-static struct unit_row row_of(const struct unit *unit)
+static struct unit_row row_of(const struct claimant *unit)
 {
     return (struct unit_row){
         .address = save_address(&unit->address), .post = unit->post, .demand = unit->demand};
@@ -25,7 +25,7 @@ void export_neighbours(const struct neighbourhood *hood, state_row_fn *sink, voi
         sink(context, &engine_tables[TABLE_UNITS], &row);
     }
     for (size_t i = 0; i <= hood->count; i++) {
-        const struct unit *unit = i ? &hood->all[i - 1].unit : &hood->own;
+        const struct claimant *unit = i ? &hood->all[i - 1].unit : &hood->own;
         for (const struct claim *claim = unit->claims; claim < unit->claims + TERMS_KEPT; claim++)
             if (claim->term && claim->term + 1 >= hood->term)
                 sink(context, &engine_tables[TABLE_CLAIMS],

@@ -112,7 +112,7 @@ void model_reset(struct model *model)
 static double own_part(const struct model *model, struct vec place)
 {
     const struct share *share = &model->share;
-    for (const struct watcher *other = share->watchers;
+    for (const struct watched_disc *other = share->watchers;
          other < share->watchers + share->watcher_count; other++)
         if (vec_distance(place, other->centre) <
             lesser(other->radius_m, vec_distance(place, model->region.centre)))
