@@ -29,6 +29,7 @@ bench:
 	$(MAKE) $(AM_MAKEFLAGS) bench-frame
 	$(MAKE) $(AM_MAKEFLAGS) bench-daemon
 	$(MAKE) $(AM_MAKEFLAGS) bench-fusion
+	$(MAKE) $(AM_MAKEFLAGS) bench-packing
 
 # Automake makes these before `all` and `check`, but not before a single program.
 built-sources: $(BUILT_SOURCES)
@@ -43,6 +44,7 @@ include proto/local.mk
 include engine/local.mk
 include perception/points/local.mk
 include perception/detect/local.mk
+include perception/agent/local.mk
 include perception/tracker/local.mk
 include perception/local.mk
 include config/local.mk
@@ -75,3 +77,4 @@ include fuzz/local.mk
 include bench/frame/local.mk
 include bench/daemon/local.mk
 include bench/fusion/local.mk
+include bench/points/local.mk

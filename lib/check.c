@@ -18,9 +18,18 @@ bool check_box(const struct cmass_box *box)
            within(box->height_m, 0, MAX_SIZE_M);
 }
 
+static bool check_hints(const struct cmass_beacon *beacon)
+{
+    bool sound = beacon->hint_count <= CMASS_MAX_HINTS;
+    for (size_t i = 0; sound && i < beacon->hint_count; i++)
+        sound = fabsf(beacon->hints[i].east_m) <= CMASS_HINT_REACH_M &&
+                fabsf(beacon->hints[i].north_m) <= CMASS_HINT_REACH_M;
+    return sound;
+}
+
 bool check_beacon(const struct cmass_beacon *beacon)
 {
-    return check_box(&beacon->box) && beacon->arrival_us < MAX_TIME_US &&
+    return check_hints(beacon) && check_box(&beacon->box) && beacon->arrival_us < MAX_TIME_US &&
            fabs(beacon->speed_mps) <= MAX_SPEED_MPS &&
            !(fabs(beacon->channel_gain_db) > MAX_GAIN_DB) &&
            within(beacon->sensor_range_m, 0, MAX_RANGE_M);

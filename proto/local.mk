@@ -5,7 +5,7 @@ proto_libproto_la_SOURCES = \
 	proto/codec.h \
 	proto/codec/arena.c proto/codec/arena.h \
 	proto/codec/decode.c proto/codec/encode.c proto/codec/note.c \
-	proto/codec/parts.c proto/codec/wire.h \
+	proto/codec/parts.c proto/codec/upload.c proto/codec/wire.h \
 	proto/drop.c proto/drop.h proto/drop_tally.c proto/drop_tally.h \
 	proto/note.h \
 	proto/report/members.h \
@@ -14,7 +14,7 @@ proto_libproto_la_SOURCES = \
 	proto/report/render_text.c \
 	proto/report/status.c proto/report/status.h \
 	proto/report/writer.c proto/report/writer.h \
-	proto/settings.h \
+	proto/obu_settings.h proto/settings.h proto/upload.h \
 	proto/v2x/bits.c proto/v2x/bits.h proto/v2x/format.h proto/v2x/formats.c proto/v2x/list.h \
 	proto/v2x/stamp.c proto/v2x/stamp.h proto/v2x/v2x.h \
 	proto/v2x/etsi/cam.c proto/v2x/etsi/cam.h proto/v2x/etsi/cam_json.c \
@@ -41,4 +41,5 @@ proto/cmass.pb-c.h: proto/cmass.pb-c.c
 	@test -f $@ || { rm -f proto/cmass.pb-c.c && $(MAKE) $(AM_MAKEFLAGS) proto/cmass.pb-c.c; }
 
 # BUILT_SOURCES does not hold for a target that is named on the command line.
-proto/codec/decode.lo proto/codec/encode.lo proto/codec/note.lo: proto/cmass.pb-c.h
+proto/codec/decode.lo proto/codec/encode.lo proto/codec/note.lo proto/codec/upload.lo: \
+	proto/cmass.pb-c.h

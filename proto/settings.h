@@ -6,13 +6,12 @@
 #define PROTO_SETTINGS_H
 
 #include "proto/address.h"
+#include "proto/obu_settings.h"
 #include "proto/v2x/v2x.h"
 
 #include <cmass/cmass.h>
 #include <string.h>
 
-#define SETTINGS_PATH_SIZE 1024
-#define SETTINGS_SOCKET_SIZE 108    /* That of sockaddr_un's path. */
 #define SETTINGS_UPLOAD_TO_SIZE 129 /* It travels in every PullRequest. */
 #define SETTINGS_TOPIC_SIZE 256
 #define SETTINGS_MAX_PEERS 128
@@ -141,6 +140,8 @@ struct settings {
         char upload_to[SETTINGS_UPLOAD_TO_SIZE];
     } perception;
     struct fusion_settings fusion;
+    struct lidar_settings lidar;
+    struct obu_settings obu;
     struct neighbour_settings neighbours;
     struct {
         uint32_t id;

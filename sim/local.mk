@@ -28,6 +28,7 @@ sim_libsim_la_SOURCES = \
 	sim/commands/compare.c \
 	sim/commands/fit.c \
 	sim/commands/lists.c \
+	sim/commands/pack.c \
 	sim/commands/play.c \
 	sim/commands/replay.c \
 	sim/commands/size.c \
@@ -84,7 +85,7 @@ sim_libsim_la_CFLAGS = $(AM_CFLAGS) -ftree-vectorize
 sim_libsim_la_LIBADD = $(JANSSON_LIBS) $(CSV_LIBS) $(ZLIB_LIBS) $(PCAP_LIBS) -lm
 
 SIM_LIBS = sim/libsim.la sim/trace/libtrace.la web/libweb.la engine/libengine.la \
-	$(FUSION_LIBS) config/libconfig.la proto/libproto.la lib/libcore.la
+	$(FUSION_LIBS) $(AGENT_LIBS) config/libconfig.la proto/libproto.la lib/libcore.la
 
 bin_PROGRAMS += sim/cmass-sim
 sim_cmass_sim_SOURCES = sim/main.c

@@ -31,6 +31,8 @@ static const struct command {
      command_fuse, FOR_FUSE},
     {"fit", "FILE", "Fit the detector's p, rate and shift to a CSV of points and detections",
      command_fit, FOR_FIT},
+    {"pack", "IN.pcd OUT.pcd", "Pack a sweep as a vehicle would, and write what the unit unpacks",
+     command_pack, FOR_PACK},
     {"replay", "RECORDING...", "Run a flight recording again", command_replay, FOR_REPLAY},
     {"play", "CAPTURE -c FILE", "Send a capture's CAMs to a running cmassd", command_play,
      FOR_PLAY},

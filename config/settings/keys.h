@@ -4,7 +4,7 @@
 
 #include "config/config.h"
 
-#define KEYS_MAX 128
+#define KEYS_MAX 256
 #define KEY_NAME_SIZE 64
 
 enum key_kind {

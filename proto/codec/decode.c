@@ -51,7 +51,10 @@ static enum drop read_beacon(const Cmass__V1__Beacon *wire, struct cmass_beacon 
     beacon->sensor_range_m = wire->sensor_range_m;
     beacon->accepts_tiles = wire->accepts_tiles;
     beacon->feature_format = wire->feature_format;
-    return check_beacon(beacon) ? DROP_NONE : DROP_BAD_VALUE;
+    for (size_t i = 0; i + 1 < wire->n_hints && beacon->hint_count < CMASS_MAX_HINTS; i += 2)
+        beacon->hints[beacon->hint_count++] =
+            (struct cmass_hint){(float)wire->hints[i] / 10, (float)wire->hints[i + 1] / 10};
+    return wire->n_hints % 2 == 0 && check_beacon(beacon) ? DROP_NONE : DROP_BAD_VALUE;
 }
 
 static bool is_extent(double metres)

@@ -12,6 +12,7 @@ struct wire_box {
 struct wire_beacon {
     Cmass__V1__Beacon beacon;
     struct wire_box box;
+    int32_t hints[2 * CMASS_MAX_HINTS];
 };
 
 struct wire_pull {
@@ -82,6 +83,11 @@ static Cmass__V1__Beacon *fill_beacon(struct wire_beacon *holder, const struct c
         SET(wire, accepts_tiles, true);
     if (beacon->feature_format)
         SET(wire, feature_format, beacon->feature_format);
+    wire->hints = holder->hints;
+    for (size_t i = 0; i < beacon->hint_count && i < CMASS_MAX_HINTS; i++) {
+        holder->hints[wire->n_hints++] = (int32_t)lroundf(beacon->hints[i].east_m * 10);
+        holder->hints[wire->n_hints++] = (int32_t)lroundf(beacon->hints[i].north_m * 10);
+    }
     return wire;
 }
 

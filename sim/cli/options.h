@@ -17,6 +17,7 @@ enum command_bit {
     FOR_FIT = 128,
     FOR_LISTS = 256,
     FOR_FUSE = 512,
+    FOR_PACK = 1024,
 };
 
 struct optional {
@@ -55,7 +56,10 @@ struct options {
     const char *tracks_path;
     const char *filter; /* play */
     double speed;
-    double hold_s; /* fuse; 0 unless given. */
+    double hold_s;         /* fuse; 0 unless given. */
+    struct optional bytes; /* pack */
+    bool keeps_ground;
+    bool keeps_intensity;
 
     char **operands;
     size_t operand_count;

@@ -5,6 +5,7 @@ Suite *test_suite(void)
     Suite *suite = suite_create("points");
     suite_add_tcase(suite, file_cases());
     suite_add_tcase(suite, pack_cases());
+    suite_add_tcase(suite, agent_cases());
     return suite;
 }
 

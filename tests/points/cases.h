@@ -4,6 +4,7 @@
 #include "perception/points/cloud.h"
 #include "tests/support/suite.h"
 
+TCase *agent_cases(void);
 TCase *file_cases(void);
 TCase *pack_cases(void);
 

@@ -1,7 +1,7 @@
 check_PROGRAMS += tests/points/test-points
 tests_points_test_points_SOURCES = \
 	tests/points/cases.c tests/points/cases.h \
-	tests/points/files.c tests/points/packing.c
-tests_points_test_points_LDADD = $(POINTS_LIBS) $(BASE_LIBS) $(TEST_LIBS)
+	tests/points/agent.c tests/points/files.c tests/points/packing.c
+tests_points_test_points_LDADD = $(AGENT_LIBS) $(BASE_LIBS) $(TEST_LIBS)
 
 TESTS += tests/points/test-points

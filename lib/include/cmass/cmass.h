@@ -222,6 +222,15 @@ void cmass_clock_stepped(struct cmass *scheduler, int64_t step_us);
 
 /* Input. Times are microseconds on one clock, below 2^62. */
 
+/* A place, from a beacon's centre. This struct will not grow. */
+struct cmass_hint {
+    float east_m;
+    float north_m;
+};
+
+#define CMASS_MAX_HINTS 16
+#define CMASS_HINT_REACH_M 300 /* Along each axis. */
+
 struct cmass_beacon {
     size_t size;
     uint32_t station_id;
@@ -239,6 +248,8 @@ struct cmass_beacon {
      */
     bool position_only;
     uint32_t feature_format;
+    size_t hint_count; /* Where the vehicle sees something too faint to list. */
+    struct cmass_hint hints[CMASS_MAX_HINTS];
 };
 
 #define CMASS_BEACON_INIT                                                                          \
