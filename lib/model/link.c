@@ -5,7 +5,7 @@
 /* The hypotheses and their priors. */
 static const double CHANCE_LOSS[CHANCE_LOSSES] = {0.02, 0.1, 0.25, 0.45, 0.7, 0.9};
 static const double CHANCE_LOSS_PRIOR[CHANCE_LOSSES] = {0.8, 0.1, 0.04, 0.03, 0.02, 0.01};
-static const double FADING_PRIOR[FADINGS] = {0.8, 0.1, 0.1};
+static const double FADING_PRIOR[FADINGS] = {0.8, 0.09, 0.11};
 static const double SHORTFALL_DB[SHORTFALL_TOTAL] = {0, 4, 12};
 /* By whether the link has ever delivered. */
 static const double SHORTFALL_PRIOR[2][SHORTFALLS] = {{0.88, 0.02, 0.02, 0.08},
@@ -16,7 +16,9 @@ static const double SHORTFALL_PRIOR[2][SHORTFALLS] = {{0.88, 0.02, 0.02, 0.08},
 static const double LINK_MEMORY[2] = {300, 100};
 #define UNUSED_MEMORY 300.0
 
-#define WORTH_TRYING 0.1 /* The least liveness. */
+#define SUSPICIOUS_LOSS 0.08 /* A little above the prior's mean. */
+#define WORTH_TRYING 0.1     /* The least liveness. */
+#define TRIAL_HOPE 0.5
 #define UNUSED_RATE 0.2F
 
 #define UNMEASURED_SPREAD_DB 5.0 /* Of a link in the town, around the path-loss model. */
@@ -26,12 +28,13 @@ static const double LINK_MEMORY[2] = {300, 100};
 
 /* The margins to choose from, in spreads. */
 static const double MARGINS[] = {0, 0.8, 1.5, 2.1, 2.8, 3.6, 4.5};
-/* A lost upload is worth several of the last that the budget buys. */
-#define LOSS_AVERSION 3
+#define AVERSION_AN_UPLOAD 0.4
+#define MOST_AVERSION 4
 
 #define THROUGHPUT_HOLDS_S 1.0   /* Then it fades into its prior... */
 #define THROUGHPUT_MEMORY_S 10.0 /* ...with this time constant. */
-#define THROUGHPUT_MARGIN_DB 0.5 /* It moves before a receipt can tell. */
+#define TIMED_PACKETS 3  /* With fewer, a rate would hang on the unknown size of the first. */
+#define TIMED_SHARE 0.25 /* Of the time for uploads. Within less, delay outweighs rate. */
 
 /* A stored headroom counts quarters of a decibel from this. 0 is none. */
 #define NO_HEADROOM 128
@@ -107,6 +110,12 @@ enum fading air_fading(const struct air *air, uint32_t serial)
                                                                                 : likeliest;
 }
 
+/* Only uploads with different headrooms tell fades from losses by chance. */
+bool air_wants_margin(const struct air *air, enum fading fading)
+{
+    return fading == FADING_RANDOM || air_chance_loss(air) > SUSPICIOUS_LOSS;
+}
+
 struct link_state link_gain_state(const struct link_model *link, double prior_db, int64_t now_us,
                                   uint32_t period_us)
 {
@@ -125,7 +134,7 @@ struct link_state link_throughput_state(const struct link_model *link, double pr
         return (struct link_state){prior_db, NAN, UNMEASURED_SPREAD_DB};
     double stale_s =
         greater((double)(now_us - throughput->measured_us) / 1e6 - THROUGHPUT_HOLDS_S, 0);
-    double known_db = lesser(throughput->latest_db, throughput->mean_db) - THROUGHPUT_MARGIN_DB;
+    double known_db = throughput->latest_db;
     double rise_db = greater(prior_db - known_db, 0) * (1 - exp(-stale_s / THROUGHPUT_MEMORY_S));
     return (struct link_state){known_db + rise_db, NAN, throughput->spread_db};
 }
@@ -153,6 +162,14 @@ static double bears(const struct link_model *link, double headroom_db, double sp
     return chance;
 }
 
+/* How many of the last uploads that the budget buys a usual one is worth: the more fit, the more.
+ */
+static double loss_aversion(const struct radio *radio, double quality_db, uint32_t payload_bytes)
+{
+    uint32_t cost = radio_cost(radio, (struct radio_link){.quality_db = quality_db}, payload_bytes);
+    return clamp(AVERSION_AN_UPLOAD * radio->budget / cost, 1, MOST_AVERSION);
+}
+
 struct link_choice link_choose(const struct link_model *link, struct link_state state,
                                enum fading fading, const struct radio *radio,
                                uint32_t payload_bytes)
@@ -167,15 +184,16 @@ struct link_choice link_choose(const struct link_model *link, struct link_state 
     struct link_choice best = {state.expected_db, bears(link, 0, state.spread_db, unused)};
     if (likeliest == SHORTFALL_NONE && state.spread_db == 0)
         return best;
+    double aversion = loss_aversion(radio, state.expected_db, payload_bytes);
     double best_worth =
-        pow(best.chance, LOSS_AVERSION) * radio_yield(radio, best.quality_db, payload_bytes);
+        pow(best.chance, aversion) * radio_yield(radio, best.quality_db, payload_bytes);
     for (size_t i = likeliest == SHORTFALL_NONE; i < (state.spread_db > 0 ? COUNT_OF(MARGINS) : 1);
          i++) {
         double margin_db = SHORTFALL_DB[likeliest] + MARGINS[i] * state.spread_db;
         struct link_choice choice = {state.expected_db - margin_db,
                                      bears(link, margin_db, state.spread_db, unused)};
-        double worth = pow(choice.chance, LOSS_AVERSION) *
-                       radio_yield(radio, choice.quality_db, payload_bytes);
+        double worth =
+            pow(choice.chance, aversion) * radio_yield(radio, choice.quality_db, payload_bytes);
         if (worth > best_worth) {
             best = choice;
             best_worth = worth;
@@ -187,6 +205,14 @@ struct link_choice link_choose(const struct link_model *link, struct link_state 
 double link_liveness(const struct link_model *link)
 {
     return 1 - link->belief[SHORTFALL_TOTAL];
+}
+
+/* A trial that succeeds wins back a vehicle that has been of use, and not just one upload. */
+double link_hope(const struct link_model *link, double chance)
+{
+    if (link->ever_delivered)
+        chance *= greater(TRIAL_HOPE / greater(link_liveness(link), WORTH_TRYING), 1);
+    return chance * (1 - link->unused);
 }
 
 uint32_t link_wait_frames(const struct link_model *link)
@@ -232,7 +258,8 @@ static void weigh(struct link_model *link, struct air *air, struct link_state he
             bears(link, adapts ? seen.expected_db : INFINITY, seen.spread_db, by_shortfall);
         for (size_t i = 0; i < CHANCE_LOSSES; i++) {
             double kept = 1 - CHANCE_LOSS[i];
-            after.belief[fading][i] *= (float)greater(came ? kept * borne : 1 - kept * borne, 1e-3);
+            double likelihood = greater(came ? kept * borne : 1 - kept * borne, 1e-3);
+            after.belief[fading][i] = (float)greater(air->belief[fading][i] * likelihood, 1e-20);
             for (enum shortfall k = 0; k < SHORTFALLS; k++)
                 link_likelihoods[k] += air->belief[fading][i] *
                                        (came ? kept * by_shortfall[k] : 1 - kept * by_shortfall[k]);
@@ -250,18 +277,19 @@ void link_learn(struct link_model *link, struct air *air, uint32_t serial, enum 
                 const struct cmass_params *params)
 {
     size_t at = serial % CMASS_REPORT_FRAMES;
-    bool by_throughput = radio_learns_throughput(params);
-    const struct gauge *gauge = by_throughput ? &link->throughput : &link->gain;
     struct link_state headroom = {link->headrooms[at] ? unpacked_db(link->headrooms[at]) : 0,
                                   unpacked_db(link->fresh_headrooms[at]),
-                                  gauge->measured ? gauge->spread_db : UNMEASURED_SPREAD_DB};
+                                  link->gain.measured ? link->gain.spread_db
+                                                      : UNMEASURED_SPREAD_DB};
     bool came = fate <= FATE_UNUSED;
-    weigh(link, air, headroom, came, params->link_adaptation);
+    /* A slow link still brings a part, and the receipt measures it: only silence is left to weigh.
+     */
+    if (radio_learns_throughput(params))
+        weigh(link, air, headroom, fate != FATE_LOST, false);
+    else
+        weigh(link, air, headroom, came, params->link_adaptation);
     if (fate != FATE_LOST)
         link->belief[SHORTFALL_TOTAL] = 0;
-    /* Its receipt has just measured the link, so that it falls short no longer. */
-    if (fate == FATE_CUT_SHORT && by_throughput)
-        link->belief[SHORTFALL_SOME] = link->belief[SHORTFALL_MUCH] = 0;
     link->ever_delivered |= came;
     link->losses = came ? 0 : link->losses + (link->losses < UINT32_MAX);
     if (came)
@@ -276,14 +304,13 @@ void link_time_upload(struct link_model *link, struct air *air, const struct cma
     if (receipt->bytes == 0 || (gauge->measured && frame_us < gauge->measured_us))
         return;
     double bytes = receipt->bytes;
-    double known = gauge->measured ? exp(gauge->latest_db * (M_LN10 / 10)) : 0;
-    /* One part alone can't be timed, and only shows whether to try more or less. */
-    double sample = whole ? greater(known, 2 * bytes) : greater(known / 2, bytes);
-    if (receipt->last_us > receipt->first_us) {
-        /* The first part was over when the clock started. */
-        double first_bytes = lesser(RADIO_PACKET_BYTES, bytes / 2);
-        double rate = (bytes - first_bytes) / (receipt->last_us - receipt->first_us);
+    /* What would have come by the deadline: at least this, whatever the delay was. */
+    double sample = whole ? bytes * deadline_us / greater(receipt->last_us, 1) : bytes;
+    if (bytes >= TIMED_PACKETS * RADIO_PACKET_BYTES && receipt->last_us > receipt->first_us) {
+        double rate = (bytes - RADIO_PACKET_BYTES) / (receipt->last_us - receipt->first_us);
         sample = bytes + rate * ((double)deadline_us - receipt->last_us);
+    } else if (whole && gauge->measured && receipt->last_us < TIMED_SHARE * deadline_us) {
+        sample = greater(sample, exp(gauge->latest_db * (M_LN10 / 10)));
     }
     gauge_add(gauge, &air->throughput_spread_db, 10 * log10(clamp(sample, 1, UINT32_MAX)),
               frame_us);

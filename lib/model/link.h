@@ -80,6 +80,9 @@ double air_chance_loss(const struct air *air);
 /* The hypothesis to plan this frame by. Now and then it tries whether margins are still needed. */
 enum fading air_fading(const struct air *air, uint32_t serial);
 
+/* Whether what is left of the budget should go to margin. */
+bool air_wants_margin(const struct air *air, enum fading fading);
+
 /* From a gauge, or from `prior_db` where that has no sample. A throughput fades into its prior. */
 struct link_state link_gain_state(const struct link_model *link, double prior_db, int64_t now_us,
                                   uint32_t period_us);
@@ -95,6 +98,9 @@ struct link_choice {
 struct link_choice link_choose(const struct link_model *link, struct link_state state,
                                enum fading fading, const struct radio *radio,
                                uint32_t payload_bytes);
+
+/* What to expect of a choice with this chance: less for unused data, and more if it is a trial. */
+double link_hope(const struct link_model *link, double chance);
 
 /* The chance that it can deliver at all. */
 double link_liveness(const struct link_model *link);

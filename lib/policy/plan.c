@@ -111,7 +111,7 @@ static void price_station(struct plan *plan, size_t slot)
         choice.quality_db,
         station->link.gate_us ? (uint32_t)clamp(closed_us, 0, UINT32_MAX / 2) : 0};
     decision->gain_db = radio_learns_throughput(&model->params) ? NAN : choice.quality_db;
-    decision->chance = choice.chance * (1 - station->link.unused);
+    decision->chance = link_hope(&station->link, choice.chance);
     decision->portion = portion_of(&plan->radio, decision->link, &model->region,
                                    station->now.centre, plan->whole_bytes);
     decision->cost = plan_cost(plan, slot, decision->portion.bytes);
@@ -134,7 +134,9 @@ void plan_begin(struct plan *plan, uint64_t time_us, uint32_t budget_hz)
     plan->left = (uint32_t)lesser(plan->radio.budget, RADIO_UNAFFORDABLE - 1);
     plan->unmet = 0;
     plan->request_left = radio_request_room(&plan->radio);
-    plan->fading = air_fading(&model->air, model->frames.serial);
+    plan->fading = radio_learns_throughput(&model->params)
+                       ? FADING_RANDOM
+                       : air_fading(&model->air, model->frames.serial);
     pose_user(plan);
     plan->whole_bytes = radio_payload_bytes(&model->params, region_area_m2(&model->region) *
                                                                 (1 - model->study.cropped_share));
@@ -308,7 +310,7 @@ void plan_finish(struct plan *plan)
         if (model->stations[slot].decision.verdict == VERDICT_OUTBID)
             explain_refusal(plan, slot);
 
-    bool widen = model->params.link_adaptation && plan->fading == FADING_RANDOM;
+    bool widen = model->params.link_adaptation && air_wants_margin(&model->air, plan->fading);
     struct radio_use use = radio_place(&plan->radio, plan->uploads, plan->entry_count, widen);
     plan->schedule.granted_hz = use.spent;
     plan->schedule.channel_use = use.channel;

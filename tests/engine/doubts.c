@@ -143,7 +143,8 @@ START_TEST(one_that_shares_blocks_until_its_uploads_fail)
     rig_beacon(rig, 7000, truck);
     run_frame(rig);
     ck_assert_str_eq(alone(rig), "[]");
-    for (int frame = 0; frame < 20; frame++) {
+    /* Its third upload is a retry, some seconds later. */
+    for (int frame = 0; frame < 40; frame++) {
         report_walker(rig);
         rig_beacon(rig, 7000, truck);
         run_frame(rig);
