@@ -25,7 +25,7 @@ static const struct flag FLAGS[] = {
     {"frames", "FRAMES", WORLDS, "Play no more than these",
         flag_whole, AT(experiment.max_frames), RANGE(1, 1e12)},
 
-    {"attach", NULL, FOR_RUN, "Play into the cmassd that runs with that configuration",
+    {"attach", NULL, FOR_RUN | FOR_FUSE, "Play into what already runs with that configuration",
         flag_switch, .offset = AT(attach)},
     {"config", "FILE", WORLDS | FOR_PLAY, "A daemon's configuration", .take = take_config},
     {"real-time", NULL, FOR_RUN, "Run the daemon on the system clock, and not by Tick",

@@ -8,6 +8,24 @@
 
 #include <stdlib.h>
 
+static bool prepare_attaching(struct options *options, struct fault *fault)
+{
+    const struct settings *settings = &options->experiment.settings;
+    if (!options->config_path || options->udp || options->experiment.hide_map)
+        return fault_at(fault, NULL, 0,
+                        "--attach needs the daemons' configuration, -c FILE, and goes with neither "
+                        "--udp nor --hide-map");
+    if (settings->frame.clock != FRAME_CLOCK_SYSTEM ||
+        settings->radio.cam_listen.family == ADDRESS_NONE ||
+        settings->fusion.listen.family == ADDRESS_NONE ||
+        settings->fusion.send_to.family == ADDRESS_NONE)
+        return fault_at(fault, options->config_path, 0,
+                        "--attach needs radio.cam_listen, fusion.listen, fusion.send_to and "
+                        "frame.clock: system");
+    options->experiment.venue = VENUE_RUNNING_DAEMON;
+    return true;
+}
+
 static bool prepare_fusion(struct options *options, struct fault *fault)
 {
     struct experiment *experiment = &options->experiment;
@@ -17,6 +35,8 @@ static bool prepare_fusion(struct options *options, struct fault *fault)
         return fault_at(fault, NULL, 0, "fuse needs site.role: roadside");
     if (!options->udp && (experiment->daemon_path || experiment->fusion_path))
         return fault_at(fault, NULL, 0, "--cmassd and --cmass-fusion need --udp");
+    if (options->attach && !prepare_attaching(options, fault))
+        return false;
     if (options->hold_s == 0)
         options->hold_s = RECEIVER_HOLD_S;
     /* A sensor can't tell which cars are connected, and these say where they are as cars do. */

@@ -53,7 +53,10 @@ static bool play_frame(struct seed_run *run, const struct trace_frame *traffic)
     if (!truth_build(&run->truth, &run->world, traffic, 0, run->lidar))
         return fault_at(&run->fault, NULL, 0, "more than %d CoVs are in range at once",
                         TRUTH_MAX_STATIONS);
-    run->now_us = START_US + traffic->index * run->world.params->period_us;
+    uint64_t elapsed_us = traffic->index * run->world.params->period_us;
+    run->now_us = unit_next_frame_us(run->unit, START_US + elapsed_us);
+    if (run->audit->frames == 0)
+        run->audit->start_us = run->now_us - elapsed_us;
     senders_measure(run->senders, &run->truth, run->now_us, &run->of_broadcast);
     for (struct object_list *list; (list = senders_arrival(run->senders, run->now_us));) {
         run->port = list->roadside ? FUSION_SENSOR : FUSION_RADIO;
@@ -147,7 +150,8 @@ bool audit_play(const struct experiment *experiment, double hold_s, struct audit
         sound = open_run(run, experiment, hold_s, fault);
     }
     size_t threads = experiment->threads ? (size_t)experiment->threads : parallel_cores();
-    while (sound && (sound = traffic_read(&traffic, BATCH_MAX_FRAMES, &batch, fault)) &&
+    size_t frames = experiment->venue == VENUE_RUNNING_DAEMON ? 1 : BATCH_MAX_FRAMES;
+    while (sound && (sound = traffic_read(&traffic, frames, &batch, fault)) &&
            batch.count > 0 && on_batch(context, batch.progress)) {
         parallel_for(threads, opened, play_batch, runs);
         sound = is_sound(runs, opened, fault);

@@ -21,6 +21,7 @@ struct unit {
     v2x_sink *on_broadcast;
     void *context;
     uint64_t frame;
+    bool attached;
 
     struct fusion *fusion; /* In this process; or else the rest. */
 
@@ -48,14 +49,14 @@ void unit_send(struct unit *unit, enum fusion_port port, const uint8_t *bytes, s
         unit->error = errno;
 }
 
-/* These cars run nothing of ours, so a Beacon that offers a sensor is not sent. */
+/* These cars run nothing of ours, so a Beacon that offers a sensor is not sent. A cmassd that
+ * already runs does get it, to have something to schedule. */
 static void send_cam(struct link *radio, enum engine_port port, const uint8_t *bytes, size_t size)
 {
     struct unit *unit = (struct unit *)radio;
-    if (port != PORT_CAM)
-        return;
-    unit_send(unit, FUSION_RADIO, bytes, size);
-    if (unit->scheduler)
+    if (port == PORT_CAM)
+        unit_send(unit, FUSION_RADIO, bytes, size);
+    if (unit->scheduler && (port == PORT_CAM || unit->attached))
         unit->scheduler->send(unit->scheduler, port, bytes, size);
 }
 
@@ -118,6 +119,18 @@ static bool start_daemons(struct unit *unit, const struct experiment *experiment
     return true;
 }
 
+/* It takes the radio stack's address, which fails for one that is another machine's. */
+static bool attach(struct unit *unit, struct fault *fault)
+{
+    unit->attached = true;
+    unit->socket = socket_bound(&unit->settings.fusion.send_to, fault);
+    if (unit->socket >= 0)
+        unit->scheduler = link_to_running_daemon(&unit->settings, false, fault);
+    if (unit->scheduler)
+        unit->client = client_new(unit->scheduler, &unit->settings, V2X_AUTO, unit->codec);
+    return unit->client != NULL;
+}
+
 /* A site's configuration must not make a simulation touch that site's broker, ports or radio. */
 static void confine(struct fusion_settings *fusion)
 {
@@ -148,8 +161,9 @@ struct unit *unit_open(const struct experiment *experiment, v2x_sink *on_broadca
 
     const struct buildings *map =
         experiment->hide_map ? &(struct buildings){0} : &experiment->buildings;
-    if (experiment->venue == VENUE_IN_PROCESS ? start_here(unit, map, fault)
-                                              : start_daemons(unit, experiment, fault))
+    if (experiment->venue == VENUE_IN_PROCESS       ? start_here(unit, map, fault)
+        : experiment->venue == VENUE_RUNNING_DAEMON ? attach(unit, fault)
+                                                    : start_daemons(unit, experiment, fault))
         return unit;
     unit_close(unit);
     return NULL;
@@ -193,9 +207,42 @@ static bool await_tick(struct unit *unit, struct fault *fault)
     return socket_fault(scheduler_port, unit->error, fault);
 }
 
+static void listen_until(struct unit *unit, uint64_t end_us)
+{
+    for (uint64_t now_us; (now_us = clock_us(CLOCK_REALTIME)) < end_us;) {
+        poll(&(struct pollfd){.fd = unit->socket, .events = POLLIN}, 1,
+             (int)((end_us - now_us) / 1000 + 1));
+        for (ssize_t size;
+             (size = recv(unit->socket, unit->buffer, sizeof unit->buffer, MSG_DONTWAIT)) >= 0;)
+            unit->on_broadcast(unit->context, unit->buffer, (size_t)size);
+    }
+}
+
+uint64_t unit_next_frame_us(struct unit *unit, uint64_t planned_us)
+{
+    if (!unit->attached)
+        return planned_us;
+    uint64_t period_us = unit->settings.params.period_us;
+    uint64_t time_us = (clock_us(CLOCK_REALTIME) / period_us + 1) * period_us;
+    listen_until(unit, time_us - period_us / 2);
+    return time_us;
+}
+
+static bool run_in_real_time(struct unit *unit, const struct truth *truth, uint64_t time_us,
+                             struct fault *fault)
+{
+    uint64_t half_us = unit->settings.params.period_us / 2;
+    beaconing_send(&unit->beaconing, truth, time_us - half_us, time_us);
+    listen_until(unit, time_us + half_us / 2);
+    return unit->error ? socket_fault(&unit->settings.fusion.listen, unit->error, fault)
+                       : unit->scheduler->wait(unit->scheduler, 0, fault);
+}
+
 bool unit_run_frame(struct unit *unit, const struct truth *truth, uint64_t time_us,
                     struct fault *fault)
 {
+    if (unit->attached)
+        return run_in_real_time(unit, truth, time_us, fault);
     beaconing_send(&unit->beaconing, truth, time_us, time_us);
     if (unit->client && !client_tick(unit->client, time_us, fault))
         return false;

@@ -1,6 +1,7 @@
 /*
  * The roadside unit as the vehicles meet it: messages in, and its broadcast out. It is the fusion
- * in this process, or a cmassd and a cmass-fusion of its own on loopback. Both run by Tick.
+ * in this process, or a cmassd and a cmass-fusion of its own on loopback. Both run by Tick. Or it
+ * is two daemons that already run, in real time.
  */
 #ifndef SIM_LISTS_UNIT_H
 #define SIM_LISTS_UNIT_H
@@ -18,6 +19,12 @@ struct unit;
 struct unit *unit_open(const struct experiment *experiment, v2x_sink *on_broadcast, void *context,
                        struct fault *fault);
 void unit_close(struct unit *unit);
+
+/*
+ * The time of the next frame, which is `planned_us` unless the unit runs in real time. Then this
+ * returns half a frame before it, and passes over the frames that have gone by.
+ */
+uint64_t unit_next_frame_us(struct unit *unit, uint64_t planned_us);
 
 /* To FUSION_RADIO or FUSION_SENSOR. A failure shows in the next frame. */
 void unit_send(struct unit *unit, enum fusion_port port, const uint8_t *bytes, size_t size);

@@ -35,7 +35,7 @@ struct client {
     uint64_t digest;
 };
 
-static uint64_t clock_us(clockid_t clock)
+uint64_t clock_us(clockid_t clock)
 {
     struct timespec now;
     clock_gettime(clock, &now);

@@ -6,7 +6,11 @@
 #include "sim/play/tally.h"
 #include "sim/play/uploads.h"
 
+#include <time.h>
+
 struct client;
+
+uint64_t clock_us(clockid_t clock);
 
 /* Owns the link from then on. The settings are the scheduler's. They and the codec must last. */
 struct client *client_new(struct link *link, const struct settings *settings, enum v2x_framing cams,
