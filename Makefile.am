@@ -53,6 +53,7 @@ include sim/trace/local.mk
 include sim/local.mk
 include sim/lists/local.mk
 include web/local.mk
+include sites/local.mk
 include scripts/local.mk
 include examples/python/local.mk
 include etc/local.mk
@@ -72,6 +73,7 @@ include tests/trace/local.mk
 include tests/sim/local.mk
 include tests/lists/local.mk
 include tests/web/local.mk
+include tests/sites/local.mk
 include tests/install/local.mk
 include fuzz/local.mk
 include bench/frame/local.mk

@@ -77,7 +77,7 @@ def osmium(source: Path, scratch: Path, wanted: list[str], last_step: list[str])
     first, second, result = (str(scratch / name) for name in ("1.pbf", "2.pbf", "result"))
     for step in (["tags-filter", "-F", form, "-o", first, str(source.absolute()), *wanted],
                  ["sort", "-o", second, first],
-                 ["merge", "-o", first, second, second],  # Which drops what comes twice.
+                 ["time-filter", "-o", first, second],  # Keeps the last of what comes twice.
                  [*last_step, "-o", result, first]):
         done = subprocess.run(["osmium", *step, "--overwrite"], capture_output=True, text=True,
                               errors="replace", check=False)
