@@ -151,8 +151,8 @@ bool audit_play(const struct experiment *experiment, double hold_s, struct audit
     }
     size_t threads = experiment->threads ? (size_t)experiment->threads : parallel_cores();
     size_t frames = experiment->venue == VENUE_RUNNING_DAEMON ? 1 : BATCH_MAX_FRAMES;
-    while (sound && (sound = traffic_read(&traffic, frames, &batch, fault)) &&
-           batch.count > 0 && on_batch(context, batch.progress)) {
+    while (sound && (sound = traffic_read(&traffic, frames, &batch, fault)) && batch.count > 0 &&
+           on_batch(context, batch.progress)) {
         parallel_for(threads, opened, play_batch, runs);
         sound = is_sound(runs, opened, fault);
     }

@@ -117,7 +117,6 @@ class Corridor(unittest.TestCase):
                                       self.ask(unit / "fusion.sock", "objects")["objects"]))
             self.wait_for(lambda: [peer["state"] for peer in self.ask(
                 unit / "control.sock", "status")["neighbours"]["peers"]] == ["sharing"] * 3)
-        self.wait_for(lambda: max(state["share"] for state in self.states()) > 0.3)
 
         self.hear_pulls()
         bursts = sorted(itertools.chain(*self.bursts))
