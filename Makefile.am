@@ -66,6 +66,7 @@ include tests/proto/local.mk
 include tests/engine/local.mk
 include tests/points/local.mk
 include tests/tracker/local.mk
+include tests/detect/local.mk
 include tests/config/local.mk
 include tests/daemon/local.mk
 include tests/fusion/local.mk
@@ -78,5 +79,6 @@ include tests/install/local.mk
 include fuzz/local.mk
 include bench/frame/local.mk
 include bench/daemon/local.mk
+include bench/detect/local.mk
 include bench/fusion/local.mk
 include bench/points/local.mk

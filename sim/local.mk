@@ -26,6 +26,7 @@ sim_libsim_la_SOURCES = \
 	sim/cli/take.c sim/cli/take.h \
 	sim/commands/commands.h \
 	sim/commands/compare.c \
+	sim/commands/detect.c \
 	sim/commands/fit.c \
 	sim/commands/lists.c \
 	sim/commands/pack.c \

@@ -33,6 +33,7 @@ static const struct command {
      command_fit, FOR_FIT},
     {"pack", "IN.pcd OUT.pcd", "Pack a sweep as a vehicle would, and write what the unit unpacks",
      command_pack, FOR_PACK},
+    {"detect", "FILE.pcd", "List the road users in one sweep", command_detect, FOR_DETECT},
     {"replay", "RECORDING...", "Run a flight recording again", command_replay, FOR_REPLAY},
     {"play", "CAPTURE -c FILE", "Send a capture's CAMs to a running cmassd", command_play,
      FOR_PLAY},

@@ -9,7 +9,7 @@
 #include <string.h>
 
 #define SHIFTS 32 /* Squares along each axis. */
-#define TURNS 11
+#define TURNS 13
 #define TURN_STEP_RAD 0.0105f
 #define MAX_SAMPLES 256 /* So many bytes add up within 16 bits. */
 #define BLUR_M 0.2f
@@ -23,7 +23,7 @@
 #define EDGE_M 200.5f   /* Leaves room in the grid for the search. */
 #define RIVAL_SQUARES 4 /* A fit that is so far from the best is another answer. */
 #define MIN_MATCHES 12.0f
-#define LEAD 0.8f /* Over the runner-up, in square roots of the matches. */
+#define LEAD 1.0f /* Over the runner-up, in square roots of the matches. */
 
 struct reference {
     uint8_t picture[COLUMN_SIDE * PITCH];

@@ -6,6 +6,8 @@
 
 #include <stdlib.h>
 
+#define WALKER_M 0.42f
+#define LAYERS_HEAD (0x7fu << 12) /* From 1.5 to 2.2 m. */
 #define NONE UINT32_MAX
 #define REACH 6 /* The longest link, in squares. */
 
@@ -199,6 +201,14 @@ static float link_m(int level)
     return sqrtf((float)LINKS[level].distance2) * COLUMN_M;
 }
 
+static float whole_m(const struct clusters *clusters, uint32_t run)
+{
+    const struct group *whole = group_of(clusters, TALL_NEAR, run);
+    struct spot span = {(float)(whole->east - whole->west + 1),
+                        (float)(whole->north - whole->south + 1)};
+    return sqrtf(spot_dot(span, span)) * COLUMN_M;
+}
+
 static void offer(struct clusters *clusters, const struct columns *columns, int level,
                   uint32_t root, cluster_fn *take, void *context)
 {
@@ -215,11 +225,54 @@ static void offer(struct clusters *clusters, const struct columns *columns, int 
            group_of(clusters, last + 1, root)->columns == cluster.count)
         last++;
     cluster.apart_m = link_m(last);
-    const struct group *whole = group_of(clusters, TALL_NEAR, root);
-    struct spot span = {(float)(whole->east - whole->west + 1),
-                        (float)(whole->north - whole->south + 1)};
-    cluster.whole_m = sqrtf(spot_dot(span, span)) * COLUMN_M;
+    cluster.whole_m = whole_m(clusters, root);
     take(context, &cluster);
+}
+
+static bool is_head(const struct column *column)
+{
+    return column->layers & LAYERS_HEAD && !(column->layers & LAYERS_TALL);
+}
+
+/* A head is the highest column around, and the first of those that are as high. */
+static bool is_peak(const struct column *head, const struct column *near, size_t count)
+{
+    for (size_t i = 0; i < count; i++) {
+        if (near[i].layers > head->layers ||
+            (near[i].layers == head->layers && near[i].square < head->square))
+            return false;
+    }
+    return true;
+}
+
+/* A walker who touches another, a bicycle or a hedge is cut out as a disc under the head. */
+static void offer_walkers(struct clusters *clusters, const struct columns *columns,
+                          cluster_fn *take, void *context)
+{
+    struct column *near = clusters->members;
+    for (uint32_t i = 0; i < clusters->run_count; i++) {
+        const struct run *run = &clusters->runs[i];
+        uint32_t group_size = group_of(clusters, TOUCHING, i)->columns;
+        const struct column *first = &columns->all[run->first],
+                            *last = first + run->east - run->west;
+        for (const struct column *head = first; head <= last && group_size >= 8; head++) {
+            if (!is_head(head) || (head > first && head[-1].layers > head->layers) ||
+                (head < last && head[1].layers > head->layers))
+                continue;
+            struct patch spot = {head->at, {1, 0}, 0, 0};
+            size_t count = columns_within(columns, &spot, WALKER_M, near, CLUSTER_MAX_COLUMNS);
+            struct cluster cluster = {.columns = near, .whole_m = whole_m(clusters, i)};
+            for (size_t k = 0; k < count; k++) {
+                struct spot apart = spot_sub(near[k].at, head->at);
+                if (spot_dot(apart, apart) <= WALKER_M * WALKER_M && near[k].layers & LAYERS_LOW &&
+                    !(near[k].layers & LAYERS_TALL))
+                    near[cluster.count++] = near[k];
+            }
+            if (cluster.count >= 3 && cluster.count * 4 < group_size * 3 &&
+                is_peak(head, near, cluster.count))
+                take(context, &cluster);
+        }
+    }
 }
 
 void clusters_find(struct clusters *clusters, const struct columns *columns, cluster_fn *take,
@@ -245,4 +298,5 @@ void clusters_find(struct clusters *clusters, const struct columns *columns, clu
                 offer(clusters, columns, level, i, take, context);
         }
     }
+    offer_walkers(clusters, columns, take, context);
 }

@@ -13,7 +13,7 @@
 struct cluster {
     const struct column *columns;
     size_t count;
-    float link_m;  /* The distance at which its columns hold together. */
+    float link_m;  /* The distance at which its columns hold together. 0: it was cut out. */
     float apart_m; /* The greatest of the distances at which nothing more joins it. */
     float whole_m; /* The diagonal of all that it is linked to, tall things included. */
 };

@@ -13,8 +13,8 @@
 #define COLUMN_SIDE (1 << COLUMN_BITS) /* Squares along each axis, about the scene's centre. */
 #define LAYER_M 0.1f
 #define LAYERS 28                       /* From GROUND_BAND_LOW_M up. */
-#define LAYERS_LOW ((1u << 19) - 1)     /* Below 2.15 m. A column with none of them overhangs. */
-#define LAYERS_TALL (~((1u << 21) - 1)) /* Above 2.35 m: higher than people and cars. */
+#define LAYERS_LOW ((1u << 19) - 1)     /* Below 2.2 m. A column with none of them overhangs. */
+#define LAYERS_TALL (~((1u << 21) - 1)) /* Above 2.4 m: higher than people and cars. */
 
 /* A place or a direction, in metres east and north of the scene's centre. */
 struct spot {

@@ -4,9 +4,11 @@
  */
 #include "perception/detect/cues.h"
 
+#include <string.h>
+
 #define TURNS 16
 #define MAX_FITTED 48 /* Columns that the search looks at. */
-#define MAX_WIDTH_M 3.6f
+#define MAX_WIDTH_M 3.5f
 #define MIN_TOP_M 0.55f
 #define SELF_M 2.0f /* Nearer than this, a sensor sees its own mount. */
 
@@ -143,6 +145,7 @@ VECTORISED static void measure_columns(struct shape *shape, const struct column 
         }
     }
     float *cues = shape->cues, length_m = 2 * box->half_length_m + COLUMN_M;
+    shape->voxels = voxels;
     cues[CUE_VOXELS] = octaves(voxels);
     cues[CUE_MEAN_HEIGHT] = heights / voxels * LAYER_M;
     cues[CUE_MEAN_TOP] = tops_m / (float)count / shape->top_m;
@@ -200,14 +203,26 @@ static inline int bearing_of(struct spot ray)
     return (int)((ray.y < 0 ? 3 + part : 1 - part) * (HORIZON_BEARINGS / 4.0f));
 }
 
+static inline int district_of(float metres)
+{
+    return column_line(metres) / (COLUMN_SIDE / DISTRICTS);
+}
+
 void surroundings_survey(struct surroundings *around)
 {
     for (int i = 0; i < HORIZON_BEARINGS; i++)
-        around->horizon_m[i] = INFINITY;
+        around->horizon_m[i] = around->tall_horizon_m[i] = INFINITY;
+    memset(around->districts, 0, sizeof around->districts);
     for (uint32_t i = 0; i < around->columns->count; i++) {
         const struct column *column = &around->columns->all[i];
         struct spot ray = spot_sub(column->at, around->columns->sensor);
         float range_m = sqrtf(spot_dot(ray, ray));
+        bool is_tall = column->layers & LAYERS_TALL;
+        int row = district_of(column->at.y), place = district_of(column->at.x);
+        around->districts[row][place].low += !is_tall;
+        around->districts[row][place].tall += is_tall;
+        if (column->layers > 7 && !(column->layers & (column->layers - 1)))
+            around->districts[row][place].scattered++;
         /* Kerbs and branches hide nothing. */
         if (range_m < SELF_M || !(column->layers & LAYERS_LOW & ~0xfu))
             continue;
@@ -215,6 +230,8 @@ void surroundings_survey(struct surroundings *around)
         for (int k = bearing - spread; k <= bearing + spread; k++) {
             float *horizon_m = &around->horizon_m[(unsigned)k % HORIZON_BEARINGS];
             *horizon_m = lesser_f(*horizon_m, range_m);
+            horizon_m = &around->tall_horizon_m[(unsigned)k % HORIZON_BEARINGS];
+            *horizon_m = lesser_f(*horizon_m, is_tall ? range_m : INFINITY);
         }
     }
 }
@@ -232,6 +249,27 @@ static bool is_hidden(const struct surroundings *around, struct spot at, float b
     return is_behind(around, at, by_m) ||
            (around->is_known &&
             !around->is_known(around->context, vec_add(around->centre, (struct vec){at.x, at.y})));
+}
+
+/* Woods, yards and rooms behind windows are full of things that look like road users. */
+static void surround_widely(struct shape *shape, float own, const struct surroundings *around)
+{
+    struct spot at = shape->seen.centre, ray = spot_sub(at, shape->sensor);
+    float low = -own, tall = 0, scattered = 0, behind = 0, *cues = shape->cues;
+    for (int row = district_of(at.y - 4.8f); row <= district_of(at.y + 4.8f); row++) {
+        for (int place = district_of(at.x - 4.8f); place <= district_of(at.x + 4.8f); place++) {
+            low += (float)around->districts[row][place].low;
+            tall += (float)around->districts[row][place].tall;
+            scattered += (float)around->districts[row][place].scattered;
+        }
+    }
+    cues[CUE_LOW_WIDE] = octaves(8 + greater_f(low, 0));
+    cues[CUE_TALL_WIDE] = octaves(4 + tall);
+    cues[CUE_SCATTER_WIDE] = scattered / (low + own + tall + 8);
+    float range_m = sqrtf(spot_dot(ray, ray)) - shape->seen.half_length_m - 1;
+    for (int k = bearing_of(ray) - 12, last = k + 24; k <= last; k++)
+        behind += around->tall_horizon_m[(unsigned)k % HORIZON_BEARINGS] < range_m;
+    cues[CUE_BEHIND_TALL] = behind / 25;
 }
 
 static void surround(struct shape *shape, const struct cluster *cluster,
@@ -277,6 +315,7 @@ bool shape_of_cluster(struct shape *shape, const struct cluster *cluster,
     if (spot_dot(ray, ray) < SELF_M * SELF_M)
         return false;
     surround(shape, cluster, around);
+    surround_widely(shape, (float)cluster->count, around);
     return true;
 }
 

@@ -39,6 +39,10 @@ enum cue {
     CUE_IN_LINE,
     CUE_HIDDEN_SIDES,
     CUE_HIDDEN_FOOT,
+    CUE_BEHIND_TALL,
+    CUE_LOW_WIDE,
+    CUE_TALL_WIDE,
+    CUE_SCATTER_WIDE,
     CUE_COUNT,
 };
 
@@ -46,11 +50,13 @@ struct shape {
     struct patch seen;  /* The tightest box, with its sides along the faces. */
     struct spot sensor; /* From where it was seen. */
     float top_m;
+    float voxels;
     float hidden; /* 1: it may go on unseen along seen.axis. -1: against it. 0: both or neither. */
     float cues[CUE_COUNT];
 };
 
 #define HORIZON_BEARINGS 1024
+#define DISTRICTS 128 /* Along each axis: squares of 3.2 m, in which columns are counted. */
 
 /* One view, with the range to the nearest thing on each bearing. */
 struct surroundings {
@@ -59,10 +65,15 @@ struct surroundings {
     const void *context;
     struct vec centre;
     float horizon_m[HORIZON_BEARINGS];
+    float tall_horizon_m[HORIZON_BEARINGS];
+    struct {
+        uint16_t low, tall;
+        uint16_t scattered; /* With one voxel, and off the ground: mostly leaves. */
+    } districts[DISTRICTS][DISTRICTS];
     struct column near[4 * CLUSTER_MAX_COLUMNS];
 };
 
-/* Sets the horizon, once the members before it are set. */
+/* Sets the horizons and the districts, once the members before it are set. */
 void surroundings_survey(struct surroundings *around);
 
 /*

@@ -4,6 +4,8 @@
 
 #include <string.h>
 
+#define SURE_VOXELS 13
+
 static int shelf_line(float metres)
 {
     return column_line(metres) / (COLUMN_SIDE / SHELF_SIDE);
@@ -48,6 +50,9 @@ void ranks_sort(struct rank *ranks, size_t count)
 void find_judge(struct find *find, const struct classifier *classifier, float odds)
 {
     float chance = classify(classifier, find->shape.cues, &find->kind);
+    /* A handful of voxels has no shape to speak of, and clutter has many such handfuls. */
+    float share = lesser_f(find->shape.voxels / SURE_VOXELS, 1);
+    odds *= share * share;
     find->score = odds * chance / (odds * chance + 1 - chance);
     if (find->score >= SCORE_FAINT)
         find->box = shape_complete(&find->shape, find->kind);
@@ -73,7 +78,7 @@ static void consider(void *context, const struct cluster *cluster)
 
 bool finds_collide(const struct find *better, const struct find *worse)
 {
-    float margin_m = better->kind == CMASS_KIND_VEHICLE ? 0.3f : 0.1f;
+    float margin_m = worse->kind == CMASS_KIND_VEHICLE ? 0.3f : 0.05f;
     return patch_outside_m(&better->box, worse->shape.seen.centre) < margin_m ||
            patch_outside_m(&better->box, worse->box.centre) < margin_m ||
            patch_outside_m(&worse->shape.seen, better->shape.seen.centre) < 0.1f ||

@@ -120,11 +120,11 @@ void scene_merge(struct scene *scene)
     }
 }
 
-/* Or -1. The pole has no station's id. */
+/* Or -1. */
 static int view_of(const struct scene *scene, uint32_t station_id)
 {
     for (int view = 0; view < scene->view_count; view++) {
-        if (view != scene->fixed && scene->views[view].given.station_id == station_id)
+        if (scene->views[view].given.station_id == station_id)
             return view;
     }
     return -1;

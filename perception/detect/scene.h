@@ -97,7 +97,7 @@ const struct scene_result *scene_detect(struct scene *scene);
 
 /*
  * For cmass_replay_params, with the scene as the context. A detection is an index into `objects`.
- * A station is tried on its own points, without the pole's.
+ * The pole is a station like any other.
  */
 bool scene_covers(void *scene, size_t detection, uint32_t station_id);
 bool scene_replay(void *scene, struct cmass_trial *trials, size_t count);

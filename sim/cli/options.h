@@ -18,6 +18,7 @@ enum command_bit {
     FOR_LISTS = 256,
     FOR_FUSE = 512,
     FOR_PACK = 1024,
+    FOR_DETECT = 2048,
 };
 
 struct optional {
