@@ -52,6 +52,7 @@ daemon_cmassctl_LDADD = daemon/libcontrol.la $(BASE_LIBS)
 noinst_LTLIBRARIES += daemon/libfusiond.la
 daemon_libfusiond_la_SOURCES = \
 	daemon/fusion/broker.c daemon/fusion/broker.h \
+	daemon/fusion/detector.c daemon/fusion/detector.h \
 	daemon/fusion/driver.c daemon/fusion/driver.h \
 	daemon/fusion/keys.c daemon/fusion/keys.h \
 	daemon/fusion/server.c daemon/fusion/server.h

@@ -1,19 +1,25 @@
 /*
- * A script of datagrams, frames, steps of the clock and changes of settings, for cmass-fusion's
- * engine. All that it sends must decode, and afterwards it must still pass on what its sensor sees.
+ * A script of datagrams, uploads, a detector's replies, frames, steps of the clock and changes of
+ * settings, for cmass-fusion's engine. All that it sends must decode, and afterwards it must still
+ * pass on what its sensor sees.
  */
 #include "fuzz/fuzz.h"
 #include "lib/base/util.h"
 #include "perception/fusion/status.h"
-#include "proto/codec.h"
+#include "perception/pack/pack.h"
+#include "proto/bytes.h"
+#include "proto/upload.h"
 
 #define START_US UINT64_C(1700000000000000)
 #define PERIOD_US 100000
+#define GRANTS 3
 #define PEDESTRIAN "{\"objects\": [{\"kind\": \"pedestrian\", \"east_m\": 5, \"north_m\": 9}]}"
 
-/* Each step is its kind, a byte, and for a datagram two bytes of length and then its bytes. */
+/* Each step is its kind and a byte. The first three then have two bytes of length, and bytes. */
 enum step {
     STEP_DATAGRAM,
+    STEP_POINTS, /* The data of a part that was granted. */
+    STEP_REPLY,  /* What the user's detector says from now on. */
     STEP_FRAME,
     STEP_CLOCK,
     STEP_SETTING,
@@ -26,6 +32,7 @@ static struct settings settings;
 static uint64_t frame;
 static uint64_t now_us;
 static size_t pedestrians_sent;
+static struct bytes reply;
 
 static bool check_sent(void *context, enum fusion_port port, const struct address *to,
                        const uint8_t *bytes, size_t size)
@@ -50,11 +57,51 @@ static void hear(struct fusion *fusion, enum fusion_port port, const void *bytes
 
 static void run_frame(struct fusion *fusion, unsigned periods)
 {
-    uint8_t bytes[64];
+    struct pull grants[GRANTS];
+    frame++;
+    for (uint32_t i = 0; i < GRANTS; i++)
+        grants[i] = (struct pull){
+            .frame = frame,
+            .station_id = 21 + i,
+            .payload_bytes = 3000,
+            .has_region = true,
+            .region = {CMASS_TILES, .anchor = {CMASS_LOCAL, .east_m = -100, .north_m = -100},
+                       .tile_m = 100, .columns = 2, .rows = 2, .mask = (const uint8_t *)"\x0d"}};
+    uint8_t bytes[512];
     struct message message = {MESSAGE_SCHEDULE,
-                              .schedule = {.frame = ++frame, .time_us = now_us, .parts = 1}};
+                              .schedule = {frame, now_us, 0, grants, GRANTS, .parts = 1}};
+    if (settings.frame.clock == FRAME_CLOCK_SYSTEM)
+        fusion_run_frame(fusion, now_us);
     hear(fusion, FUSION_SCHEDULER, bytes, codec_encode(codec, &message, bytes, sizeof bytes));
     now_us += (uint64_t)periods * PERIOD_US;
+}
+
+static void upload(struct fusion *fusion, unsigned value, const uint8_t *data, size_t size)
+{
+    static uint8_t bytes[CODEC_MAX_DATAGRAM];
+    struct upload_part part = {.frame = frame,
+                               .station_id = 21 + value % GRANTS,
+                               .has_pose = true,
+                               .pose = {.height_m = 2, .heading_deg = value & 16 ? 30 : 90},
+                               .part = value >> 7,
+                               .parts = value < 64 ? 1 : 2,
+                               .feature_format = PACK_FORMAT,
+                               .data = data,
+                               .size = size};
+    hear(fusion, FUSION_UPLOADS, bytes, codec_encode_upload(&part, bytes, sizeof bytes));
+}
+
+static bool ask(void *context, bool is_first, const uint8_t *request, size_t size, uint8_t *answer,
+                size_t *answer_size)
+{
+    (void)context, (void)is_first;
+    struct bytes rest = {request, size, false};
+    bytes_little(&rest, 4);
+    for (uint64_t clouds = bytes_little(&rest, 4); clouds > 0; clouds--)
+        bytes_take(&rest, 16 * bytes_little(&rest, 4));
+    REQUIRE(!rest.overrun && rest.left == 0);
+    *answer_size = reply.left;
+    return reply.left > 0 && memcpy(answer, reply.at, reply.left);
 }
 
 static void change_setting(struct fusion *fusion, unsigned choice)
@@ -82,9 +129,14 @@ static void play(struct fusion *fusion, const uint8_t *at, const uint8_t *end)
             int64_t step_us = ((int64_t)value - 128) * 1000000;
             fusion_clock_stepped(fusion, step_us);
             now_us += (uint64_t)step_us;
-        } else if (step == STEP_DATAGRAM && end - at >= 2) {
+        } else if (step <= STEP_REPLY && end - at >= 2) {
             size_t size = (size_t)lesser(at[0] << 8 | at[1], (double)(end - at - 2));
-            hear(fusion, value % FUSION_PORT_COUNT, at + 2, size);
+            if (step == STEP_DATAGRAM)
+                hear(fusion, value % FUSION_PORT_COUNT, at + 2, size);
+            else if (step == STEP_POINTS)
+                upload(fusion, value, at + 2, size);
+            else
+                reply = (struct bytes){at + 2, size, false};
             at += 2 + size;
         }
     }
@@ -108,10 +160,13 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
     settings.fusion.max_senders = 6;
     settings.fusion.sensor_listen = settings.fusion.send_to = settings.fusion.mqtt_broker =
         settings.perception.listen;
-    frame = 0;
+    if (bytes[0] & 4)
+        fuzz_set(&settings, "perception.upload_to", "127.0.0.1:4746");
+    reply.left = frame = 0;
     now_us = START_US;
     struct fusion *fusion;
     REQUIRE(fusion_new(&settings, check_sent, NULL, &fusion) == CMASS_OK);
+    REQUIRE(!(bytes[0] & 8) || fusion_set_detector(fusion, ask, NULL) == CMASS_OK);
     play(fusion, bytes + 1, bytes + size);
     require_json(fusion, fusion_write_status);
     require_json(fusion, fusion_write_objects);
@@ -129,16 +184,40 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
     return 0;
 }
 
-static void write_datagram(FILE *out, enum fusion_port port, const void *bytes, size_t size)
+static void write_step(FILE *out, enum step step, unsigned value, const void *bytes, size_t size)
 {
-    fwrite((uint8_t[]){STEP_DATAGRAM, (uint8_t)port, (uint8_t)(size >> 8), (uint8_t)size}, 4, 1,
+    fwrite((uint8_t[]){(uint8_t)step, (uint8_t)value, (uint8_t)(size >> 8), (uint8_t)size}, 4, 1,
            out);
     fwrite(bytes, size, 1, out);
 }
 
 static void write_to_radio(void *out, const uint8_t *bytes, size_t size)
 {
-    write_datagram(out, FUSION_RADIO, bytes, size);
+    write_step(out, STEP_DATAGRAM, FUSION_RADIO, bytes, size);
+}
+
+/* Each car uploads a pedestrian's points, and a user's detector finds it in the first cloud. */
+static void write_points(FILE *out)
+{
+    struct cloud *cloud = cloud_new(60);
+    cloud->has_above = true;
+    for (int row = 0; row < 15; row++)
+        for (int column = 0; column < 4; column++)
+            cloud_add(cloud,
+                      (struct cloud_point){5 + 0.1F * (float)column, 9, 0.1F * (float)row - 1.6F, 0,
+                                           0.1F * (float)row + 0.4F});
+    struct packer *packer = packer_new(cloud->count);
+    const struct packed *packed =
+        pack_cloud(packer, cloud, &(struct pack_order){.bytes = 1000, .part_bytes = 1000});
+    const struct {
+        uint32_t cloud, kind;
+        float reals[7];
+    } box = {0, CMASS_KIND_PEDESTRIAN, {5, 9, 0, 0.5F, 0.5F, 1.7F, 0.9F}};
+    write_step(out, STEP_REPLY, 0, &box, sizeof box);
+    for (unsigned i = 0; i < GRANTS; i++)
+        write_step(out, STEP_POINTS, i, packed->parts[0].data, packed->parts[0].size);
+    packer_free(packer);
+    cloud_free(cloud);
 }
 
 /* Two cars that list the same two road users, and beacon, for three frames. */
@@ -149,7 +228,7 @@ static void write_seed(unsigned index, FILE *out)
         "\"kind\": \"cyclist\", \"east_m\": 5, \"north_m\": 9, \"heading_deg\": 80, \"speed_mps\": "
         "4, \"sigma_m\": 0.2, \"length_m\": 2, \"width_m\": 0.6, \"height_m\": 1.8}]}";
     fputc((int)index, out);
-    write_datagram(out, FUSION_SENSOR, sensor, strlen(sensor));
+    write_step(out, STEP_DATAGRAM, FUSION_SENSOR, sensor, strlen(sensor));
     for (unsigned i = 0; i < 6; i++) {
         v2x_list_clear(&list);
         list.station_id = 21 + i % 2;
@@ -172,6 +251,8 @@ static void write_seed(unsigned index, FILE *out)
                             write_to_radio, out);
         if (i % 2)
             fwrite((uint8_t[]){STEP_FRAME, 1}, 2, 1, out);
+        if (i % 2 && index & 4)
+            write_points(out);
     }
 }
 
@@ -179,5 +260,5 @@ int LLVMFuzzerInitialize(int *argc, char ***argv)
 {
     (void)argc, (void)argv;
     codec = codec_new();
-    return fuzz_plant_seeds(4, write_seed);
+    return fuzz_plant_seeds(16, write_seed);
 }

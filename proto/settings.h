@@ -77,6 +77,9 @@ struct fusion_settings {
     double reach_m;
     uint32_t max_senders;
     uint32_t max_tracks;
+    struct address upload_listen;
+    char detector[SETTINGS_SOCKET_SIZE];
+    uint32_t detector_wait_us;
     struct address mqtt_broker;
     char mqtt_subscribe[SETTINGS_TOPIC_SIZE];
     char mqtt_publish[SETTINGS_TOPIC_SIZE];

@@ -1,11 +1,15 @@
 #include "daemon/fusion/keys.h"
 
 #include "daemon/fusion/broker.h"
+#include "daemon/fusion/detector.h"
 #include "lib/base/util.h"
+#include "perception/pack/pack.h"
 
 #include <string.h>
 
 #define RSU_FORWARD_PORT 1516
+
+_Static_assert(PACK_FORMAT == 17232, "a warning names it");
 
 bool fusion_reads_key(const char *key)
 {
@@ -15,11 +19,21 @@ bool fusion_reads_key(const char *key)
         "perception.allow", "perception.announce", "site.id",
         "site.role",        "site.east_m",         "site.north_m",
         "site.latitude",    "site.longitude",      "site.own_station_id",
-        "site.buildings",   "control.readers",     "log.level"};
+        "site.buildings",   "control.readers",     "log.level",
+        "frame.upload_ms",  "radio.profile",       "perception.upload_to"};
     for (size_t i = 0; i < COUNT_OF(beginnings); i++)
         if (strncmp(key, beginnings[i], strlen(beginnings[i])) == 0)
             return true;
     return false;
+}
+
+struct address fusion_upload_address(const struct settings *settings)
+{
+    struct address address = settings->fusion.upload_listen;
+    const char *upload_to = settings->perception.upload_to;
+    if (!upload_to[0] || (address.family == ADDRESS_NONE && address_parse(upload_to, &address)))
+        return (struct address){0};
+    return address;
 }
 
 /* Whether what is sent to `to` is sure to arrive at a socket of this host on `listen`. */
@@ -65,6 +79,29 @@ static void warn_of_output(const struct settings *settings, config_note_fn *warn
         warn(notes, "perception.announce has port 0, so no Schedule of cmassd's will arrive");
 }
 
+static bool vet_points(const struct settings *settings, config_note_fn *warn, void *notes,
+                       struct fault *fault)
+{
+    const struct cmass_params *params = &settings->params;
+    detector_vet(settings, warn, notes);
+    if (!settings->perception.upload_to[0])
+        return true;
+    struct address uploads = fusion_upload_address(settings);
+    if (uploads.port == 0)
+        return fault_at(fault, NULL, 0,
+                        "perception.upload_to is not ADDRESS:PORT, so set fusion.upload_listen to "
+                        "where the uploads arrive");
+    if (arrives_at(&uploads, &settings->fusion.listen) ||
+        arrives_at(&settings->fusion.listen, &uploads))
+        return fault_at(fault, NULL, 0, "uploads need a port of their own, not fusion.listen's");
+    if (params->feature_format != PACK_FORMAT)
+        warn(notes, "only packed points are fused, and none is asked for without "
+                    "payload.feature_format: 17232");
+    if (params->upload_us > (FUSION_OPEN_FRAMES - 1) * params->period_us)
+        warn(notes, "frame.upload_ms is over three periods, after which an upload is cut off");
+    return true;
+}
+
 bool fusion_vet(const struct settings *settings, config_note_fn *warn, void *notes,
                 struct fault *fault)
 {
@@ -75,7 +112,8 @@ bool fusion_vet(const struct settings *settings, config_note_fn *warn, void *not
     if (!v2x_can_encode(encoding.format, encoding.framing))
         return fault_at(fault, NULL, 0,
                         "fusion.framing does not suit fusion.format: an SDSM goes bare or as rsu");
-    if (!vet_addresses(settings, fault) || !broker_vet(&settings->fusion, fault))
+    if (!vet_addresses(settings, fault) || !broker_vet(&settings->fusion, fault) ||
+        !vet_points(settings, warn, notes, fault))
         return false;
     warn_of_output(settings, warn, notes);
     return true;

@@ -9,4 +9,7 @@ bool fusion_reads_key(const char *key);
 bool fusion_vet(const struct settings *settings, config_note_fn *warn, void *notes,
                 struct fault *fault);
 
+/* Where uploads are taken. All zero if nowhere. */
+struct address fusion_upload_address(const struct settings *settings);
+
 #endif

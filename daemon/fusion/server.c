@@ -28,6 +28,8 @@ static bool open_server(void *context, struct service *service, const struct set
         log_error("can't use site.buildings: %s", cmass_strerror(result));
         return false;
     }
+    if (settings->fusion.detector[0] && !(server->detector = detector_new(server->fusion)))
+        return false;
     if (settings->fusion.mqtt_broker.family == ADDRESS_NONE)
         return true;
     server->broker = broker_new(&service->loop, server->fusion);
@@ -51,10 +53,11 @@ static void announce(void *context)
     const struct frames *frames = &((struct fusion_server *)context)->service->frames;
     const struct port *ports = frames->ports.port;
     char texts[PORT_COUNT][ADDRESS_TEXT_SIZE];
-    log_info("version %s ready: lists on %s, sensor on %s, schedules on %s, %s clock",
-             PACKAGE_VERSION, name_of(&ports[FUSION_RADIO], texts[0]),
-             name_of(&ports[FUSION_SENSOR], texts[1]), name_of(&ports[FUSION_SCHEDULER], texts[2]),
-             frames->external ? "external" : "system");
+    log_info(
+        "version %s ready: lists on %s, sensor on %s, schedules on %s, uploads on %s, %s clock",
+        PACKAGE_VERSION, name_of(&ports[FUSION_RADIO], texts[0]),
+        name_of(&ports[FUSION_SENSOR], texts[1]), name_of(&ports[FUSION_SCHEDULER], texts[2]),
+        name_of(&ports[FUSION_UPLOADS], texts[3]), frames->external ? "external" : "system");
 }
 
 static void keep_up(void *server)
@@ -72,6 +75,7 @@ static bool finish(void *server, bool has_run)
 static void close_server(void *server)
 {
     fusion_free(((struct fusion_server *)server)->fusion);
+    detector_free(((struct fusion_server *)server)->detector);
 }
 
 static const struct settings *current_settings(void *server)
@@ -79,15 +83,26 @@ static const struct settings *current_settings(void *server)
     return fusion_settings(((struct fusion_server *)server)->fusion);
 }
 
-/* cmassd follows a new perception.announce without a restart, and so must we. */
+static void follow(struct ports *ports, enum fusion_port port, struct address from,
+                   struct address to)
+{
+    if (!address_equal(&from, &to))
+        ports_move(ports, port, &to);
+}
+
+/* cmassd follows a new perception.announce or upload_to without a restart, and so must we. */
 static enum cmass_result configure(void *context, const struct settings *settings,
                                    const struct site *site)
 {
     struct fusion_server *server = context;
-    const struct address *announce_to = &settings->perception.announce;
-    if (!address_equal(announce_to, &fusion_settings(server->fusion)->perception.announce))
-        ports_move(&server->service->frames.ports, FUSION_SCHEDULER, announce_to);
-    fusion_configure(server->fusion, settings);
+    struct ports *ports = &server->service->frames.ports;
+    struct address announce_to = fusion_settings(server->fusion)->perception.announce;
+    struct address upload_to = fusion_upload_address(fusion_settings(server->fusion));
+    enum cmass_result result = fusion_configure(server->fusion, settings);
+    if (result != CMASS_OK)
+        return result;
+    follow(ports, FUSION_SCHEDULER, announce_to, settings->perception.announce);
+    follow(ports, FUSION_UPLOADS, upload_to, fusion_upload_address(settings));
     return site ? give_site(server->fusion, site) : CMASS_OK;
 }
 

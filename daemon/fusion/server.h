@@ -4,12 +4,14 @@
 
 #include "daemon/common/service/service.h"
 #include "daemon/fusion/broker.h"
+#include "daemon/fusion/detector.h"
 
 /* The program's context. It starts all zero. */
 struct fusion_server {
     struct service *service;
     struct fusion *fusion;
-    struct broker *broker;       /* NULL where it is off. */
+    struct broker *broker; /* These are NULL where they are off. */
+    struct detector_link *detector;
     const struct datagram *tick; /* The Schedule or Tick that waits for the feeds to be read. */
 };
 

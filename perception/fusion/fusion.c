@@ -1,18 +1,13 @@
-/* The fusion's life, and its frames by either clock. */
+/* The fusion's life, its settings and its counters. */
+#include "lib/radio/radio.h"
 #include "perception/fusion/core.h"
+#include "perception/fusion/points/network.h"
+#include "perception/fusion/points/points.h"
 
 #include <stdlib.h>
-#include <string.h>
 
-/* Frames that are further apart count as this far, for the warnings. */
-#define LONGEST_GAP_US 3600000000
-/* A frame that starts this long before the last one shows a clock that was set back. */
-#define SET_BACK_US 1000000
-
-struct queued {
-    uint32_t port;
-    uint32_t size;
-};
+/* For the last part of an upload to pass the radio stack, unless the period is very short. */
+#define GRACE_US 3000
 
 enum cmass_result fusion_new(const struct settings *settings, fusion_send_fn *send, void *context,
                              struct fusion **made)
@@ -43,7 +38,8 @@ enum cmass_result fusion_new(const struct settings *settings, fusion_send_fn *se
     bool external = settings->frame.clock == FRAME_CLOCK_EXTERNAL;
     fusion->queue = external ? malloc(FUSION_QUEUE_BYTES) : NULL;
     if (!inclusion_init(&fusion->inclusion, limits.max_tracks) || !fusion->tracker ||
-        !fusion->codec || !fusion->detections || (external && !fusion->queue)) {
+        !fusion->codec || !fusion->detections || (external && !fusion->queue) ||
+        fusion_configure(fusion, settings) != CMASS_OK) {
         fusion_free(fusion);
         return CMASS_NO_MEMORY;
     }
@@ -59,14 +55,50 @@ void fusion_free(struct fusion *fusion)
     walls_free(fusion->walls);
     codec_free(fusion->codec);
     inclusion_free(&fusion->inclusion);
+    uploads_free(fusion->uploads);
+    points_free(fusion->points);
+    network_free(fusion->network);
     free(fusion->detections);
     free(fusion->queue);
     free(fusion);
 }
 
-void fusion_configure(struct fusion *fusion, const struct settings *settings)
+static bool prepare_for_points(struct fusion *fusion)
 {
+    if (!fusion->points)
+        fusion->points = points_new(fusion->settings.fusion.max_tracks);
+    return fusion->points != NULL;
+}
+
+enum cmass_result fusion_configure(struct fusion *fusion, const struct settings *settings)
+{
+    if (fusion_takes_uploads(settings) && !fusion->uploads &&
+        !(prepare_for_points(fusion) && (fusion->uploads = uploads_new())))
+        return CMASS_NO_MEMORY;
     fusion->settings = *settings;
+    return CMASS_OK;
+}
+
+enum cmass_result fusion_set_detector(struct fusion *fusion, fusion_ask_fn *ask, void *context)
+{
+    fusion->network = network_new(ask, context);
+    return fusion->network ? CMASS_OK : CMASS_NO_MEMORY;
+}
+
+void fusion_add_sweep(struct fusion *fusion, const struct cloud *sweep)
+{
+    if (prepare_for_points(fusion))
+        points_add_sweep(fusion->points, sweep, fusion_place(fusion));
+    else
+        fusion_count_drops(fusion, DROP_QUEUE_FULL, 1);
+}
+
+uint32_t fusion_delay_us(const struct settings *settings)
+{
+    const struct cmass_params *params = &settings->params;
+    return fusion_takes_uploads(settings)
+               ? radio_upload_us(params) + (uint32_t)lesser(GRACE_US, params->period_us / 20.0)
+               : 0;
 }
 
 const struct settings *fusion_settings(const struct fusion *fusion)
@@ -97,147 +129,6 @@ bool fusion_send(struct fusion *fusion, enum fusion_port port, const struct addr
     if (port != FUSION_BROKER)
         fusion_note(fusion, EVENT_SEND_FAILED);
     return false;
-}
-
-static void start_new_run(struct fusion *fusion)
-{
-    tracker_reset(fusion->tracker);
-    inclusion_restart(&fusion->inclusion);
-    fusion->run = (struct run){0};
-}
-
-static void take_queue(struct fusion *fusion, uint64_t time_us)
-{
-    struct queued queued;
-    for (size_t at = 0; at < fusion->queue_size; at += sizeof queued + queued.size) {
-        memcpy(&queued, fusion->queue + at, sizeof queued);
-        fusion_take(fusion, queued.port, fusion->queue + at + sizeof queued, queued.size, time_us);
-    }
-    fusion->queue_size = 0;
-}
-
-static void run_frame(struct fusion *fusion, uint64_t time_us)
-{
-    struct run *run = &fusion->run;
-    uint64_t gap_us = run->frame ? time_us - run->time_us : 0;
-    gap_us = gap_us < LONGEST_GAP_US ? gap_us : LONGEST_GAP_US;
-    fusion->uptime_us += gap_us;
-    for (size_t port = 0; port < FUSION_PORT_COUNT; port++)
-        drop_tally_age(&fusion->tallies[port], gap_us);
-    if (fusion->counters.frames_run++ == 0)
-        fusion->epoch = time_us;
-
-    take_queue(fusion, time_us);
-    run->time_us = time_us;
-    run->frame = tracker_step(fusion->tracker, fusion_tracker_time(fusion, time_us));
-    fusion_broadcast(fusion);
-}
-
-/* The caller's timer and cmassd's Schedule both ask for the same frame, and the first gets it. */
-void fusion_run_frame(struct fusion *fusion, uint64_t time_us)
-{
-    const struct run *run = &fusion->run;
-    if (time_us > CODEC_MAX_TIME_US)
-        return;
-    if (run->frame && time_us + SET_BACK_US + fusion->settings.params.period_us < run->time_us)
-        start_new_run(fusion);
-    if (!run->frame || time_us >= run->time_us + fusion->settings.params.period_us / 2)
-        run_frame(fusion, time_us);
-}
-
-void fusion_clock_stepped(struct fusion *fusion, int64_t step_us)
-{
-    fusion->run.stepped_us += step_us;
-    fusion->run.time_us += (uint64_t)step_us;
-}
-
-static void run_external_frame(struct fusion *fusion, uint64_t number, uint64_t time_us)
-{
-    struct run *run = &fusion->run;
-    if (run->frame && number == run->number)
-        return;
-    if (run->frame && (number < run->number || time_us < run->time_us))
-        start_new_run(fusion);
-    run->number = number;
-    run_frame(fusion, time_us);
-}
-
-static void take_schedule(struct fusion *fusion, const struct schedule_part *schedule,
-                          const struct address *source, uint64_t now_us)
-{
-    struct run *run = &fusion->run;
-    /* Another part of the last one, or a copy. */
-    if (run->has_reported && schedule->frame == run->reported)
-        return;
-    uint64_t half_us = fusion->settings.params.period_us / 2;
-    bool timely = schedule->time_us + half_us >= now_us && schedule->time_us <= now_us + half_us;
-    if (fusion->queue)
-        run_external_frame(fusion, schedule->frame, schedule->time_us);
-    else if (timely || !run->frame)
-        fusion_run_frame(fusion, timely ? schedule->time_us : now_us);
-    run->has_reported = true;
-    run->reported = schedule->frame;
-    fusion->counters.schedules++;
-    fusion_note(fusion, EVENT_SCHEDULE);
-    fusion_report(fusion, schedule, source);
-}
-
-static enum drop from_scheduler(struct fusion *fusion, const struct address *source,
-                                const uint8_t *bytes, size_t size, uint64_t now_us)
-{
-    struct message message;
-    enum drop drop = codec_decode(fusion->codec, bytes, size, &message);
-    if (drop)
-        return drop;
-    if (message.type == MESSAGE_SCHEDULE) {
-        take_schedule(fusion, &message.schedule, source, now_us);
-        return DROP_NONE;
-    }
-    if (message.type != MESSAGE_TICK)
-        return DROP_WRONG_SOCKET;
-    if (!fusion->queue)
-        return DROP_WRONG_CLOCK;
-    run_external_frame(fusion, message.tick.frame, message.tick.time_us);
-    fusion_send(fusion, FUSION_SCHEDULER, source, bytes, size);
-    return DROP_NONE;
-}
-
-static enum drop enqueue(struct fusion *fusion, enum fusion_port port, const uint8_t *bytes,
-                         size_t size)
-{
-    struct queued queued = {port, (uint32_t)size};
-    if (sizeof queued + size > FUSION_QUEUE_BYTES - fusion->queue_size)
-        return DROP_QUEUE_FULL;
-    memcpy(fusion->queue + fusion->queue_size, &queued, sizeof queued);
-    memcpy(fusion->queue + fusion->queue_size + sizeof queued, bytes, size);
-    fusion->queue_size += sizeof queued + size;
-    return DROP_NONE;
-}
-
-static bool is_allowed(const struct settings *settings, enum fusion_port port,
-                       const struct address *source)
-{
-    const struct allow_list *const lists[] = {[FUSION_RADIO] = &settings->radio.allow,
-                                              [FUSION_SENSOR] = &settings->fusion.sensor_allow,
-                                              [FUSION_SCHEDULER] = &settings->perception.allow};
-    return port == FUSION_BROKER ||
-           (source->family != ADDRESS_NONE && allow_contains(lists[port], source));
-}
-
-void fusion_receive(struct fusion *fusion, enum fusion_port port, const struct address *source,
-                    const uint8_t *bytes, size_t size, uint64_t now_us)
-{
-    drop_tally_read(&fusion->tallies[port]);
-    if (!is_allowed(&fusion->settings, port, source))
-        fusion_drop(fusion, port, DROP_NOT_ALLOWED);
-    else if (size > (port == FUSION_BROKER ? FUSION_MAX_BROKER_MESSAGE : CODEC_MAX_DATAGRAM))
-        fusion_drop(fusion, port, DROP_TOO_LARGE);
-    else if (port == FUSION_SCHEDULER)
-        fusion_drop(fusion, port, from_scheduler(fusion, source, bytes, size, now_us));
-    else if (fusion->queue)
-        fusion_drop(fusion, port, enqueue(fusion, port, bytes, size));
-    else
-        fusion_take(fusion, port, bytes, size, now_us);
 }
 
 void fusion_drop(struct fusion *fusion, enum fusion_port port, enum drop drop)

@@ -6,16 +6,27 @@
 #define LIST_SILENCE_S 10.0
 #define SENSOR_SILENCE_S 3.0
 #define SCHEDULE_SILENCE_FRAMES 15
+#define FAILING_SHARE 0.9
 
 static const char *const names[FUSION_WARNING_COUNT] = {
-    [FUSION_NO_FRAMES] = "no_frames",         [FUSION_NO_ORIGIN] = "no_origin",
-    [FUSION_NO_OUTPUT] = "no_output",         [FUSION_NO_LISTS] = "no_lists",
-    [FUSION_LISTS_FAR] = "lists_far",         [FUSION_CLOCK_SKEW] = "clock_skew",
-    [FUSION_SENSOR_SILENT] = "sensor_silent", [FUSION_NO_SCHEDULES] = "no_schedules",
-    [FUSION_INPUT_DROPPED] = "input_dropped", [FUSION_FRAMES_MISSED] = "frames_missed",
-    [FUSION_OVERLOAD] = "overload",           [FUSION_SENDS_FAILING] = "sends_failing",
-    [FUSION_BROKER_DOWN] = "broker_down",     [FUSION_SOCKET_DOWN] = "socket_down",
+    [FUSION_NO_FRAMES] = "no_frames",
+    [FUSION_NO_ORIGIN] = "no_origin",
+    [FUSION_NO_OUTPUT] = "no_output",
+    [FUSION_NO_LISTS] = "no_lists",
+    [FUSION_LISTS_FAR] = "lists_far",
+    [FUSION_CLOCK_SKEW] = "clock_skew",
+    [FUSION_SENSOR_SILENT] = "sensor_silent",
+    [FUSION_NO_SCHEDULES] = "no_schedules",
+    [FUSION_INPUT_DROPPED] = "input_dropped",
+    [FUSION_FRAMES_MISSED] = "frames_missed",
+    [FUSION_OVERLOAD] = "overload",
+    [FUSION_SENDS_FAILING] = "sends_failing",
+    [FUSION_BROKER_DOWN] = "broker_down",
+    [FUSION_SOCKET_DOWN] = "socket_down",
     [FUSION_RELOAD_FAILED] = "reload_failed",
+    [FUSION_NO_SWEEPS] = "no_sweeps",
+    [FUSION_UPLOADS_FAILING] = "uploads_failing",
+    [FUSION_DETECTOR_FAILING] = "detector_failing",
 };
 
 void fusion_raise(struct fusion *fusion, enum fusion_warning warning, const char *message)
@@ -69,7 +80,7 @@ static void check_lists(const struct fusion *fusion, struct health *health)
     if (fusion_happened(fusion, EVENT_LIST, LIST_SILENCE_S) ||
         fusion_happened(fusion, EVENT_SENSOR_LIST, LIST_SILENCE_S))
         return;
-    if (!has_radio && !has_sensor)
+    if (!has_radio && !has_sensor && !fusion->points)
         health_warn(health, FUSION_NO_LISTS, "no list can come: set fusion.listen");
     else if (fusion_happened(fusion, EVENT_FAR, LIST_SILENCE_S))
         health_warn(
@@ -78,6 +89,21 @@ static void check_lists(const struct fusion *fusion, struct health *health)
     else if (has_radio)
         health_warn(health, FUSION_NO_LISTS, "no object lists for %.0f s",
                     seconds_since(fusion, EVENT_LIST));
+}
+
+static void check_points(const struct fusion *fusion, struct health *health)
+{
+    if (fusion->counters.sweeps > 0 && !fusion_happened(fusion, EVENT_SWEEP, SENSOR_SILENCE_S))
+        health_warn(health, FUSION_NO_SWEEPS, "no sweep from the pole's own LiDAR for %.0f s",
+                    seconds_since(fusion, EVENT_SWEEP));
+    if (fusion->unfused_share > FAILING_SHARE &&
+        fusion_happened(fusion, EVENT_GRANT, HEALTH_REMEMBER_S))
+        health_warn(health, FUSION_UPLOADS_FAILING,
+                    "hardly any grant brings an upload that can be fused: see `rejected`, and "
+                    "check perception.upload_to and payload.feature_format");
+    if (fusion->detector_missed_share > 0.5)
+        health_warn(health, FUSION_DETECTOR_FAILING,
+                    "fusion.detector gives no sound reply in time, so the built-in one serves");
 }
 
 static void check_load(const struct fusion *fusion, struct health *health)
@@ -100,10 +126,12 @@ void fusion_check_health(const struct fusion *fusion, struct health *health)
     static const char *const keys[] = {[FUSION_RADIO] = "fusion.listen",
                                        [FUSION_SENSOR] = "fusion.sensor_listen",
                                        [FUSION_SCHEDULER] = "perception.announce",
+                                       [FUSION_UPLOADS] = "perception.upload_to",
                                        [FUSION_BROKER] = "fusion.mqtt_subscribe"};
     health_start(health, names, FUSION_WARNING_COUNT, FUSION_FIRST_RAISED, fusion->raised[0]);
     check_settings(fusion, health);
     check_lists(fusion, health);
+    check_points(fusion, health);
     double silence_s = seconds_since(fusion, EVENT_SCHEDULE);
     if (silence_s > SCHEDULE_SILENCE_FRAMES * (fusion->settings.params.period_us / 1e6))
         health_warn(health, FUSION_NO_SCHEDULES,

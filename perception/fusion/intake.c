@@ -4,7 +4,6 @@
 #include "perception/fusion/sensor_json.h"
 
 #define RATE_WINDOW_US 100000
-#define UNTIMELY_SMOOTHING 0.05
 #define UNNAMED_IDS 0x10000 /* Above every id on the air. */
 
 struct datagram {
@@ -14,12 +13,6 @@ struct datagram {
     uint64_t now_us;
 };
 
-static enum drop refuse(struct fusion *fusion, enum fusion_refusal refusal)
-{
-    fusion->counters.refusals[refusal]++;
-    return DROP_NONE;
-}
-
 /* Counts what the tracker made of a list or a beacon. */
 static enum drop settle(struct fusion *fusion, enum tracker_result result, uint64_t *taken)
 {
@@ -28,16 +21,16 @@ static enum drop settle(struct fusion *fusion, enum tracker_result result, uint6
         ++*taken;
         return DROP_NONE;
     case TRACKER_STALE:
-        return refuse(fusion, REFUSED_STALE);
+        return fusion_refuse(fusion, REFUSED_STALE);
     case TRACKER_EARLY:
-        return refuse(fusion, REFUSED_EARLY);
+        return fusion_refuse(fusion, REFUSED_EARLY);
     case TRACKER_FAR:
         fusion_note(fusion, EVENT_FAR);
-        return refuse(fusion, REFUSED_FAR);
+        return fusion_refuse(fusion, REFUSED_FAR);
     case TRACKER_REPEATED:
-        return refuse(fusion, REFUSED_REPEATED);
+        return fusion_refuse(fusion, REFUSED_REPEATED);
     case TRACKER_ECHO:
-        return refuse(fusion, REFUSED_OWN);
+        return fusion_refuse(fusion, REFUSED_OWN);
     case TRACKER_NO_ROOM:
         return DROP_STATIONS_FULL;
     default:
@@ -59,20 +52,14 @@ static bool is_too_fast(struct fusion *fusion, uint32_t station_id, uint64_t now
     return ++rate->count > FUSION_MAX_BURST * windows;
 }
 
-static uint32_t sensor_id(const struct settings *settings)
-{
-    return settings->params.has_own_station ? settings->params.own_station_id : settings->site.id;
-}
-
 /* Nobody on the air may speak in the name of the pole's own sensor. */
 static bool poses_as_sensor(const struct settings *settings, uint32_t station_id)
 {
     return settings->fusion.sensor_listen.family != ADDRESS_NONE &&
-           station_id == sensor_id(settings);
+           station_id == fusion_sensor_id(settings);
 }
 
-/* Also gives what to add to a true heading there for a local one. */
-static enum drop locate(struct fusion *fusion, const struct cmass_position *position,
+enum drop fusion_locate(struct fusion *fusion, const struct cmass_position *position,
                         struct vec *place, double *north_deg)
 {
     *place = (struct vec){position->east_m, position->north_m};
@@ -97,7 +84,7 @@ static enum drop take_position(struct fusion *fusion, const struct datagram *dat
     if (poses_as_sensor(settings, position->station_id))
         return DROP_STATION_TAKEN;
     if (is_too_fast(fusion, position->station_id, datagram->now_us))
-        return refuse(fusion, REFUSED_TOO_FAST);
+        return fusion_refuse(fusion, REFUSED_TOO_FAST);
     struct tracker_object self = {.id = position->station_id,
                                   .kind = position->kind,
                                   .time_us = fusion_tracker_time(fusion, position->time_us),
@@ -106,7 +93,8 @@ static enum drop take_position(struct fusion *fusion, const struct datagram *dat
                                   .length_m = position->box.length_m,
                                   .width_m = position->box.width_m,
                                   .height_m = position->box.height_m};
-    enum drop drop = locate(fusion, &position->box.centre, &self.position, &self.heading_deg);
+    enum drop drop =
+        fusion_locate(fusion, &position->box.centre, &self.position, &self.heading_deg);
     if (drop)
         return drop;
     self.heading_deg += position->box.heading_deg;
@@ -132,7 +120,7 @@ static enum drop give_list(struct fusion *fusion, const struct datagram *datagra
         fusion->sensor_place = list->position;
     }
     bool untimely = result == TRACKER_STALE || result == TRACKER_EARLY;
-    fusion->untimely_share += (untimely - fusion->untimely_share) * UNTIMELY_SMOOTHING;
+    fusion->untimely_share += (untimely - fusion->untimely_share) * SHARE_SMOOTHING;
     return settle(fusion, result, own ? &fusion->counters.sensor_lists : &fusion->counters.lists);
 }
 
@@ -176,7 +164,7 @@ static enum drop place_list(struct fusion *fusion, enum v2x_format format,
     struct cmass_position reference = {CMASS_WGS84, .latitude_deg = from->latitude_deg,
                                        .longitude_deg = from->longitude_deg};
     double north_deg;
-    enum drop drop = locate(fusion, &reference, &list->position, &north_deg);
+    enum drop drop = fusion_locate(fusion, &reference, &list->position, &north_deg);
     if (drop)
         return drop;
     list->time_us = fusion_tracker_time(fusion, from->time_us);
@@ -203,14 +191,15 @@ static enum drop take_list(struct fusion *fusion, const struct datagram *datagra
 {
     const struct settings *settings = &fusion->settings;
     const struct v2x_list *from = &fusion->list;
-    struct tracker_list list = {.station_id = sensor_id(settings), .source = TRACKER_FROM_POLE};
+    struct tracker_list list = {.station_id = fusion_sensor_id(settings),
+                                .source = TRACKER_FROM_POLE};
     if (datagram->port != FUSION_SENSOR) {
         if (from->roadside && from->station_id == settings->site.id)
-            return refuse(fusion, REFUSED_OWN);
+            return fusion_refuse(fusion, REFUSED_OWN);
         if (poses_as_sensor(settings, from->station_id))
             return DROP_STATION_TAKEN;
         if (is_too_fast(fusion, from->station_id, datagram->now_us))
-            return refuse(fusion, REFUSED_TOO_FAST);
+            return fusion_refuse(fusion, REFUSED_TOO_FAST);
         list.station_id = from->station_id;
         list.source = from->roadside ? TRACKER_FROM_ROADSIDE : TRACKER_FROM_VEHICLE;
     }
@@ -230,7 +219,7 @@ static enum drop take_list(struct fusion *fusion, const struct datagram *datagra
 
 static enum drop take_sensor_json(struct fusion *fusion, const struct datagram *datagram)
 {
-    struct tracker_list list = {.station_id = sensor_id(&fusion->settings),
+    struct tracker_list list = {.station_id = fusion_sensor_id(&fusion->settings),
                                 .source = TRACKER_FROM_POLE,
                                 .time_us = (int64_t)datagram->now_us,
                                 .position = fusion_place(fusion)};

@@ -1,6 +1,7 @@
 /* From the frame's tracks to the broadcast, and to the report for cmassd. */
 #include "lib/base/util.h"
 #include "perception/fusion/core.h"
+#include "perception/fusion/points/points.h"
 
 /* The most objects that the segments of one CPM hold. A longer list is several, 1 ms apart. */
 #define MESSAGE_OBJECTS 255
@@ -152,11 +153,12 @@ static void send_part(void *context, const uint8_t *bytes, size_t size)
     outlet->failed |= !fusion_send(outlet->fusion, outlet->port, outlet->to, bytes, size);
 }
 
-void fusion_report(struct fusion *fusion, const struct schedule_part *schedule,
-                   const struct address *source)
+/* The last frame's tracks, carried to the time of the report's own. */
+static struct cmass_report start_report(struct fusion *fusion, uint64_t number, uint64_t time_us)
 {
-    const struct tracker_frame *frame = fusion->run.frame;
-    double ahead_s = ((double)schedule->time_us - (double)fusion->run.time_us) / 1e6;
+    static const struct tracker_frame no_frame;
+    const struct tracker_frame *frame = fusion->run.frame ? fusion->run.frame : &no_frame;
+    double ahead_s = ((double)time_us - (double)fusion->run.time_us) / 1e6;
     if (fabs(ahead_s) > MOST_PREDICTION_S)
         ahead_s = 0;
     for (size_t i = 0; i < frame->track_count; i++) {
@@ -175,19 +177,65 @@ void fusion_report(struct fusion *fusion, const struct schedule_part *schedule,
                                      .listed_count = track->listed_count};
     }
     struct cmass_report report = CMASS_REPORT_INIT;
-    report.frame = schedule->frame;
+    report.frame = number;
     report.tracker_epoch = fusion->epoch;
     report.pairs_replayed = false;
-    report.ignores_uploads = true;
     report.listing = frame->listing;
     report.listing_count = frame->listing_count;
     report.detections = fusion->detections;
     report.detection_count = frame->track_count;
+    return report;
+}
 
+static void send_report(struct fusion *fusion, const struct cmass_report *report,
+                        const struct address *source)
+{
     struct address to = scheduler_address(&fusion->settings, source);
     struct outlet outlet = {fusion, FUSION_SCHEDULER, &to, false};
-    if (codec_send_report(fusion->codec, &report, CODEC_MAX_DATAGRAM, send_part, &outlet))
+    if (codec_send_report(fusion->codec, report, CODEC_MAX_DATAGRAM, send_part, &outlet))
         fusion->counters.reports += !outlet.failed;
     else
         fusion_note(fusion, EVENT_OVERLOAD);
+}
+
+void fusion_report(struct fusion *fusion, const struct schedule_part *schedule,
+                   const struct address *source)
+{
+    struct cmass_report report = start_report(fusion, schedule->frame, schedule->time_us);
+    report.ignores_uploads = true;
+    if (fusion->points)
+        points_replay(fusion, &report, fusion->detections);
+    send_report(fusion, &report, source);
+}
+
+static bool is_delivered(const struct cmass_report *report, uint32_t station_id)
+{
+    for (size_t i = 0; i < report->delivered_count; i++)
+        if (report->delivered[i] == station_id)
+            return true;
+    return false;
+}
+
+void fusion_report_round(struct fusion *fusion, struct round *round, bool is_fused)
+{
+    struct cmass_report report = start_report(fusion, round->frame, round->time_us);
+    if (is_fused)
+        points_replay(fusion, &report, fusion->detections);
+    struct cmass_receipt receipts[FUSION_MAX_GRANTS];
+    uint32_t unused[FUSION_MAX_GRANTS];
+    report.receipts = receipts;
+    report.unused = unused;
+    for (size_t i = 0; i < round->answer_count; i++) {
+        const struct answer *answer = &round->answers[i];
+        bool delivered = is_delivered(&report, answer->receipt.station_id);
+        if (answer->parts_in > 0)
+            receipts[report.receipt_count++] = answer->receipt;
+        if (!delivered && answer_is_mostly(answer, answer->parts_in))
+            unused[report.unused_count++] = answer->receipt.station_id;
+        fusion->counters.uploads += delivered;
+        fusion->unfused_share += (!delivered - fusion->unfused_share) * SHARE_SMOOTHING;
+    }
+    fusion->counters.uploads_unused += report.unused_count;
+    round->is_open = false;
+    send_report(fusion, &report, &round->scheduler);
 }

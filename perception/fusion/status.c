@@ -49,6 +49,33 @@ static void write_totals(const struct fusion *fusion, struct writer *writer)
     write_end(writer);
 }
 
+static void write_points(const struct fusion_counters *counters, struct writer *writer)
+{
+    write_object(writer, "points");
+    write_counter(writer, "sweeps", counters->sweeps, METRIC("sweeps_total"),
+                  "Sweeps of the pole's own LiDAR that were fused.");
+    write_counter(writer, "grants", counters->grants, METRIC("grants_total"),
+                  "Grants whose upload was awaited.");
+    write_counter(writer, "uploads", counters->uploads, METRIC("uploads_total"),
+                  "Uploads that were fused, and reported as delivered.");
+    write_counter(writer, "uploads_unused", counters->uploads_unused,
+                  METRIC("uploads_unused_total"), "Uploads that came, but could not be fused.");
+    write_counter(writer, "upload_bytes", counters->upload_bytes, METRIC("upload_bytes_total"),
+                  "The size of all parts that came in time, with their headers.");
+    write_counter(writer, "unaligned", counters->views_unaligned, METRIC("unaligned_total"),
+                  "Clouds that could not be aligned with others, and spoke only alone.");
+    write_counter(writer, "detections", counters->detections, METRIC("detections_total"),
+                  "Objects that were detected in points.");
+    write_counter(writer, "pairs_skipped", counters->pairs_skipped, METRIC("pairs_skipped_total"),
+                  "Frames whose replay left out the pairs.");
+    write_counter(writer, "detector_frames", counters->detector_frames,
+                  METRIC("detector_frames_total"), "Frames that fusion.detector served.");
+    write_counter(writer, "detector_misses", counters->detector_misses,
+                  METRIC("detector_misses_total"),
+                  "Frames that the built-in detector served in its place.");
+    write_end(writer);
+}
+
 void fusion_write_status(const struct fusion *fusion, struct writer *writer)
 {
     const struct fusion_counters *counters = &fusion->counters;
@@ -60,6 +87,8 @@ void fusion_write_status(const struct fusion *fusion, struct writer *writer)
                  &fusion->frame_times);
     write_last_frame(fusion, writer);
     write_totals(fusion, writer);
+    if (fusion->points || writer_format(writer) != WRITER_TEXT)
+        write_points(counters, writer);
 
     const struct own_drop refusals[REFUSAL_COUNT] = {
         {"too_fast", counters->refusals[REFUSED_TOO_FAST], false},
@@ -68,6 +97,12 @@ void fusion_write_status(const struct fusion *fusion, struct writer *writer)
         {"far", counters->refusals[REFUSED_FAR], true},
         {"repeated", counters->refusals[REFUSED_REPEATED], true},
         {"own_broadcast", counters->refusals[REFUSED_OWN], true},
+        {"ungranted", counters->refusals[REFUSED_UNGRANTED], false},
+        {"late", counters->refusals[REFUSED_LATE], false},
+        {"over_grant", counters->refusals[REFUSED_OVER_GRANT], false},
+        {"other_format", counters->refusals[REFUSED_FORMAT], false},
+        {"bad_points", counters->refusals[REFUSED_BAD_POINTS], false},
+        {"too_many_points", counters->refusals[REFUSED_MANY_POINTS], false},
     };
     write_drops(writer, "cmass_fusion", counters->drops, refusals, REFUSAL_COUNT);
 }

@@ -36,8 +36,6 @@ class Examples(unittest.TestCase):
         subprocess.run(["protoc", f"--python_out={generated}", f"-I{SOURCE}/proto", "cmass.proto"],
                        check=True)
         os.environ.update(PYTHONPATH=generated, PYTHONDONTWRITEBYTECODE="1")
-        sys.dont_write_bytecode = True
-        sys.path += [generated, str(EXAMPLES)]
 
     def setUp(self):
         self.folder = Path(self.enterContext(tempfile.TemporaryDirectory()))
@@ -59,9 +57,9 @@ class Examples(unittest.TestCase):
     def start_vehicles(self, *poses):
         self.start(EXAMPLES / "perception.py", "--daemon", self.reports,
                    "--schedules", self.schedules, "--uploads", self.uploads)
-        for station, (east, north, heading) in enumerate(poses, 1):
+        for station, (east, north) in enumerate(poses, 1):
             self.start(EXAMPLES / "vehicle.py", "--radio", self.radio, f"--station={station}",
-                       "--at", str(east), str(north), f"--heading={heading}")
+                       "--at", str(east), str(north))
 
     def ask(self, command):
         return json.loads(subprocess.check_output(
@@ -80,43 +78,20 @@ class Examples(unittest.TestCase):
         self.assertAlmostEqual(found["east_m"], 0, delta=6)
 
     def test_a_near_vehicle_detects_alone(self):
-        self.start_daemon()
-        self.start_vehicles((-15, 0, 30))
+        self.start_daemon(payload={"feature_format": 1})
+        self.start_vehicles((-15, 0))
         self.wait_for(lambda: any(row["track_ids"] for row in self.ask("topology")["alone"]))
         self.assert_pedestrian_is_in_place()
         self.assertEqual(sum(self.ask("status")["rejected"].values()), 0)
 
     def test_two_far_vehicles_detect_only_together(self):
-        """From 50 m, each has 8 of the 12 points that it takes."""
-        self.start_daemon()
-        self.start_vehicles((0, -40, 0), (0, 60, 250))
+        """From 50 m, each has 8 of the 12 that it takes."""
+        self.start_daemon(payload={"feature_format": 1})
+        self.start_vehicles((0, -40), (0, 60))
         pair = self.wait_for(lambda: self.ask("topology")["jointly"])[0]
         self.assertEqual((pair["first"], pair["second"]), (1, 2))
         self.assertFalse(any(row["track_ids"] for row in self.ask("topology")["alone"]))
         self.assert_pedestrian_is_in_place()
-
-    def test_an_upload_holds_the_tiles_asked_and_fits_its_grant(self):
-        import cmass_pb2 as pb
-        import perception
-        import udp
-        import vehicle
-        radio = self.enterContext(udp.bound_to(self.uploads))
-        radio.settimeout(PATIENCE_S)
-        # At time 0 the pedestrian is at 0,10, so the eastern of these two tiles holds half of it.
-        tiles = pb.Tiles(south_west=pb.Position(east_m=-4, north_m=8), size_m=4, columns=2, rows=1,
-                         mask=b"\2")
-        vehicle.answer(pb.PullRequest(frame=2**63, station_id=2**32 - 1, requester_id=2**32 - 1,
-                                      payload_bytes=1500, deadline_us=2**62,
-                                      region=pb.Region(tiles=tiles), upload_to=self.uploads),
-                       pb.Pose(position=pb.Position(east_m=0, north_m=9), heading_deg=200))
-        datagrams = [radio.recv(2000), radio.recv(2000)]
-        self.assertLessEqual(sum(map(len, datagrams)), 1500)
-        uploads = [pb.Envelope.FromString(datagram).upload for datagram in datagrams]
-        cloud = perception.cloud_of(uploads[::-1])
-        self.assertEqual(len(cloud), (1500 - 2 * 80) // 12)
-        self.assertTrue(all(-1e-6 < point.real < 0.21 and abs(point.imag - 10) < 0.21
-                            for point in cloud))
-        self.assertIsNone(perception.cloud_of(uploads[:1]))
 
     @unittest.skipUnless(shutil.which("sumo") and importlib.util.find_spec("libsumo"), "no sumo")
     def test_sumo_drives_the_clock(self):

@@ -1,5 +1,7 @@
 check_LTLIBRARIES += tests/fusion/libair.la
 tests_fusion_libair_la_SOURCES = tests/fusion/air.c tests/fusion/air.h
+check_LTLIBRARIES += tests/fusion/libparts.la
+tests_fusion_libparts_la_SOURCES = tests/fusion/parts.c tests/fusion/parts.h
 
 FUSION_TESTS = tests/fusion/check_fusion tests/fusion/daemon_test tests/fusion/broker_test
 check_PROGRAMS += $(FUSION_TESTS)
@@ -7,9 +9,9 @@ TESTS += $(FUSION_TESTS)
 
 tests_fusion_check_fusion_SOURCES = tests/fusion/unit.c tests/fusion/unit.h \
 	tests/fusion/frames.c tests/fusion/inclusion.c tests/fusion/intake.c tests/fusion/output.c \
-	tests/fusion/sensor.c
-tests_fusion_check_fusion_LDADD = tests/fusion/libair.la $(FUSION_LIBS) $(BASE_LIBS) \
-	tests/support/liballocations.la $(TEST_LIBS)
+	tests/fusion/sensor.c tests/fusion/uploads.c
+tests_fusion_check_fusion_LDADD = tests/fusion/libair.la tests/fusion/libparts.la \
+	$(FUSION_LIBS) $(BASE_LIBS) tests/support/liballocations.la $(TEST_LIBS)
 tests_fusion_check_fusion_LDFLAGS = $(AM_LDFLAGS) $(WRAP_ALLOCATIONS)
 
 FUSION_RIG = tests/fusion/rig.c tests/fusion/rig.h

@@ -38,7 +38,7 @@ void unit_start_list(const char *const *pairs)
     override(pairs);
     unit.codec = codec_new();
     unit.frame = 1;
-    unit.now_us = UINT64_C(1700000000000000);
+    unit.now_us = UNIT_START_US;
     ck_assert_ptr_null(address_parse("127.0.0.1:5000", &unit.source));
     ck_assert_int_eq(fusion_new(&unit.settings, keep, NULL, &unit.fusion), CMASS_OK);
 }
@@ -63,11 +63,21 @@ TCase *unit_case(const char *name)
     return cases;
 }
 
-void unit_hear(enum fusion_port port, const struct packet *packet)
+static void receive(enum fusion_port port, const uint8_t *bytes, size_t size, uint64_t now_us)
 {
     size_t before = allocation_count();
-    fusion_receive(unit.fusion, port, &unit.source, packet->bytes, packet->size, unit.now_us);
+    fusion_receive(unit.fusion, port, &unit.source, bytes, size, now_us);
     unit.allocations += allocation_count() - before;
+}
+
+void unit_hear(enum fusion_port port, const struct packet *packet)
+{
+    receive(port, packet->bytes, packet->size, unit.now_us);
+}
+
+void unit_upload(const uint8_t *bytes, size_t size, uint64_t arrival_us)
+{
+    receive(FUSION_UPLOADS, bytes, size, arrival_us);
 }
 
 void unit_hear_text(enum fusion_port port, const char *text)
@@ -98,9 +108,17 @@ void unit_beat(void)
 
 void unit_schedule(void)
 {
+    unit_grant(NULL, 0);
+}
+
+void unit_grant(const struct pull *grants, size_t count)
+{
     unit.sent_count = 0;
-    unit_hear_message((struct message){
-        MESSAGE_SCHEDULE, .schedule = {.frame = unit.frame++, .time_us = unit.now_us, .parts = 1}});
+    unit_hear_message((struct message){MESSAGE_SCHEDULE, .schedule = {.frame = unit.frame++,
+                                                                      .time_us = unit.now_us,
+                                                                      .grants = grants,
+                                                                      .grant_count = count,
+                                                                      .parts = 1}});
     unit.now_us += PERIOD_US;
 }
 
@@ -151,5 +169,6 @@ Suite *test_suite(void)
     suite_add_tcase(suite, sensor_cases());
     suite_add_tcase(suite, frame_cases());
     suite_add_tcase(suite, output_cases());
+    suite_add_tcase(suite, upload_cases());
     return suite;
 }

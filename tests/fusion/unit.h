@@ -6,9 +6,11 @@
 #include "proto/codec.h"
 #include "proto/settings.h"
 #include "tests/fusion/air.h"
+#include "tests/fusion/parts.h"
 #include "tests/support/suite.h"
 
 #define UNIT_ID 7
+#define UNIT_START_US UINT64_C(1700000000000000)
 #define PERIOD_US 100000
 #define MOST_SENT 32
 
@@ -26,7 +28,7 @@ struct unit {
     uint64_t now_us;
     struct address source;
     bool sends_fail;
-    size_t allocations;          /* By the fusion, in unit_hear(). */
+    size_t allocations;          /* By the fusion, as it takes datagrams. */
     struct sent sent[MOST_SENT]; /* Since the last frame began. */
     size_t sent_count;
 };
@@ -49,6 +51,10 @@ void unit_hear_walker(uint32_t station_id);
 void unit_beat(void);
 void unit_schedule(void);
 
+/* A Schedule with grants. Its frame may wait for their uploads. */
+void unit_grant(const struct pull *grants, size_t count);
+void unit_upload(const uint8_t *bytes, size_t size, uint64_t arrival_us);
+
 /* The nth datagram to that UDP port, or NULL. */
 const struct packet *unit_sent(uint16_t port, size_t nth);
 
@@ -64,5 +70,6 @@ TCase *intake_cases(void);
 TCase *sensor_cases(void);
 TCase *frame_cases(void);
 TCase *output_cases(void);
+TCase *upload_cases(void);
 
 #endif

@@ -44,7 +44,7 @@ class Guides(unittest.TestCase):
                     self.assertIn(anchor, anchors_of(path))
 
     def test_the_python_examples_can_be_run_as_the_guide_says(self):
-        for name in "vehicle.py", "perception.py", "sumo_clock.py":
+        for name in "detector.py", "vehicle.py", "perception.py", "sumo_clock.py":
             self.assertTrue(os.access(self.folder / "examples/python" / name, os.X_OK), name)
         for name in "examples/python/udp.py", "examples/python/cmass.yaml", "proto/cmass.proto":
             self.assertEqual((self.folder / name).read_bytes(), (SOURCE / name).read_bytes())
