@@ -3,6 +3,7 @@
 
 import argparse
 import csv
+import io
 import ipaddress
 import math
 import re
@@ -194,7 +195,6 @@ def parse_arguments() -> argparse.Namespace:
 
 
 def main() -> int:
-    signal.signal(signal.SIGPIPE, signal.SIG_DFL)
     args = parse_arguments()
     try:
         with tempfile.TemporaryDirectory() as scratch:
@@ -219,4 +219,7 @@ def main() -> int:
 
 
 if __name__ == "__main__":
+    signal.signal(signal.SIGPIPE, signal.SIG_DFL)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # A street's name may not fit the locale.
     sys.exit(main())

@@ -37,7 +37,7 @@ def reading(path: Path) -> Iterator[IO[bytes]]:
     except KeyError as error:
         raise Fault(f"{path}: an element lacks {error}") from error
     except (OSError, EOFError, zlib.error, ET.ParseError, SAXException, LookupError, ValueError,
-            TypeError, RecursionError) as error:
+            TypeError, AttributeError, RecursionError) as error:
         raise Fault(f"{path}: is damaged or cut short: {error}") from error
 
 
@@ -45,6 +45,8 @@ def kind_of(path: Path) -> str:
     """One of pbf and json, or the name of an XML file's root."""
     with reading(path) as file:
         head = file.read(256)
+        if not head:
+            raise Fault(f"{path}: is empty")
         if head[6:15] == b"OSMHeader":
             if packing_of(path):
                 raise Fault(f"{path}: is a packed PBF file; unpack it")

@@ -157,7 +157,7 @@ def read_extract(path: Path, scratch: Path) -> Town:
             streets[node["ref"]].add(tags.get("name", tags.get("ref", "")))
             if "lat" in node:
                 degrees[node["ref"]] = float(node["lat"]), float(node["lon"])
-    if not degrees:
+    if len(degrees) <= len(streets) / 10:  # Some are missing at any extract's rim.
         raise Fault(f"{path}: holds no street with its nodes; from Overpass, ask for "
                     "'(way[highway](BOX); way[building](BOX);); (._;>;); out;'")
 

@@ -200,7 +200,7 @@ class Sites(unittest.TestCase):
         Path("twice").write_text("radio:\n  range_m: 1\n  range_m: 2\n")
         Path("empty").touch()
         for line, cause in [
-            ("none", "none: No such file"), (".", "no regular file"), ("empty", "neither"),
+            ("none", "none: No such file"), (".", "no regular file"), ("empty", "is empty"),
             ("cut", "cut: is damaged or cut short"), ("bare", "holds no street"),
             ("json", "ask for XML"), ("t.poly.xml", "as --buildings"),
             ("t.net.xml Z", "no junction 'Z'"), ("t.net.xml 500,0", "280 m from it"),
