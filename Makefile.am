@@ -29,6 +29,7 @@ bench:
 	$(MAKE) $(AM_MAKEFLAGS) bench-frame
 	$(MAKE) $(AM_MAKEFLAGS) bench-daemon
 	$(MAKE) $(AM_MAKEFLAGS) bench-fusion
+	$(MAKE) $(AM_MAKEFLAGS) bench-points
 	$(MAKE) $(AM_MAKEFLAGS) bench-packing
 
 # Automake makes these before `all` and `check`, but not before a single program.

@@ -9,9 +9,9 @@ TESTS += $(FUSION_TESTS)
 
 tests_fusion_check_fusion_SOURCES = tests/fusion/unit.c tests/fusion/unit.h \
 	tests/fusion/frames.c tests/fusion/inclusion.c tests/fusion/intake.c tests/fusion/output.c \
-	tests/fusion/sensor.c tests/fusion/uploads.c
+	tests/fusion/points.c tests/fusion/sensor.c tests/fusion/uploads.c
 tests_fusion_check_fusion_LDADD = tests/fusion/libair.la tests/fusion/libparts.la \
-	$(FUSION_LIBS) $(BASE_LIBS) tests/support/liballocations.la $(TEST_LIBS)
+	tests/detect/libcast.la $(FUSION_LIBS) $(BASE_LIBS) tests/support/liballocations.la $(TEST_LIBS)
 tests_fusion_check_fusion_LDFLAGS = $(AM_LDFLAGS) $(WRAP_ALLOCATIONS)
 
 FUSION_RIG = tests/fusion/rig.c tests/fusion/rig.h

@@ -170,5 +170,6 @@ Suite *test_suite(void)
     suite_add_tcase(suite, frame_cases());
     suite_add_tcase(suite, output_cases());
     suite_add_tcase(suite, upload_cases());
+    suite_add_tcase(suite, point_cases());
     return suite;
 }

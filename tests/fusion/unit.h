@@ -71,5 +71,6 @@ TCase *sensor_cases(void);
 TCase *frame_cases(void);
 TCase *output_cases(void);
 TCase *upload_cases(void);
+TCase *point_cases(void);
 
 #endif
