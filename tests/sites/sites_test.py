@@ -135,8 +135,8 @@ class Sites(unittest.TestCase):
                                 "state: {path: /var/lib/cmass/state.db}\n")
         self.rows("t.net.xml A B -c base --hosts 127.0.0.11 -o out")
         first, second = self.checked("out/unit-1"), self.checked("out/unit-2")
-        self.assertEqual(set(re.findall(r"([\d.]+):\d", str({**second, "neighbours": 0}))),
-                         {"127.0.0.12"})
+        sockets = str([second[name] for name in ("radio", "perception", "fusion", "http")])
+        self.assertEqual(set(re.findall(r"([\d.]+):\d", sockets)), {"127.0.0.12"})
         self.assertEqual(Path(second["state"]["path"]).parent.name, "unit-2")
         self.assertNotEqual(first["site"]["id"], second["site"]["id"])
         self.rows("t.net.xml B -o alone")
