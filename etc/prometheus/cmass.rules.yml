@@ -28,6 +28,13 @@ groups:
         annotations:
           summary: "{{ $labels.instance }} gets no use from the vehicles: {{ $labels.warning }}."
 
+      - alert: CmassLosingUploads
+        expr: cmass_warning{warning="uploads_lost"} == 1
+        labels:
+          severity: warning
+        annotations:
+          summary: "{{ $labels.instance }} has lost a third of its uploads for a minute."
+
       - alert: CmassNeighbourTrouble
         expr: cmass_warning{warning=~"neighbour_.*"} == 1
         for: 5m
@@ -39,7 +46,7 @@ groups:
       # Any warning that no other rule names, those of later releases too.
       - alert: CmassDegraded
         expr: >
-          cmass_warning{warning!~"socket_down|no_origin|beacons_far|no_user|no_grant_fits|no_reports|nothing_delivered|no_frames|no_beacons|neighbour_.*|frames_missed"} == 1
+          cmass_warning{warning!~"socket_down|no_origin|beacons_far|no_user|no_grant_fits|no_reports|nothing_delivered|no_frames|no_beacons|uploads_lost|neighbour_.*|frames_missed"} == 1
         for: 15m
         labels:
           severity: warning

@@ -11,6 +11,7 @@ tests:
       - {series: 'cmass_warning{instance="full", warning="snapshots_failing"}', values: 1x400}
       - {series: 'cmass_warning{instance="garbled", warning="input_dropped"}', values: 1x400}
       - {series: 'cmass_warning{instance="lonely", warning="neighbour_silent"}', values: 1x400}
+      - {series: 'cmass_warning{instance="lossy", warning="uploads_lost"}', values: 1x400}
       - {series: 'cmass_beacons_total{instance="deaf"}', values: 7x400}
       - {series: 'cmass_cams_total{instance="deaf"}', values: 0x400}
       - {series: 'cmass_frames_run_total{instance="slow"}', values: 0+590x400}
@@ -34,6 +35,7 @@ tests:
           - {labels: '{alertname="CmassDegraded", instance="full"}', value: 1}
           - {labels: '{alertname="CmassDegraded", instance="garbled"}', value: 1}
           - {labels: '{alertname="CmassNeighbourTrouble", instance="lonely"}', value: 1}
+          - {labels: '{alertname="CmassLosingUploads", instance="lossy"}', value: 1}
           - {labels: '{alertname="CmassNoBeacons", instance="deaf"}', value: 1}
           - {labels: '{alertname="CmassMissingFrames", instance="slow"}', value: 1}
           - {labels: '{alertname="CmassRestarting", instance="crashing"}', value: 1}

@@ -245,6 +245,31 @@ START_TEST(refused_settings_change_nothing)
     rig_free(rig);
 }
 
+START_TEST(under_its_g5_a_frames_requests_are_one_packet)
+{
+    struct rig *rig = rig_new(_i ? EXTERNAL TILES "radio: {profile: its-g5, pull_to: 127.0.0.1:1}\n"
+                                 : EXTERNAL "radio: {profile: its-g5, pull_to: 127.0.0.1:1}\n");
+    for (int frame = 0; frame < 5; frame++) {
+        for (uint32_t id = 1; id <= 40; id++) {
+            struct cmass_beacon beacon = car_at(id << 26, 50 * cos(id), 50 * sin(id));
+            beacon.accepts_tiles = true;
+            rig_beacon(rig, GATEWAY, beacon);
+        }
+        rig_frame(rig);
+        ck_assert_uint_ge(rig->grant_count, 3);
+        ck_assert_uint_eq(rig->pull_count, rig->grant_count);
+        for (size_t i = 0; i < rig->pull_count; i++) {
+            const struct pull *pull = &rig->pulls[i].pull;
+            ck_assert_uint_eq(rig->pulls[i].size, rig->pulls[0].size);
+            ck_assert(pull->frame == rig->schedule.frame && pull->time_us == rig->schedule.time_us);
+            ck_assert(pull->deadline_us == pull->time_us + PERIOD_US && pull->burst_count > 0);
+            ck_assert_uint_eq(pull->payload_bytes, rig->grants[i].payload_bytes);
+        }
+        rig_deliver_all(rig);
+    }
+    rig_free(rig);
+}
+
 TCase *frame_cases(void)
 {
     TCase *cases = tcase_create("frames");
@@ -262,5 +287,6 @@ TCase *frame_cases(void)
     tcase_add_loop_test(cases, a_clock_step_ages_nothing, 0, 2);
     tcase_add_test(cases, a_tick_whose_time_goes_back_is_a_clock_step);
     tcase_add_test(cases, refused_settings_change_nothing);
+    tcase_add_loop_test(cases, under_its_g5_a_frames_requests_are_one_packet, 0, 2);
     return cases;
 }

@@ -245,6 +245,29 @@ START_TEST(the_daemon_adds_its_own)
     rig_free(rig);
 }
 
+START_TEST(a_third_of_uploads_lost_for_a_minute_is_warned_of)
+{
+    struct rig *rig = rig_new(EXTERNAL);
+    const uint32_t one = 1;
+    int lost = 0;
+    for (int frame = 0; frame < 650; frame++) {
+        rig_beacon(rig, GATEWAY, car_at(1, 10, 0));
+        rig_frame(rig);
+        bool comes = frame % (_i ? 2 : 4) == 0 ? false : rig->grant_count > 0;
+        lost += frame < 649 && !comes && rig->grant_count > 0;
+        rig_report(rig, &one, comes, NULL);
+        if (frame == 500)
+            ck_assert_str_eq(warnings(rig), "");
+    }
+    ck_assert_str_eq(warnings(rig), _i ? "uploads_lost " : "");
+    ck_assert_double_eq(rig_number(rig, report_status, "uploads_lost"), lost);
+    ck_assert_double_eq(rig_number(rig, report_status, "bytes_received"),
+                        192423 * rig_number(rig, report_status, "uploads_delivered"));
+    drive(rig, car_at(1, 10, 0), 300);
+    ck_assert_str_eq(warnings(rig), "");
+    rig_free(rig);
+}
+
 TCase *health_cases(void)
 {
     TCase *cases = tcase_create("health");
@@ -258,6 +281,7 @@ TCase *health_cases(void)
     tcase_add_loop_test(cases, a_socket_that_drops_nearly_all_is_named_until_that_ends, 0, 2);
     tcase_add_test(cases, drops_count_against_the_sound_datagrams_of_the_last_seconds);
     tcase_add_test(cases, messages_for_others_are_no_fault_and_hide_none);
+    tcase_add_loop_test(cases, a_third_of_uploads_lost_for_a_minute_is_warned_of, 0, 2);
     tcase_add_test(cases, the_daemon_adds_its_own);
     return cases;
 }

@@ -34,11 +34,16 @@ bool rig_take(void *context, enum engine_port port, const struct address *to, co
         rig->digest = rig->digest * 1000003 + bytes[i];
     struct message message;
     REQUIRE(codec_decode(rig->codec, bytes, size, &message) == DROP_NONE);
-    REQUIRE(message.type == (port == PORT_PERCEPTION ? MESSAGE_SCHEDULE : MESSAGE_PULL));
+    REQUIRE((message.type == MESSAGE_SCHEDULE) == (port == PORT_PERCEPTION));
     if (message.type == MESSAGE_SCHEDULE) {
         take_part(rig, to, &message.schedule);
+    } else if (message.type == MESSAGE_PULLS) {
+        REQUIRE(rig->part_count == 0 && size <= CODEC_MAX_PULLS);
+        for (size_t i = 0; i < message.pulls.count; i++)
+            rig->pulls[rig->pull_count++] =
+                (struct sent_pull){port, *to, size, message.pulls.pulls[i]};
     } else {
-        REQUIRE(rig->part_count == 0 && size <= CODEC_MAX_PULL);
+        REQUIRE(message.type == MESSAGE_PULL && rig->part_count == 0 && size <= CODEC_MAX_PULL);
         rig->pulls[rig->pull_count++] = (struct sent_pull){port, *to, size, message.pull};
     }
     return !rig->sends_fail;

@@ -9,6 +9,7 @@ Suite *test_suite(void)
     add_station_tests(suite);
     add_report_tests(suite);
     add_link_tests(suite);
+    add_radio_tests(suite);
     add_forecast_tests(suite);
     add_tile_tests(suite);
     add_crowd_tests(suite);

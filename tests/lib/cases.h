@@ -10,6 +10,7 @@ void add_grant_tests(Suite *suite);
 void add_station_tests(Suite *suite);
 void add_report_tests(Suite *suite);
 void add_link_tests(Suite *suite);
+void add_radio_tests(Suite *suite);
 void add_forecast_tests(Suite *suite);
 void add_tile_tests(Suite *suite);
 void add_crowd_tests(Suite *suite);
