@@ -50,6 +50,8 @@ include perception/tracker/local.mk
 include perception/local.mk
 include config/local.mk
 include daemon/local.mk
+include daemon/lidar/local.mk
+include daemon/obu/local.mk
 include sim/trace/local.mk
 include sim/local.mk
 include sim/lists/local.mk

@@ -25,3 +25,11 @@ config_libconfig_la_SOURCES = \
 	proto/settings.h
 config_libconfig_la_LIBADD = $(YAML_LIBS) $(EXPAT_LIBS) $(JANSSON_LIBS) $(ZLIB_LIBS) \
 	$(UNISTRING_LIBS) -lm
+
+noinst_LTLIBRARIES += config/libcapture.la
+config_libcapture_la_SOURCES = \
+	config/capture/fragments.c config/capture/fragments.h \
+	config/capture/layers.c config/capture/layers.h \
+	config/capture/packets.c config/capture/packets.h \
+	config/capture/pcap_file.c config/capture/pcap_file.h
+config_libcapture_la_LIBADD = $(PCAP_LIBS) $(ZLIB_LIBS)

@@ -44,4 +44,23 @@ static inline uint64_t bytes_little(struct bytes *bytes, size_t size)
     return value;
 }
 
+/* IEEE 754, with the lowest byte first. */
+static inline float bytes_float(struct bytes *bytes)
+{
+    union {
+        uint32_t bits;
+        float value;
+    } number = {(uint32_t)bytes_little(bytes, 4)};
+    return number.value;
+}
+
+static inline double bytes_double(struct bytes *bytes)
+{
+    union {
+        uint64_t bits;
+        double value;
+    } number = {bytes_little(bytes, 8)};
+    return number.value;
+}
+
 #endif

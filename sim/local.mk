@@ -8,10 +8,6 @@ sim_libsim_la_SOURCES = \
 	sim/air/ideal.c sim/air/ip.c sim/air/its_g5.c sim/air/sidelink.c \
 	sim/air/referee.c sim/air/referee.h \
 	sim/capture/export.c sim/capture/export.h \
-	sim/capture/fragments.c sim/capture/fragments.h \
-	sim/capture/layers.c sim/capture/layers.h \
-	sim/capture/packets.c sim/capture/packets.h \
-	sim/capture/pcap_file.c sim/capture/pcap_file.h \
 	sim/capture/recording.c sim/capture/recording.h \
 	sim/cli/console.c sim/cli/console.h \
 	sim/cli/flag.c sim/cli/flag.h \
@@ -86,7 +82,8 @@ sim_libsim_la_CFLAGS = $(AM_CFLAGS) -ftree-vectorize
 sim_libsim_la_LIBADD = $(JANSSON_LIBS) $(CSV_LIBS) $(ZLIB_LIBS) $(PCAP_LIBS) -lm
 
 SIM_LIBS = sim/libsim.la sim/trace/libtrace.la web/libweb.la engine/libengine.la \
-	$(FUSION_LIBS) $(AGENT_LIBS) config/libconfig.la proto/libproto.la lib/libcore.la
+	$(FUSION_LIBS) $(AGENT_LIBS) config/libcapture.la \
+	config/libconfig.la proto/libproto.la lib/libcore.la
 
 bin_PROGRAMS += sim/cmass-sim
 sim_cmass_sim_SOURCES = sim/main.c

@@ -17,15 +17,6 @@ bool cloud_fault(struct cloud_fault *fault, unsigned long line, const char *form
     return false;
 }
 
-static float next_float(struct bytes *bytes)
-{
-    union {
-        uint32_t bits;
-        float value;
-    } number = {(uint32_t)bytes_little(bytes, 4)};
-    return number.value;
-}
-
 bool kitti_read(const uint8_t *bytes, size_t size, struct cloud *cloud, struct cloud_fault *fault)
 {
     cloud_clear(cloud);
@@ -38,10 +29,10 @@ bool kitti_read(const uint8_t *bytes, size_t size, struct cloud *cloud, struct c
     size_t negative = 0;
     while (rest.left) {
         struct cloud_point point = {0};
-        point.x = next_float(&rest);
-        point.y = next_float(&rest);
-        point.z = next_float(&rest);
-        point.intensity = next_float(&rest);
+        point.x = bytes_float(&rest);
+        point.y = bytes_float(&rest);
+        point.z = bytes_float(&rest);
+        point.intensity = bytes_float(&rest);
         negative += point.intensity < 0;
         if (cloud_is_return(point.x, point.y, point.z) && !cloud_add(cloud, point))
             return cloud_fault(fault, 0, "it has more than %zu points", cloud->capacity);

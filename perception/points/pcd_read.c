@@ -273,18 +273,11 @@ static bool read_ascii(struct reader *reader)
 static double binary_value(const struct field *field, const uint8_t *at)
 {
     struct bytes bytes = {.at = at, .left = (size_t)field->size};
-    union {
-        uint64_t bits;
-        double value;
-    } wide = {bytes_little(&bytes, bytes.left)};
-    union {
-        uint32_t bits;
-        float value;
-    } narrow = {(uint32_t)wide.bits};
     if (field->type == 'F')
-        return field->size == 4 ? narrow.value : wide.value;
+        return field->size == 4 ? bytes_float(&bytes) : bytes_double(&bytes);
     bool negative = field->type == 'I' && at[field->size - 1] & 0x80;
-    return (double)wide.bits - (negative ? ldexp(1, 8 * (int)field->size) : 0);
+    return (double)bytes_little(&bytes, bytes.left) -
+           (negative ? ldexp(1, 8 * (int)field->size) : 0);
 }
 
 /* Compressed data holds one field of all points, and then the next. */

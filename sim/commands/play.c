@@ -1,7 +1,7 @@
 /* play: sends the CAMs and Beacons of a packet capture to a cmassd that already runs. */
 #include "sim/commands/commands.h"
 
-#include "sim/capture/packets.h"
+#include "config/capture/packets.h"
 #include "sim/cli/console.h"
 #include "sim/memory.h"
 #include "sim/play/client.h"

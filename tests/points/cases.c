@@ -6,6 +6,7 @@ Suite *test_suite(void)
     suite_add_tcase(suite, file_cases());
     suite_add_tcase(suite, pack_cases());
     suite_add_tcase(suite, agent_cases());
+    suite_add_tcase(suite, velodyne_cases());
     return suite;
 }
 

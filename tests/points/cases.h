@@ -7,6 +7,7 @@
 TCase *agent_cases(void);
 TCase *file_cases(void);
 TCase *pack_cases(void);
+TCase *velodyne_cases(void);
 
 /* Points `step_m` apart over the four sides of a box that stands on the ground. */
 struct solid {

@@ -1,6 +1,6 @@
-/* The V2X messages in a pcap or pcapng capture. */
-#ifndef SIM_CAPTURE_PACKETS_H
-#define SIM_CAPTURE_PACKETS_H
+/* The V2X messages and UDP datagrams in a pcap or pcapng capture. */
+#ifndef CONFIG_CAPTURE_PACKETS_H
+#define CONFIG_CAPTURE_PACKETS_H
 
 #include "config/text/fault.h"
 

@@ -1,6 +1,4 @@
-#include "sim/capture/pcap_file.h"
-
-#include "sim/memory.h"
+#include "config/capture/pcap_file.h"
 
 #include <errno.h>
 #include <math.h>
@@ -99,10 +97,18 @@ static const char *take_packet(struct pcapng *ng, uint64_t type, struct captured
     return NULL;
 }
 
+static bool resize_block(struct pcapng *ng, size_t size)
+{
+    uint8_t *block = realloc(ng->block, size);
+    ng->block = block ? block : ng->block;
+    return block;
+}
+
 /* Returns what is wrong, or NULL. At the end of the file, the block's size is 0. */
 static const char *read_block(struct pcapng *ng, gzFile bytes)
 {
-    RESIZE(ng->block, BLOCK_LEAST_SIZE);
+    if (!resize_block(ng, BLOCK_LEAST_SIZE))
+        return "out of memory";
     ng->size = gzfread(ng->block, 1, BLOCK_LEAST_SIZE, bytes);
     if (ng->size < BLOCK_LEAST_SIZE)
         return ng->size > 0 ? "the file is truncated" : NULL;
@@ -115,7 +121,8 @@ static const char *read_block(struct pcapng *ng, gzFile bytes)
     size_t size = (size_t)field(ng, 4, 4);
     if (size < BLOCK_LEAST_SIZE || size % 4 != 0 || size > PCAP_FILE_MAX_BLOCK)
         return "a block's length is damaged, or over the limit of 16 MiB";
-    RESIZE(ng->block, size);
+    if (!resize_block(ng, size))
+        return "out of memory";
     ng->size += gzfread(ng->block + BLOCK_LEAST_SIZE, 1, size - BLOCK_LEAST_SIZE, bytes);
     if (ng->size < size)
         return "the file is truncated";
@@ -184,8 +191,10 @@ static bool start(struct pcap_file *file, struct fault *fault)
         wrong = read_block(&file->ng, file->bytes);
         wrong = field(&file->ng, 0, 4) == BLOCK_SECTION ? wrong : "unknown file format";
     } else {
-        FILE *stream = memory_checked(
-            fopencookie(file->bytes, "r", (cookie_io_functions_t){.read = read_unpacked}));
+        FILE *stream =
+            fopencookie(file->bytes, "r", (cookie_io_functions_t){.read = read_unpacked});
+        if (!stream)
+            return fault_at(fault, file->path, 0, "out of memory");
         file->pcap = pcap_fopen_offline(stream, error);
         if (!file->pcap) {
             fclose(stream);
@@ -197,7 +206,11 @@ static bool start(struct pcap_file *file, struct fault *fault)
 
 struct pcap_file *pcap_file_open(const char *path, struct fault *fault)
 {
-    struct pcap_file *file = NEW(struct pcap_file, 1);
+    struct pcap_file *file = calloc(1, sizeof *file);
+    if (!file) {
+        fault_at(fault, path, 0, "out of memory");
+        return NULL;
+    }
     file->path = path;
     file->bytes = gzopen(path, "rbe");
     if (file->bytes ? start(file, fault) : fault_at(fault, path, 0, "%s", strerror(errno)))

@@ -2,8 +2,8 @@
  * The frames of a pcap or pcapng file, plain or gzipped. libpcap reads the first kind. It refuses a
  * pcapng whose interfaces differ in link type or snap length, so that kind is read here.
  */
-#ifndef SIM_CAPTURE_PCAP_FILE_H
-#define SIM_CAPTURE_PCAP_FILE_H
+#ifndef CONFIG_CAPTURE_PCAP_FILE_H
+#define CONFIG_CAPTURE_PCAP_FILE_H
 
 #include "config/text/fault.h"
 

@@ -1,7 +1,6 @@
-#include "sim/capture/fragments.h"
+#include "config/capture/fragments.h"
 
-#include "sim/memory.h"
-
+#include <stdlib.h>
 #include <string.h>
 
 struct waiting {
@@ -24,7 +23,7 @@ struct fragments {
 
 struct fragments *fragments_new(void)
 {
-    return NEW(struct fragments, 1);
+    return calloc(1, sizeof(struct fragments));
 }
 
 static bool belongs(const struct waiting *waiting, const struct piece *piece, uint64_t time_us)

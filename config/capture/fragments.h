@@ -1,8 +1,8 @@
 /* Joins the fragments of UDP datagrams, in any order, in bounded memory. */
-#ifndef SIM_CAPTURE_FRAGMENTS_H
-#define SIM_CAPTURE_FRAGMENTS_H
+#ifndef CONFIG_CAPTURE_FRAGMENTS_H
+#define CONFIG_CAPTURE_FRAGMENTS_H
 
-#include "sim/capture/layers.h"
+#include "config/capture/layers.h"
 
 #define FRAGMENTS_MAX_WAITING 64 /* Datagrams. Past that, the oldest makes way. */
 #define FRAGMENTS_MAX_BYTES 65535

@@ -1,7 +1,6 @@
-#include "sim/capture/packets.h"
+#include "config/capture/packets.h"
 
-#include "sim/capture/fragments.h"
-#include "sim/memory.h"
+#include "config/capture/fragments.h"
 
 #include <inttypes.h>
 #include <pcap/pcap.h>
@@ -40,8 +39,16 @@ struct packets *packets_open(const char *path, const char *filter, struct fault 
         pcap_file_close(file);
         return NULL;
     }
-    struct packets *packets = NEW(struct packets, 1);
-    *packets = (struct packets){.file = file, .fragments = fragments_new(), .filter = filter};
+    struct packets *packets = malloc(sizeof *packets);
+    struct fragments *fragments = fragments_new();
+    if (!packets || !fragments) {
+        fault_at(fault, path, 0, "out of memory");
+        free(fragments);
+        free(packets);
+        pcap_file_close(file);
+        return NULL;
+    }
+    *packets = (struct packets){.file = file, .fragments = fragments, .filter = filter};
     return packets;
 }
 
@@ -64,7 +71,10 @@ static bool passes(struct packets *packets, struct captured frame, struct fault 
         frame = (struct captured){DLT_RAW, 0, frame.bytes + 4, frame.size - 4, frame.wire_size};
     struct bpf_program *program = &packets->programs[frame.link_type];
     if (!program->bf_insns) {
-        pcap_t *pcap = memory_checked(pcap_open_dead(frame.link_type, MAX_SNAP_LENGTH));
+        pcap_t *pcap = pcap_open_dead(frame.link_type, MAX_SNAP_LENGTH);
+        packets->bad_filter = !pcap;
+        if (!pcap)
+            return fault_at(fault, NULL, 0, "out of memory");
         packets->bad_filter = pcap_compile(pcap, program, packets->filter, 1, PCAP_NETMASK_UNKNOWN);
         if (packets->bad_filter)
             fault_at(fault, NULL, 0, "--filter: %s", pcap_geterr(pcap));
@@ -82,7 +92,10 @@ static bool join(struct packets *packets, struct captured frame, struct layers *
     if (whole.size == 0)
         return false;
     layers->udp.data = whole;
-    RESIZE(packets->rebuilt, frame.size + whole.size);
+    uint8_t *room = realloc(packets->rebuilt, frame.size + whole.size);
+    if (!room)
+        return false;
+    packets->rebuilt = room;
     frame.size = frame.wire_size = layers_rebuild(&frame, layers, whole, packets->rebuilt);
     frame.bytes = packets->rebuilt;
     return passes(packets, frame, fault);

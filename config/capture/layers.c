@@ -1,4 +1,4 @@
-#include "sim/capture/layers.h"
+#include "config/capture/layers.h"
 
 #include <pcap/dlt.h>
 #include <string.h>

@@ -1,8 +1,8 @@
 /* Takes the headers of links and of IP off a captured frame. */
-#ifndef SIM_CAPTURE_LAYERS_H
-#define SIM_CAPTURE_LAYERS_H
+#ifndef CONFIG_CAPTURE_LAYERS_H
+#define CONFIG_CAPTURE_LAYERS_H
 
-#include "sim/capture/pcap_file.h"
+#include "config/capture/pcap_file.h"
 
 #define TYPE_IPV4 0x0800
 #define TYPE_IPV6 0x86dd
