@@ -14,6 +14,7 @@
 #include "tests/fusion/parts.h"
 
 #include <stdlib.h>
+#include <string.h>
 #include <sys/resource.h>
 #include <time.h>
 
@@ -23,6 +24,9 @@
 #define FRAMES 20
 #define PERIOD_US 100000
 #define POSE_ERROR_M 1.0
+#define GRANT_BYTES 100000 /* More than any upload takes. */
+#define TILE_M 4
+#define TILES 36 /* Along each side of the grid. */
 
 struct bench {
     struct settings settings;
@@ -33,6 +37,8 @@ struct bench {
     struct cloud *cars[CARS];
     struct parts parts[CARS];
     uint64_t frame;
+    uint8_t masks[CARS][TILES * TILES / 8];
+    bool by_tiles;
 };
 
 static struct bench bench;
@@ -74,6 +80,37 @@ static void cast_street(uint64_t seed)
     }
 }
 
+static struct cmass_region region_of(size_t car)
+{
+    return (struct cmass_region){
+        CMASS_TILES,
+        {CMASS_LOCAL, .east_m = -TILES / 2.0 * TILE_M, .north_m = -TILES / 2.0 * TILE_M},
+        .tile_m = TILE_M,
+        .columns = TILES,
+        .rows = TILES,
+        .mask = bench.masks[car]};
+}
+
+/* Each car is asked for a random fifth of the tiles, so that the ground is asked for twice. */
+static void crop_to_tiles(uint64_t seed)
+{
+    memset(bench.masks, 0, sizeof bench.masks);
+    for (size_t car = 0; car < CARS; car++) {
+        for (int tile = 0; tile < TILES * TILES; tile++)
+            bench.masks[car][tile / 8] |= (uint8_t)((random_unit(&seed) < 0.2) << tile % 8);
+        struct cloud *cloud = bench.cars[car];
+        struct cmass_region region = region_of(car);
+        struct crop crop = crop_of_region(
+            &region, (struct cmass_point){region.anchor.east_m - cloud->pose.east_m,
+                                          region.anchor.north_m - cloud->pose.north_m});
+        size_t count = 0;
+        for (size_t i = 0; i < cloud->count; i++)
+            if (crop_holds(&crop, cloud->points[i].x, cloud->points[i].y))
+                cloud->points[count++] = cloud->points[i];
+        cloud->count = count;
+    }
+}
+
 static void read_sweep(const char *path, struct cloud *cloud)
 {
     struct fault fault;
@@ -96,13 +133,15 @@ static void read_street(uint64_t seed, char **paths, size_t count)
 }
 
 /* The vehicles' packing is not timed. Their sweeps are up to 90 ms older than the pole's. */
-static double time_frame(uint32_t bytes, bool is_new)
+static double time_frame(bool is_new)
 {
     static uint8_t schedule[CODEC_MAX_DATAGRAM];
     uint64_t time_us = bench.pole->time_us = ++bench.frame * PERIOD_US;
     struct pull grants[CARS];
     for (uint32_t i = 0; i < CARS; i++) {
-        grants[i] = parts_grant(21 + i, bench.frame, time_us, bytes);
+        grants[i] = parts_grant(21 + i, bench.frame, time_us, GRANT_BYTES);
+        if (bench.by_tiles)
+            grants[i].region = region_of(i);
         bench.cars[i]->time_us = time_us - i * PERIOD_US / CARS;
         if (is_new)
             parts_pack(&bench.parts[i], bench.cars[i], &grants[i]);
@@ -129,7 +168,7 @@ static int rising(const void *a, const void *b)
     return ORDER_OF(*(const double *)a, *(const double *)b);
 }
 
-static void measure(uint32_t bytes, char **paths, size_t count)
+static void measure(char **paths, size_t count)
 {
     static double times_ms[STREETS * FRAMES];
     if (fusion_new(&bench.settings, discard, NULL, &bench.fusion) != CMASS_OK)
@@ -139,10 +178,12 @@ static void measure(uint32_t bytes, char **paths, size_t count)
             read_street(street, paths, count);
         else
             cast_street(street + 1);
+        if (bench.by_tiles)
+            crop_to_tiles(street);
         for (int i = 0; i < WARM_FRAMES; i++)
-            time_frame(bytes, i == 0);
+            time_frame(i == 0);
         for (size_t i = 0; i < FRAMES; i++)
-            times_ms[street * FRAMES + i] = time_frame(bytes, false);
+            times_ms[street * FRAMES + i] = time_frame(false);
     }
     const struct fusion_counters *counters = fusion_counters(bench.fusion);
     if (counters->uploads < counters->grants || counters->sweeps < counters->reports) {
@@ -153,7 +194,7 @@ static void measure(uint32_t bytes, char **paths, size_t count)
     struct rusage usage;
     getrusage(RUSAGE_SELF, &usage);
     double frames = (double)counters->reports;
-    printf("%8.0f %7.1f %7.0f %9.1f %8.0f%% %9.1f %6.1f %7.1f\n", bytes / 1e3,
+    printf("%-6s %7.1f %7.0f %9.1f %8.0f%% %9.1f %6.1f %7.1f\n", bench.by_tiles ? "tiles" : "discs",
            (double)counters->upload_bytes / frames / CARS / 1e3,
            (double)counters->detections / frames, (double)counters->views_unaligned / frames,
            100 * (double)counters->pairs_skipped / frames, times_ms[COUNT_OF(times_ms) / 2],
@@ -180,9 +221,10 @@ int main(int argc, char **argv)
 
     setvbuf(stdout, NULL, _IOLBF, 0);
     puts("Ten uploads and the pole's sweep in each frame. The memory includes the vehicles'.");
-    puts("grant_kb sent_kb objects unaligned no_pairs median_ms p99_ms peak_mb");
-    static const uint32_t grants[] = {5000, 100000};
-    for (size_t i = 0; i < COUNT_OF(grants); i++)
-        measure(grants[i], argv + 1, (size_t)argc - 1);
+    puts("grants sent_kb objects unaligned no_pairs median_ms p99_ms peak_mb");
+    for (int i = 0; i < 2; i++) {
+        bench.by_tiles = i == 0;
+        measure(argv + 1, (size_t)argc - 1);
+    }
     return EXIT_SUCCESS;
 }

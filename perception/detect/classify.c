@@ -2,18 +2,24 @@
 
 #include <string.h>
 
+/* Spelled out, since GCC would vectorise across the cues, which takes five times as long. */
+typedef float eight __attribute__((vector_size(8 * sizeof(float))));
+
 VECTORISED static void run_hidden(const struct classifier *classifier, const float *cues,
                                   float *units)
 {
-    float sums[CLASSIFIER_UNITS];
+    eight sums[CLASSIFIER_UNITS / 8], weights;
     memcpy(sums, classifier->hidden[CUE_COUNT], sizeof sums);
     for (int cue = 0; cue < CUE_COUNT; cue++) {
-#pragma GCC unroll 32
-        for (int unit = 0; unit < CLASSIFIER_UNITS; unit++)
-            sums[unit] += cues[cue] * classifier->hidden[cue][unit];
+#pragma GCC unroll 4
+        for (size_t i = 0; i < COUNT_OF(sums); i++) {
+            memcpy(&weights, &classifier->hidden[cue][8 * i], sizeof weights);
+            sums[i] += cues[cue] * weights;
+        }
     }
+    memcpy(units, sums, sizeof sums);
     for (int unit = 0; unit < CLASSIFIER_UNITS; unit++)
-        units[unit] = greater_f(sums[unit], 0);
+        units[unit] = greater_f(units[unit], 0);
 }
 
 void classifier_run(const struct classifier *classifier, const float cues[CUE_COUNT],

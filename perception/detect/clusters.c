@@ -143,16 +143,19 @@ static inline void link_runs(struct clusters *clusters, uint32_t a, uint32_t b)
 
 static void link_all(struct clusters *clusters)
 {
+    /* In squares along a row, by rows back: how far LOOSE and TALL_NEAR link. */
+    static const int reaches[2][REACH + 1] = {{6, 6, 6, 5, 4, 3, 2}, {4, 4, 4, 3, 2}};
     const struct run *runs = clusters->runs;
-    uint32_t from[REACH + 1] = {0}; /* In each row to the south: the first run within reach. */
+    uint32_t from[2][REACH + 1] = {0}; /* In each row to the south: the first run within reach. */
     for (uint32_t i = 0; i < clusters->run_count; i++) {
-        for (int back = 0; back <= REACH; back++) {
-            int row_start = (runs[i].row - back) * 2 * COLUMN_SIDE;
-            int west = row_start + runs[i].west - REACH, east = row_start + runs[i].east + REACH;
-            uint32_t k = from[back];
+        bool is_tall = runs[i].is_tall;
+        for (int back = 0; back <= (is_tall ? 4 : REACH); back++) {
+            int row_start = (runs[i].row - back) * 2 * COLUMN_SIDE, reach = reaches[is_tall][back];
+            int west = row_start + runs[i].west - reach, east = row_start + runs[i].east + reach;
+            uint32_t k = from[is_tall][back];
             while (runs[k].row * 2 * COLUMN_SIDE + runs[k].east < west)
                 k++;
-            from[back] = k;
+            from[is_tall][back] = k;
             for (; k < i && runs[k].row * 2 * COLUMN_SIDE + runs[k].west <= east; k++)
                 link_runs(clusters, i, k);
         }

@@ -99,10 +99,9 @@ static struct patch fit_box(const struct column *columns, size_t count)
 /* The sum of the set bits' places. */
 static inline int layer_sum(uint32_t layers)
 {
-    int sum = 0;
-    for (; layers; layers &= layers - 1)
-        sum += __builtin_ctz(layers);
-    return sum;
+    return layer_count(layers & 0xaaaaaaaa) + 2 * layer_count(layers & 0xcccccccc) +
+           4 * layer_count(layers & 0xf0f0f0f0) + 8 * layer_count(layers & 0xff00ff00) +
+           16 * layer_count(layers & 0xffff0000);
 }
 
 /* The foot, the waist or the head of a cluster. */

@@ -5,6 +5,8 @@
 #include <string.h>
 
 #define SURE_VOXELS 13
+#define LEAST_VOXELS                                                                               \
+    5 /* A third of all clusters have fewer, and hardly one of them is even faint. */
 
 static int shelf_line(float metres)
 {
@@ -58,10 +60,18 @@ void find_judge(struct find *find, const struct classifier *classifier, float od
         find->box = shape_complete(&find->shape, find->kind);
 }
 
+static bool is_speck(const struct cluster *cluster)
+{
+    int voxels = 0;
+    for (size_t i = 0; i < cluster->count && voxels < LEAST_VOXELS; i++)
+        voxels += layer_count(cluster->columns[i].layers);
+    return voxels < LEAST_VOXELS;
+}
+
 static void consider(void *context, const struct cluster *cluster)
 {
     struct finder *finder = context;
-    if (finder->count == FINDS_MAX)
+    if (finder->count == FINDS_MAX || (finder->odds <= 1 && is_speck(cluster)))
         return;
     struct find *find = &finder->candidates[finder->count];
     if (!shape_of_cluster(&find->shape, cluster, &finder->around))
