@@ -188,7 +188,7 @@ static void put_intensities(struct writing *writing, const struct tile_entry *en
         uint8_t *brightest = &writing->brightest[y >> wide << 10 | x >> wide << 5 | z >> tall];
         *brightest = point.intensity > *brightest ? point.intensity : *brightest;
     }
-    for (uint32_t y = 0; y < TILE_VOXELS; y++) {
+    EACH_BIT (y, level->used_rows) {
         EACH_BIT (x, level->rows[y]) {
             EACH_BIT (z, level->columns[y + 1][x + 1]) {
                 put_bits(writing, writing->brightest[y << 10 | x << 5 | z], TILE_INTENSITY_BITS);

@@ -16,6 +16,7 @@
 
 /* The voxels after some splits. */
 struct tile_level {
+    uint32_t used_rows;
     uint32_t rows[TILE_VOXELS]; /* Bit x of row y: that column is not empty. */
     /* Bit z of [y + 1][x + 1], within an empty border. */
     uint32_t columns[TILE_VOXELS + 2][TILE_VOXELS + 2];
@@ -42,6 +43,7 @@ static inline void tile_add(struct tile *tile, unsigned voxel)
 {
     struct tile_level *finest = &tile->levels[TILE_DEPTH];
     unsigned x = voxel >> 5 & 31, y = voxel >> 10;
+    finest->used_rows |= 1u << y;
     finest->rows[y] |= 1u << x;
     finest->columns[y + 1][x + 1] |= 1u << (voxel & 31);
 }

@@ -34,7 +34,7 @@ static bool add_points(const struct tile_level *level, int depth, struct part_re
     const float low_m = reading->span.ground ? -INFINITY : GROUND_BAND_LOW_M;
     struct cloud_point *point = cloud->points + cloud->count;
     const struct cloud_point *full = cloud->points + cloud->capacity;
-    for (uint32_t y = 0; y < TILE_VOXELS; y++) {
+    EACH_BIT (y, level->used_rows) {
         EACH_BIT (x, level->rows[y]) {
             EACH_BIT (z, level->columns[y + 1][x + 1]) {
                 if (point == full)
