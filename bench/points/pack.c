@@ -9,6 +9,7 @@
 #include "proto/upload.h"
 #include "sim/process.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
