@@ -30,6 +30,7 @@ bench:
 	$(MAKE) $(AM_MAKEFLAGS) bench-daemon
 	$(MAKE) $(AM_MAKEFLAGS) bench-fusion
 	$(MAKE) $(AM_MAKEFLAGS) bench-points
+	$(MAKE) $(AM_MAKEFLAGS) bench-neighbours
 	$(MAKE) $(AM_MAKEFLAGS) bench-packing
 
 # Automake makes these before `all` and `check`, but not before a single program.
@@ -55,6 +56,7 @@ include daemon/obu/local.mk
 include sim/trace/local.mk
 include sim/local.mk
 include sim/lists/local.mk
+include sim/units/local.mk
 include web/local.mk
 include sites/local.mk
 include scripts/local.mk
@@ -84,4 +86,5 @@ include bench/frame/local.mk
 include bench/daemon/local.mk
 include bench/detect/local.mk
 include bench/fusion/local.mk
+include bench/neighbours/local.mk
 include bench/points/local.mk

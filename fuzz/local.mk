@@ -7,7 +7,7 @@ fuzz_libfuzz_la_SOURCES = fuzz/fuzz.c fuzz/fuzz.h fuzz/rig.c fuzz/rig.h
 FUZZ_LIBS = fuzz/libfuzz.la engine/libengine.la config/libconfig.la proto/libproto.la lib/libcore.la
 
 FUZZERS = fuzz/buildings fuzz/config fuzz/control fuzz/envelope fuzz/packing fuzz/fusion fuzz/recording \
-	fuzz/scheduler fuzz/snapshot fuzz/trace fuzz/v2x
+	fuzz/note fuzz/scheduler fuzz/snapshot fuzz/trace fuzz/v2x
 check_PROGRAMS += $(FUZZERS)
 $(FUZZERS): private LIBS += -fsanitize=fuzzer
 fuzz_buildings_LDADD = $(FUZZ_LIBS)
@@ -16,6 +16,7 @@ fuzz_control_LDADD = daemon/libdaemon.la daemon/libcontrol.la $(FUZZ_LIBS)
 fuzz_envelope_LDADD = $(FUZZ_LIBS)
 fuzz_fusion_LDADD = $(FUSION_LIBS) $(FUZZ_LIBS)
 fuzz_packing_LDADD = $(POINTS_LIBS) $(FUZZ_LIBS)
+fuzz_note_LDADD = $(FUZZ_LIBS)
 fuzz_recording_LDADD = $(FUZZ_LIBS)
 fuzz_scheduler_LDADD = $(FUZZ_LIBS)
 fuzz_snapshot_LDADD = daemon/libdaemon.la daemon/libcontrol.la $(FUZZ_LIBS)

@@ -2,6 +2,7 @@
 
 #include "engine/report/report.h"
 #include "lib/base/util.h"
+#include "proto/note.h"
 
 struct codec *rig_codec(void)
 {
@@ -44,6 +45,11 @@ static bool on_send(void *context, enum engine_port port, const struct address *
     struct rig *rig = context;
     struct message message;
     REQUIRE(to->family != ADDRESS_NONE);
+    if (port == PORT_NEIGHBOURS) {
+        struct note note;
+        REQUIRE(codec_decode_note(rig_codec(), bytes, size, &note) == DROP_NONE);
+        return true;
+    }
     REQUIRE(codec_decode(rig_codec(), bytes, size, &message) == DROP_NONE);
     if (port != PORT_PERCEPTION) {
         REQUIRE(message.type == MESSAGE_PULL && size <= CODEC_MAX_PULL);

@@ -99,6 +99,11 @@ void share_set(struct cmass *scheduler, const struct share *share)
     scheduler->model.share = *share;
 }
 
+double share_held(const struct cmass *scheduler)
+{
+    return scheduler->plan.radio.held;
+}
+
 double share_worth(const struct cmass *scheduler)
 {
     return plan_worth(&scheduler->plan);

@@ -42,6 +42,9 @@ struct share {
 /* Holds from the next frame on. */
 void share_set(struct cmass *scheduler, const struct share *share);
 
+/* Of the last frame, from 0 to 1. */
+double share_held(const struct cmass *scheduler);
+
 /*
  * What more of the channel would have gained in the last frame, in weight of objects a channel.
  * NAN if the slice was too small for any upload.

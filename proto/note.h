@@ -17,18 +17,18 @@
 #define CLAIM_MAX_LOTS 150
 
 /* A promise to use no more than this in one term. */
-struct claim {
+struct term_claim {
     uint64_t term;
     struct slice slice;
     uint8_t lots[CLAIM_LOTS / 8];
 };
 
-static inline bool claim_has(const struct claim *claim, uint32_t lot)
+static inline bool claim_has(const struct term_claim *claim, uint32_t lot)
 {
     return claim->lots[lot / 8] >> lot % 8 & 1;
 }
 
-static inline void claim_add(struct claim *claim, uint32_t lot)
+static inline void claim_add(struct term_claim *claim, uint32_t lot)
 {
     claim->lots[lot / 8] |= (uint8_t)(1U << lot % 8);
 }
@@ -60,7 +60,7 @@ struct note {
     float reuse_m;
 
     struct demand demand;
-    struct claim claims[NOTE_MAX_CLAIMS];
+    struct term_claim claims[NOTE_MAX_CLAIMS];
     size_t claim_count;
 
     /* Of the recipient */
@@ -69,6 +69,8 @@ struct note {
     bool peers_differ;
     bool has_lag;
     int64_t lag_us;
+    float your_worth;
+    float your_need;
 
     /* Another of the sender's neighbours. ADDRESS_NONE: there is none. */
     struct address other;

@@ -29,6 +29,8 @@ static const struct command {
      command_tune, FOR_TUNE},
     {"fuse", "--trace FILE", "Send object lists to the fusion, and score its broadcast",
      command_fuse, FOR_FUSE},
+    {"units", "--trace FILE --at X,Y --at X,Y...", "Several roadside units on one channel",
+     command_units, FOR_UNITS},
     {"fit", "FILE", "Fit the detector's p, rate and shift to a CSV of points and detections",
      command_fit, FOR_FIT},
     {"pack", "IN.pcd OUT.pcd", "Pack a sweep as a vehicle would, and write what the unit unpacks",

@@ -8,6 +8,7 @@
 #define TERM_FRAMES 4
 #define SHORTEST_TERM_US 400000
 #define APPETITE_US 2e6 /* How long a frame's worth counts. */
+#define UPSET_PACE 0.03
 #define LEAST_WEIGHT 1e-6F
 #define IDLE_WEIGHT 0.2F /* Of the neediest neighbour's: what keeps a unit able to look. */
 #define STARVING 0.3     /* Of the frames. */
@@ -72,7 +73,7 @@ static struct slice held_slice(const struct neighbourhood *hood)
 {
     struct slice held = hood->own.claims[hood->term % TERMS_KEPT].slice;
     FOR_EACH_NEAR (one, hood) {
-        const struct claim *claim = unit_claim(&(*one)->unit, hood->term);
+        const struct term_claim *claim = unit_claim(&(*one)->unit, hood->term);
         struct slice theirs = default_slice(&(*one)->unit, &hood->own, hood->term);
         held = without(held, claim ? common(theirs, claim->slice) : theirs);
     }
@@ -81,9 +82,9 @@ static struct slice held_slice(const struct neighbourhood *hood)
 
 static bool no_other_uses(const struct neighbourhood *hood, uint32_t lot, uint64_t term)
 {
-    const struct claim *own = unit_claim(&hood->own, term);
+    const struct term_claim *own = unit_claim(&hood->own, term);
     FOR_EACH_NEAR (one, hood) {
-        const struct claim *claim = unit_claim(&(*one)->unit, term);
+        const struct term_claim *claim = unit_claim(&(*one)->unit, term);
         bool yields = claim && !claim_has(claim, lot);
         if (!yields && !(own && claim_has(own, lot) && wins_lot(&hood->own, &(*one)->unit, lot)))
             return false;
@@ -192,7 +193,7 @@ static bool wants_vehicle(const struct neighbourhood *hood, uint32_t lot, struct
 {
     FOR_EACH_NEAR (one, hood) {
         const struct claimant *other = &(*one)->unit;
-        const struct claim *newest = NULL;
+        const struct term_claim *newest = NULL;
         for (uint64_t term = hood->term; term <= hood->term + TERMS_AHEAD; term++)
             newest = unit_claim(other, term) ? unit_claim(other, term) : newest;
         if (newest ? claim_has(newest, lot) && is_nearer(other, &hood->own, place, lot)
@@ -204,7 +205,7 @@ static bool wants_vehicle(const struct neighbourhood *hood, uint32_t lot, struct
 
 /* In a crowd, the nearest go first: each pass reaches twice as far. */
 static void claim_vehicles(const struct neighbourhood *hood, const struct situation *situation,
-                           struct claim *claim)
+                           struct term_claim *claim)
 {
     const int passes = 4;
     double range_m = hood->settings->params.range_m;
@@ -235,8 +236,8 @@ static void make_claims(struct neighbourhood *hood, const struct situation *situ
     for (uint64_t term = hood->term + silent; term <= hood->term + TERMS_AHEAD; term++) {
         if (unit_claim(&hood->own, term))
             continue;
-        struct claim *claim = &hood->own.claims[term % TERMS_KEPT];
-        *claim = (struct claim){.term = term};
+        struct term_claim *claim = &hood->own.claims[term % TERMS_KEPT];
+        *claim = (struct term_claim){.term = term};
         if (silent)
             continue;
         claim->slice = wanted_slice(hood, term);
@@ -292,20 +293,41 @@ struct share neighbourhood_open_frame(struct neighbourhood *hood, const struct s
     return share;
 }
 
+static uint32_t appetite_frames(const struct neighbourhood *hood)
+{
+    return (uint32_t)ceil(APPETITE_US / hood->settings->params.period_us);
+}
+
+void neighbourhood_recall_need(struct neighbourhood *hood, double worth, double need)
+{
+    if (hood->appetite.frames > 0 || worth == 0)
+        return;
+    hood->appetite.frames = appetite_frames(hood);
+    hood->appetite.worth = lesser(worth, NOTE_MAX_WORTH);
+    hood->appetite.share = lesser(need * need / worth, 1);
+}
+
 void neighbourhood_close_frame(struct neighbourhood *hood, double worth)
 {
     struct appetite *appetite = &hood->appetite;
+    bool starved = isnan(worth);
+    worth = starved ? 1 : lesser(worth, NOTE_MAX_WORTH);
+    appetite->upset_frames -= appetite->upset_frames > 0;
+    FOR_EACH_NEAR (one, hood) {
+        if (starved)
+            worth = clamp((*one)->unit.demand.worth, worth, NOTE_MAX_WORTH);
+        if (!negotiates(hood, *one))
+            appetite->upset_frames =
+                (TERMS_AHEAD + 2) *
+                (uint32_t)(neighbourhood_term_us(hood) / hood->settings->params.period_us);
+    }
     if (slice_share(hood->held) == 0)
         return;
-    bool starved = isnan(worth);
-    if (starved) {
-        worth = 1;
-        FOR_EACH_NEAR (one, hood)
-            worth = greater(worth, (*one)->unit.demand.worth);
-    }
-    if (appetite->frames * (double)hood->settings->params.period_us < APPETITE_US)
-        appetite->frames++;
-    appetite->starved += (starved - appetite->starved) / appetite->frames;
-    appetite->share += (slice_share(hood->held) - appetite->share) / appetite->frames;
-    appetite->worth += (lesser(worth, NOTE_MAX_WORTH) - appetite->worth) / appetite->frames;
+    /* A fault is slow to change the need, so that the shares can go on from where they were. */
+    bool settled = appetite->frames >= appetite_frames(hood);
+    appetite->frames += !settled;
+    double part = (settled && appetite->upset_frames ? UPSET_PACE : 1) / appetite->frames;
+    appetite->starved += part * (starved - appetite->starved);
+    appetite->share += part * (slice_share(hood->held) - appetite->share);
+    appetite->worth += part * (worth - appetite->worth);
 }

@@ -39,7 +39,7 @@ struct claimant {
     uint64_t key; /* Follows from the address. */
     struct post post;
     struct demand demand;
-    struct claim claims[TERMS_KEPT]; /* A ring by term. A term of 0 is no claim. */
+    struct term_claim claims[TERMS_KEPT]; /* A ring by term. A term of 0 is no claim. */
 };
 
 struct neighbour {
@@ -49,8 +49,9 @@ struct neighbour {
     uint64_t heard_frame;
     bool apart;
 
-    /* Only for reports. */
-    uint64_t live_frame; /* The last in which its claim was known, or it was silent. */
+    /* Only for reports, and for the notes to it. */
+    struct demand remembered; /* Its last that had a need. */
+    uint64_t live_frame;      /* The last in which its claim was known, or it was silent. */
     uint32_t site_id;
     uint32_t peers_digest;
     bool radio_differs;
@@ -68,6 +69,7 @@ struct neighbour {
 /* Means over the last frames in which the unit held anything. */
 struct appetite {
     uint32_t frames;
+    uint32_t upset_frames; /* Until the shares are again those that the needs ask for. */
     double share;
     double worth;
     double starved; /* The share of them in which it held too little for any upload. */
@@ -153,9 +155,9 @@ void neighbourhood_close_frame(struct neighbourhood *hood, double worth);
 /* Between the files of this folder, and for reports */
 
 /* NULL if it is not known. */
-static inline const struct claim *unit_claim(const struct claimant *unit, uint64_t term)
+static inline const struct term_claim *unit_claim(const struct claimant *unit, uint64_t term)
 {
-    const struct claim *claim = &unit->claims[term % TERMS_KEPT];
+    const struct term_claim *claim = &unit->claims[term % TERMS_KEPT];
     return term && claim->term == term ? claim : NULL;
 }
 
@@ -180,6 +182,9 @@ uint64_t neighbourhood_term_us(const struct neighbourhood *hood);
 void neighbourhood_send_notes(struct neighbourhood *hood, bool new_term);
 void neighbourhood_dismiss_guests(struct neighbourhood *hood);
 bool neighbourhood_is_apart(const struct neighbourhood *hood, const struct post *post);
+
+/* A unit that knows nothing of its own need goes on from what a neighbour remembers. */
+void neighbourhood_recall_need(struct neighbourhood *hood, double worth, double need);
 
 /* The same for an address with and without an interface. */
 uint64_t unit_key(const struct address *address);

@@ -88,6 +88,8 @@ static void send_note(struct neighbourhood *hood, const struct neighbour *to, st
     note->peers_differ = to->stray.family != ADDRESS_NONE;
     note->has_lag = to->lag_count > 0;
     note->lag_us = lag_us(to);
+    note->your_worth = to->remembered.worth;
+    note->your_need = to->remembered.need;
     hood->send(hood->context, &to->unit.address, note);
     hood->notes_sent++;
 }
@@ -169,8 +171,11 @@ static void take_note(struct neighbourhood *hood, struct neighbour *from, const 
     from->omits_us = !note->listed;
     from->says_peers_differ = note->peers_differ;
     from->unit.demand = note->demand;
+    if (note->demand.need > 0)
+        from->remembered = note->demand;
+    neighbourhood_recall_need(hood, note->your_worth, note->your_need);
     /* A claim from further ahead could outlast its sender's silence after a restart. */
-    for (const struct claim *claim = note->claims; claim < note->claims + note->claim_count;
+    for (const struct term_claim *claim = note->claims; claim < note->claims + note->claim_count;
          claim++)
         if (hood->term && claim->term + 1 >= hood->term && claim->term <= hood->term + TERMS_AHEAD)
             from->unit.claims[claim->term % TERMS_KEPT] = *claim;

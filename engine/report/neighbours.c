@@ -124,7 +124,7 @@ static void write_neighbour(const struct neighbourhood *hood, const struct neigh
                             struct writer *writer)
 {
     const struct post *post = &one->unit.post;
-    const struct claim *claim = unit_claim(&one->unit, hood->term);
+    const struct term_claim *claim = unit_claim(&one->unit, hood->term);
     char text[TROUBLE_SIZE];
     write_object(writer, NULL);
     write_string(writer, "address", address_print(&one->unit.address, text));

@@ -26,7 +26,8 @@ void export_neighbours(const struct neighbourhood *hood, state_row_fn *sink, voi
     }
     for (size_t i = 0; i <= hood->count; i++) {
         const struct claimant *unit = i ? &hood->all[i - 1].unit : &hood->own;
-        for (const struct claim *claim = unit->claims; claim < unit->claims + TERMS_KEPT; claim++)
+        for (const struct term_claim *claim = unit->claims; claim < unit->claims + TERMS_KEPT;
+             claim++)
             if (claim->term && claim->term + 1 >= hood->term)
                 sink(context, &engine_tables[TABLE_CLAIMS],
                      &(struct claim_row){save_address(&unit->address), *claim});

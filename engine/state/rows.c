@@ -98,6 +98,7 @@ static const struct state_column sharing_columns[] = {
     STATE_COLUMN(struct sharing_row, term),
     STATE_COLUMN(struct sharing_row, first_term),
     APPETITE(frames),
+    STATE_COLUMN_AS("upset_frames", struct sharing_row, appetite.upset_frames),
     APPETITE(share),
     APPETITE(worth),
     APPETITE(starved),

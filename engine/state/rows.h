@@ -90,7 +90,7 @@ struct unit_row {
 
 struct claim_row {
     struct saved_address address;
-    struct claim claim;
+    struct term_claim claim;
 };
 
 void export_neighbours(const struct neighbourhood *hood, state_row_fn *sink, void *context);

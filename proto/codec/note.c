@@ -6,7 +6,7 @@
 #include <string.h>
 
 #define ADDRESS_BYTES 18
-#define FARTHEST_M 1e7
+#define FARTHEST_M 1e6
 
 /* Room for the lots, and for dozens of fields that we don't know. */
 #define NOTE_ARENA_SIZE 16384
@@ -28,7 +28,7 @@ static bool read_address(ProtobufCBinaryData wire, struct address *address)
     return wire.len == ADDRESS_BYTES;
 }
 
-static bool read_claim(const Cmass__V1__Note__Claim *wire, struct claim *claim)
+static bool read_claim(const Cmass__V1__Note__Claim *wire, struct term_claim *claim)
 {
     claim->term = wire->term;
     claim->slice = (struct slice){wire->start, wire->end};
@@ -61,16 +61,20 @@ static enum drop read_note(const Cmass__V1__Note *wire, struct note *note)
                           .peers_differ = wire->peers_differ,
                           .has_lag = wire->has_lag_us,
                           .lag_us = wire->lag_us,
+                          .your_worth = wire->your_worth,
+                          .your_need = wire->your_need,
                           .has_other_antenna = wire->other_antenna != NULL};
     enum drop drop = codec_read_position(wire->antenna, &note->antenna);
     drop = drop ? drop : codec_read_position(wire->centre, &note->centre);
     if (!drop && wire->other_antenna)
         drop = codec_read_position(wire->other_antenna, &note->other_antenna);
-    bool sound = read_address(wire->sender, &note->sender) &&
-                 read_address(wire->recipient, &note->recipient) &&
-                 (!wire->has_other || read_address(wire->other, &note->other)) &&
-                 note->time_us <= CODEC_MAX_TIME_US && within(note->radius_m, 0, FARTHEST_M) &&
-                 within(note->reuse_m, 0, FARTHEST_M) && demand_is_sound(&note->demand);
+    bool sound =
+        read_address(wire->sender, &note->sender) &&
+        read_address(wire->recipient, &note->recipient) &&
+        (!wire->has_other || read_address(wire->other, &note->other)) &&
+        note->time_us <= CODEC_MAX_TIME_US && within(note->radius_m, 0, FARTHEST_M) &&
+        within(note->reuse_m, 0, FARTHEST_M) && demand_is_sound(&note->demand) &&
+        demand_is_sound(&(struct demand){.worth = note->your_worth, .need = note->your_need});
     for (size_t i = 0; i < wire->n_claims && sound; i++)
         sound = read_claim(wire->claims[i], &note->claims[i]);
     return drop || sound ? drop : DROP_BAD_VALUE;
@@ -104,7 +108,7 @@ struct wire_claim {
     uint32_t lots[CLAIM_MAX_LOTS];
 };
 
-static Cmass__V1__Note__Claim *fill_claim(struct wire_claim *holder, const struct claim *claim)
+static Cmass__V1__Note__Claim *fill_claim(struct wire_claim *holder, const struct term_claim *claim)
 {
     Cmass__V1__Note__Claim *wire = &holder->claim;
     *wire = (Cmass__V1__Note__Claim)CMASS__V1__NOTE__CLAIM__INIT;
@@ -153,6 +157,8 @@ size_t codec_encode_note(const struct note *note, uint8_t bytes[NOTE_MAX_BYTES])
     SET(&wire, listed, note->listed);
     SET(&wire, near, note->near);
     SET(&wire, peers_differ, note->peers_differ);
+    SET(&wire, your_worth, note->your_worth);
+    SET(&wire, your_need, note->your_need);
     if (note->has_lag)
         SET(&wire, lag_us, note->lag_us);
     if (note->other.family != ADDRESS_NONE)

@@ -8,8 +8,7 @@
 #define MOST_AIRTIME_US 4000
 #define REQUEST_KBIT 6000
 
-/* INFINITY for a rate that the radio doesn't have. */
-static double needed_db(uint32_t rate_kbit)
+double referee_its_g5_needed_db(uint32_t rate_kbit)
 {
     static const double TABLE[][2] = {{3000, 4.1},   {4500, 5.6},   {6000, 6.5},   {9000, 9.0},
                                       {12000, 11.7}, {18000, 15.5}, {24000, 19.9}, {27000, 22.0}};
@@ -26,7 +25,7 @@ static double airtime_us(const struct referee *referee, double bytes, double rat
     return 40 + 8 * ceil((16 + frame_bits + 6) / (rate_kbit * 8 / 1000));
 }
 
-static double silence_us(const struct referee *referee, double packet_us)
+double referee_its_g5_silence_us(const struct referee *referee, double packet_us)
 {
     return clamp(packet_us / referee->params->max_duty, 25e3, 1e6);
 }
@@ -48,7 +47,7 @@ static void check_burst(const struct referee *referee, struct transmission *one,
 {
     double fixed_kbit = 1e3 * referee->params->rate_mbit;
     referee_require(one,
-                    isfinite(needed_db(burst->rate_kbit)) &&
+                    isfinite(referee_its_g5_needed_db(burst->rate_kbit)) &&
                         (fixed_kbit == 0 || fixed_kbit == burst->rate_kbit),
                     "its rate is not the radio's");
     referee_require(one,
@@ -75,14 +74,14 @@ static void send_train(struct referee *referee, struct transmission *one,
         referee_require(one, burst->start_us >= gate_us - 1e-6,
                         "a packet breaks its station's DCC gate");
         referee_require(one, !collides(burst, all, count), "a packet collides");
-        gate_us = burst->start_us + silence_us(referee, burst->duration_us);
+        gate_us = burst->start_us + referee_its_g5_silence_us(referee, burst->duration_us);
         one->channel_use += (double)burst->duration_us / referee->params->period_us;
 
         double bytes = clamp((double)one->bytes - held, 0, burst->bytes);
         held += burst->bytes;
         if (bytes > 0 && !one->broken &&
             referee_snr_db(referee, one->station->upload_gain_db, CHANNEL_HZ) >=
-                needed_db(burst->rate_kbit))
+                referee_its_g5_needed_db(burst->rate_kbit))
             referee_receive(one, bytes, burst->start_us + burst->duration_us);
     }
     referee_require(one, held == one->grant.payload_bytes, "its packets don't hold its payload");
@@ -92,6 +91,7 @@ static void send_train(struct referee *referee, struct transmission *one,
 
 void referee_its_g5(struct referee *referee, struct transmission *all, size_t count)
 {
+    referee->request = (struct request_packet){0};
     if (count == 0)
         return;
     const struct cmass_params *params = referee->params;
@@ -100,16 +100,18 @@ void referee_its_g5(struct referee *referee, struct transmission *all, size_t co
                                          : REQUEST_KBIT);
     double request_us = airtime_us(referee, (double)referee->request_bytes, request_kbit);
     double sent_us = referee_request_us(referee);
+    referee->request =
+        (struct request_packet){sent_us, request_us, referee_its_g5_needed_db(request_kbit)};
     bool may_ask = referee->request_bytes <= MOST_BYTES && request_us <= MOST_AIRTIME_US &&
                    sent_us >= referee->unit_gate_us;
-    referee->unit_gate_us = sent_us + silence_us(referee, request_us);
+    referee->unit_gate_us = sent_us + referee_its_g5_silence_us(referee, request_us);
 
     double use = 0;
     for (struct transmission *one = all; one < all + count; one++) {
         referee_require(one, may_ask, "its request breaks the unit's own limits");
         /* The request meets the same channel as the upload. */
         if (one->bytes && referee_snr_db(referee, one->station->upload_gain_db, CHANNEL_HZ) <
-                              needed_db(request_kbit))
+                              referee_its_g5_needed_db(request_kbit))
             one->bytes = 0;
         send_train(referee, one, all, count, sent_us + request_us);
         use += one->channel_use;

@@ -9,7 +9,8 @@
 
 double referee_request_us(const struct referee *referee)
 {
-    return lesser(PLANNING_SHARE * referee->params->period_us, LONGEST_PLANNING_US);
+    return greater(lesser(PLANNING_SHARE * referee->params->period_us, LONGEST_PLANNING_US),
+                   referee->request_us);
 }
 
 double referee_deadline_us(const struct referee *referee)

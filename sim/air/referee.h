@@ -23,17 +23,26 @@ struct transmission {
     double channel_use;
 };
 
+/* The unit's own packet, where the radio has one. */
+struct request_packet {
+    double start_us;
+    double airtime_us; /* 0: none was sent. */
+    double needed_db;
+};
+
 /* Start from all zero. */
 struct referee {
     const struct cmass_params *params;
     uint32_t band_hz;
     uint32_t budget_hz;
     size_t request_bytes; /* Of the longest datagram that bore the frame's requests. */
+    uint32_t request_us;  /* The turn that they wait for. */
+    struct request_packet request;
     struct gates gates;
     double unit_gate_us;
 };
 
-/* Once for every frame, after the first four members are set. */
+/* Once for every frame, after the first five members are set. */
 void referee_judge(struct referee *referee, struct transmission *all, size_t count);
 void referee_release(struct referee *referee);
 
@@ -41,6 +50,12 @@ void referee_release(struct referee *referee);
 
 typedef void referee_fn(struct referee *referee, struct transmission *all, size_t count);
 referee_fn referee_ideal, referee_ip, referee_its_g5, referee_sidelink;
+
+/* INFINITY for a rate that the radio doesn't have. */
+double referee_its_g5_needed_db(uint32_t rate_kbit);
+
+/* From the start of a station's packet, until its next may start. */
+double referee_its_g5_silence_us(const struct referee *referee, double packet_us);
 
 /* When the unit has planned the frame, and sends its requests. */
 double referee_request_us(const struct referee *referee);

@@ -163,23 +163,38 @@ struct results *console_play(const struct options *options, struct fault *fault)
     return NULL;
 }
 
-static bool on_audited(void *context, double progress)
+static bool on_progress(void *context, double progress)
 {
     if (*(bool *)context)
         fprintf(stderr, "\r%3.0f%%", 100 * progress);
     return !interrupted;
 }
 
-bool console_audit(const struct options *options, struct audit *audits, struct fault *fault)
+static bool end_showing(bool played, bool shows_progress, struct fault *fault)
 {
-    bool shows_progress = !options->quiet && isatty(STDERR_FILENO);
-    catch_signals(on_signal);
-    bool played = audit_play(&options->experiment, options->hold_s, audits, on_audited,
-                             &shows_progress, fault);
     catch_signals(SIG_DFL);
     if (shows_progress)
         fputs("\r\033[K", stderr);
     return played && (!interrupted || fault_at(fault, NULL, 0, "interrupted"));
+}
+
+bool console_audit(const struct options *options, struct audit *audits, struct fault *fault)
+{
+    bool shows_progress = !options->quiet && isatty(STDERR_FILENO);
+    catch_signals(on_signal);
+    bool played = audit_play(&options->experiment, options->hold_s, audits, on_progress,
+                             &shows_progress, fault);
+    return end_showing(played, shows_progress, fault);
+}
+
+bool console_street(const struct options *options, struct street_scores *scores,
+                    struct fault *fault)
+{
+    bool shows_progress = !options->quiet && isatty(STDERR_FILENO);
+    catch_signals(on_signal);
+    bool played = street_play(&options->experiment, &options->street, scores, on_progress,
+                              &shows_progress, fault);
+    return end_showing(played, shows_progress, fault);
 }
 
 bool console_report(const struct options *options, const struct results *results,

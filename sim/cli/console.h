@@ -20,6 +20,10 @@ struct results *console_play(const struct options *options, struct fault *fault)
 /* The same for the senders of object lists, with one audit a seed. */
 bool console_audit(const struct options *options, struct audit *audits, struct fault *fault);
 
+/* The same for several units. */
+bool console_street(const struct options *options, struct street_scores *scores,
+                    struct fault *fault);
+
 /* Prints the results as the flags ask, and draws the plot. */
 bool console_report(const struct options *options, const struct results *results,
                     struct fault *fault);

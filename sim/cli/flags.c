@@ -4,7 +4,7 @@
 #include "sim/cli/take.h"
 #include "sim/sweep/parallel.h"
 
-#define SWEEPS (FOR_COMPARE | FOR_RUN | FOR_SIZE | FOR_TUNE)
+#define SWEEPS (FOR_COMPARE | FOR_RUN | FOR_SIZE | FOR_TUNE | FOR_UNITS)
 #define WORLDS (SWEEPS | FOR_FUSE)
 #define TABLES (FOR_COMPARE | FOR_RUN | FOR_MERGE)
 #define AT(member) offsetof(struct options, member)
@@ -30,9 +30,9 @@ static const struct flag FLAGS[] = {
     {"config", "FILE", WORLDS | FOR_PLAY, "A daemon's configuration", .take = take_config},
     {"real-time", NULL, FOR_RUN, "Run the daemon on the system clock, and not by Tick",
         flag_switch, .offset = AT(real_time)},
-    {"udp", NULL, FOR_COMPARE | FOR_SIZE | FOR_FUSE, "Start real daemons for each run",
+    {"udp", NULL, FOR_COMPARE | FOR_SIZE | FOR_UNITS | FOR_FUSE, "Start real daemons for each run",
         flag_switch, .offset = AT(udp)},
-    {"cmassd", "FILE", FOR_COMPARE | FOR_RUN | FOR_SIZE | FOR_FUSE, "The daemon to start",
+    {"cmassd", "FILE", FOR_COMPARE | FOR_RUN | FOR_SIZE | FOR_UNITS | FOR_FUSE, "The daemon to start",
         flag_text, .offset = AT(experiment.daemon_path)},
     {"cmass-fusion", "FILE", FOR_FUSE, "The other daemon to start",
         flag_text, .offset = AT(experiment.fusion_path)},
@@ -146,6 +146,10 @@ static const struct flag FLAGS[] = {
         flag_real, AT(hold_s), RANGE(0.001, 60)},
     {"set", "KEY=VALUE", WORLDS, "Any key of cmass.yaml(5); may be repeated", .take = take_set},
 
+    {"arrangements", "LIST", FOR_UNITS, "Of own, shared, even, narrow, fallback and blind (all)",
+        .take = take_arrangements},
+    {"faults", NULL, FOR_UNITS, "Under shared: notes are lost, late or cut off, and units die",
+        flag_switch, .offset = AT(street.faults)},
     {"within", "POINTS", FOR_SIZE, "The distance from the recall on an unlimited band (1)",
         flag_real, AT(within_points), RANGE(0.001, 100)},
     {"alphas", "LIST", FOR_TUNE, "The values to try (0.003,0.03,0.1,0.3,1)",

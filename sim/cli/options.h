@@ -3,7 +3,7 @@
 #define SIM_CLI_OPTIONS_H
 
 #include "sim/results/write.h"
-#include "sim/sweep/experiment.h"
+#include "sim/units/street.h"
 
 /* Bits, so that a flag can serve several. */
 enum command_bit {
@@ -19,6 +19,7 @@ enum command_bit {
     FOR_FUSE = 512,
     FOR_PACK = 1024,
     FOR_DETECT = 2048,
+    FOR_UNITS = 4096,
 };
 
 struct optional {
@@ -61,6 +62,7 @@ struct options {
     struct optional bytes; /* pack */
     bool keeps_ground;
     bool keeps_intensity;
+    struct street_wish street; /* units */
 
     char **operands;
     size_t operand_count;

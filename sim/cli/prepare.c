@@ -26,6 +26,8 @@ static void confine(struct settings *settings)
     settings->radio.cam_listen = defaults.radio.cam_listen;
     settings->radio.cam_interface[0] = '\0';
     settings->perception.allow = defaults.perception.allow;
+    settings->neighbours.listen = settings->neighbours.known_as = (struct address){0};
+    settings->neighbours.peers.count = 0;
     settings->state.path[0] = '\0';
     if (settings->log.level == LOG_LEVEL_INFO)
         settings->log.level = LOG_LEVEL_WARNING;

@@ -69,10 +69,32 @@ TAKES(take_at)
     double place[2];
     if (!flag_tuple(flag, text, 2, place, fault))
         return false;
+    struct street_wish *street = &options->street;
+    if (street->count == COUNT_OF(street->places))
+        return fault_at(fault, NULL, 0, "--at is given more than %zu times", street->count);
+    street->places[street->count++] = (struct vec){place[0], place[1]};
     options->placed = true;
     options->experiment.user.has_place = true;
     options->experiment.user.place = (struct vec){place[0], place[1]};
     return true;
+}
+
+TAKES(take_arrangements)
+{
+    for (size_t length;; text += length + 1) {
+        length = strcspn(text, ",");
+        enum arrangement way = 0;
+        while (arrangement_name(way) && !flag_is_word(text, length, arrangement_name(way)))
+            way++;
+        if (!arrangement_name(way))
+            return fault_at(
+                fault, NULL, 0,
+                "--arrangements: '%.*s' is none of own, shared, even, narrow, fallback and blind",
+                (int)lesser((double)length, 60), text);
+        options->street.arrangements |= 1U << way;
+        if (!text[length])
+            return true;
+    }
 }
 
 TAKES(take_set)

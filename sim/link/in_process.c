@@ -6,16 +6,17 @@
 
 struct engine_link {
     struct link link;
-    struct engine *engine;
     struct address source;
 };
 
 static bool on_send(void *context, enum engine_port port, const struct address *to,
                     const uint8_t *bytes, size_t size)
 {
-    (void)to;
     struct link *link = context;
-    link->receive(link->context, port, bytes, size);
+    if (port == PORT_NEIGHBOURS)
+        link->on_note(link->note_context, to, bytes, size);
+    else
+        link->receive(link->context, port, bytes, size);
     return true;
 }
 
@@ -23,8 +24,8 @@ static void send_datagram(struct link *link, enum engine_port port, const uint8_
                           size_t size)
 {
     struct engine_link *self = (struct engine_link *)link;
-    if (engine_receive(self->engine, port, &self->source, bytes, size, 0))
-        engine_run_tick(self->engine);
+    if (engine_receive(self->link.engine, port, &self->source, bytes, size, 0))
+        engine_run_tick(self->link.engine);
 }
 
 /* All answers came while the Tick was being sent. */
@@ -37,7 +38,7 @@ static bool wait_for_answer(struct link *link, int timeout_ms, struct fault *fau
 
 static void close_link(struct link *link)
 {
-    engine_free(((struct engine_link *)link)->engine);
+    engine_free(link->engine);
     free(link);
 }
 
@@ -48,16 +49,16 @@ struct link *link_in_process(const struct settings *settings, const struct build
     self->link = (struct link){.send = send_datagram, .wait = wait_for_answer, .close = close_link};
     address_parse("127.0.0.1:4743", &self->source);
 
-    enum cmass_result result = engine_new(settings, on_send, self, &self->engine);
+    enum cmass_result result = engine_new(settings, on_send, self, &self->link.engine);
     if (result == CMASS_OK)
-        result = engine_set_buildings(self->engine, buildings->outlines, buildings->count);
+        result = engine_set_buildings(self->link.engine, buildings->outlines, buildings->count);
     if (result == CMASS_OK)
-        result = engine_set_zones(self->engine, zones->zones, zones->count);
+        result = engine_set_zones(self->link.engine, zones->zones, zones->count);
     if (result != CMASS_OK) {
         fault_at(fault, NULL, 0, "can't start a scheduler: %s", cmass_strerror(result));
         close_link(&self->link);
         return NULL;
     }
-    self->link.scheduler = engine_scheduler(self->engine);
+    self->link.scheduler = engine_scheduler(self->link.engine);
     return &self->link;
 }

@@ -17,12 +17,16 @@ struct link {
     /* Returns once something has arrived, or the time is up. False after a fault. */
     bool (*wait)(struct link *link, int timeout_ms, struct fault *fault);
     void (*close)(struct link *link);
-    struct cmass *scheduler; /* NULL unless it is in this process. */
-    bool has_past;           /* The scheduler may have run frames for someone else. */
+    struct engine *engine; /* These two are NULL unless it is in this process. */
+    struct cmass *scheduler;
+    bool has_past; /* The scheduler may have run frames for someone else. */
 
     /* The link's user sets these before it sends. */
     link_receive_fn *receive;
     void *context;
+    /* For what a scheduler in this process sends to its neighbours. */
+    void (*on_note)(void *context, const struct address *to, const uint8_t *bytes, size_t size);
+    void *note_context;
 };
 
 /* For a Beacon, a Budget or a Tick. */

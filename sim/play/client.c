@@ -75,6 +75,8 @@ static bool take_schedule(struct client *client, const struct schedule_part *sch
     answer->parts = schedule->parts;
     answer->parts_in++;
     answer->beacons_read = schedule->beacons_read;
+    if (client->uploads)
+        client->uploads->referee.request_us = schedule->request_us;
     for (size_t i = 0; client->uploads && i < schedule->grant_count; i++) {
         uploads_grant(client->uploads, &schedule->grants[i]);
         if (!hears_pulls(client))

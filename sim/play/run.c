@@ -108,29 +108,45 @@ static uint64_t track_memory_frames(const struct run *run)
     return (uint64_t)ceil(run->model->track_memory_s * 1e6 / run->settings.params.period_us - 1e-9);
 }
 
-bool run_frame(struct run *run, const struct truth *truth, const struct view *view,
-               const void *survey, uint32_t budget_hz, struct fault *fault)
+static struct parcel *parcel_of(struct run *run)
+{
+    uint64_t played = (uint64_t)run->tally->sums[SUM_FRAMES];
+    return &run->parcels[played % (run->model->report_delay + 1)];
+}
+
+bool run_send(struct run *run, const struct truth *truth, const struct view *view,
+              const void *survey, uint32_t budget_hz, struct fault *fault)
 {
     if (!run->memory && !start(run, fault))
         return false;
-    uint64_t played = (uint64_t)run->tally->sums[SUM_FRAMES];
-    struct parcel *parcel = &run->parcels[played % (run->model->report_delay + 1)];
-    deliver(run, parcel);
+    deliver(run, parcel_of(run));
 
-    uint64_t frame = truth->frame;
+    run->frame = truth->frame;
     run->budget_hz = budget_hz;
     uploads_begin(&run->uploads, truth, &run->settings, budget_hz);
     listing_collect(&run->listing, truth, &run->model->lists, run->settings.params.period_us);
     if (run->policy->pick)
         pick_here(run, view, survey);
-    else if (run->link && !ask_daemon(run, survey, &frame, fault))
+    else if (run->link && !ask_daemon(run, survey, &run->frame, fault))
         return false;
     uploads_carry(&run->uploads);
+    return true;
+}
 
+bool run_fuse(struct run *run, struct fault *fault)
+{
+    const struct truth *truth = run->uploads.truth;
+    struct parcel *parcel = parcel_of(run);
     if (run->policy->object_level && !run->model->lists.beside_uploads)
         perception_collect(&run->perception, truth);
     else
         perception_fuse(&run->perception, &run->uploads, &run->listing, track_memory_frames(run));
     score_frame(run->tally, &run->uploads, &run->perception);
-    return !hears_reports(run) || post_report(run, frame, parcel, fault);
+    return !hears_reports(run) || post_report(run, run->frame, parcel, fault);
+}
+
+bool run_frame(struct run *run, const struct truth *truth, const struct view *view,
+               const void *survey, uint32_t budget_hz, struct fault *fault)
+{
+    return run_send(run, truth, view, survey, budget_hz, fault) && run_fuse(run, fault);
 }

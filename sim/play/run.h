@@ -25,6 +25,7 @@ struct run {
     struct uploads uploads;
     struct perception perception;
     uint32_t budget_hz;
+    uint64_t frame; /* As its scheduler numbers it. */
 
     struct codec *codec;
     struct client *client;
@@ -37,6 +38,11 @@ struct run {
 /* `survey` is what the policy's own function made of the view. */
 bool run_frame(struct run *run, const struct truth *truth, const struct view *view,
                const void *survey, uint32_t budget_hz, struct fault *fault);
+
+/* The same in two steps, between which other units may spoil the uploads. */
+bool run_send(struct run *run, const struct truth *truth, const struct view *view,
+              const void *survey, uint32_t budget_hz, struct fault *fault);
+bool run_fuse(struct run *run, struct fault *fault);
 
 void run_release(struct run *run);
 

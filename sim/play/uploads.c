@@ -16,6 +16,7 @@ void uploads_begin(struct uploads *uploads, const struct truth *truth,
     uploads->referee.band_hz = settings->radio.bandwidth_hz;
     uploads->referee.budget_hz = budget_hz;
     uploads->referee.request_bytes = 0;
+    uploads->referee.request_us = 0;
     uploads->burst_count = 0;
     uploads->grants = 0;
     uploads->spectrum_hz = 0;
@@ -179,12 +180,20 @@ void uploads_carry(struct uploads *uploads)
         uploads->spectrum_hz += spectrum_hz;
         if (!one->station)
             continue;
-        uploads->by_station[one->station - stations].carried = one->carried;
         uploads->by_station[one->station - stations].spectrum_hz =
             (uint32_t)lesser(spectrum_hz, UINT32_MAX);
         if (one->station->unlucky)
             one->receipt = (struct cmass_receipt){.station_id = one->grant.station_id};
     }
+    uploads_settle(uploads);
+}
+
+void uploads_settle(struct uploads *uploads)
+{
+    for (const struct transmission *one = uploads->transmissions;
+         one < uploads->transmissions + uploads->grants; one++)
+        if (one->station)
+            uploads->by_station[one->station - uploads->truth->stations].carried = one->carried;
 }
 
 bool uploads_sent(const struct uploads *uploads, size_t station)

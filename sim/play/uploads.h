@@ -47,6 +47,9 @@ void uploads_ask(struct uploads *uploads, uint32_t station_id, size_t datagram_s
 /* After all of the frame's grants and requests: the vehicles send. */
 void uploads_carry(struct uploads *uploads);
 
+/* Again, after the transmissions have been judged anew. */
+void uploads_settle(struct uploads *uploads);
+
 /* Whether the station sends anything, and whether that is there to be fused. */
 bool uploads_sent(const struct uploads *uploads, size_t station);
 bool uploads_delivered(const struct uploads *uploads, size_t station);

@@ -34,6 +34,7 @@ enum chance {
     CHANCE_THROUGHPUT,
     CHANCE_OUTAGE,
     CHANCE_BEAMS,
+    CHANCE_FAULTS,
 };
 
 /* A state for lib/base/random.h, or the key of a wander. */

@@ -18,7 +18,7 @@ static const char *const RADIOS[] = {
     "payload: {bytes_per_m2: 2}\nradio: {profile: ip}\n",
 };
 
-static void upset(struct street *street)
+static void upset(struct avenue *street)
 {
     uint64_t *random = &street->random;
     size_t unit = random_below(random, (uint32_t)street->count);
@@ -53,7 +53,7 @@ START_TEST(no_fault_lets_two_units_hold_the_same)
 {
     const char *seeds = getenv("STREET_SEEDS");
     for (uint64_t seed = 0; seed < (seeds ? strtoul(seeds, NULL, 10) : 4); seed++) {
-        struct street *street =
+        struct avenue *street =
             street_new(RADIOS[_i], seed % 2 ? 7 : 4, seed % 4 ? 110 : 0.0, seed % 2 ? 4 : 3);
         street->seed = street->random = seed + 1000 * (uint64_t)_i;
         street_start_all(street);
@@ -69,7 +69,7 @@ START_TEST(no_fault_lets_two_units_hold_the_same)
 }
 END_TEST
 
-static double mean_share(struct street *street, size_t unit, unsigned terms)
+static double mean_share(struct avenue *street, size_t unit, unsigned terms)
 {
     double sum = 0;
     for (unsigned i = 0; i < terms; i++) {
@@ -81,7 +81,7 @@ static double mean_share(struct street *street, size_t unit, unsigned terms)
 
 START_TEST(a_unit_that_hears_nobody_has_an_even_share_on_average)
 {
-    struct street *street = street_new(EXTERNAL BANDS, 4, 110, 3);
+    struct avenue *street = street_new(EXTERNAL BANDS, 4, 110, 3);
     street_start(street, 2);
     street_run(street, 4);
     ck_assert_str_eq(street_status(street, 2, "neighbours/state"), "\"starting\"");
@@ -96,7 +96,7 @@ END_TEST
 
 START_TEST(time_goes_to_the_needy_and_comes_back_within_five_seconds)
 {
-    struct street *street = street_new(RADIOS[2 + _i], 4, 110, 3);
+    struct avenue *street = street_new(RADIOS[2 + _i], 4, 110, 3);
     street->cars = STREET_MAX_CARS;
     street->units[0].deaf = street->units[1].deaf = street->units[3].deaf = true;
     street_start_all(street);
@@ -119,7 +119,7 @@ END_TEST
 
 START_TEST(regions_that_fit_no_even_share_are_granted_by_turns)
 {
-    struct street *street = street_new(EXTERNAL SMALL "radio: {bandwidth_mhz: 0.04}\n", 4, 110, 3);
+    struct avenue *street = street_new(EXTERNAL SMALL "radio: {bandwidth_mhz: 0.04}\n", 4, 110, 3);
     street_start_all(street);
     street_run(street, 300);
     for (size_t i = 0; i < street->count; i++)
@@ -131,7 +131,7 @@ END_TEST
 /* Four on each side are near, whether it lists only those or all the units. */
 START_TEST(far_units_reuse_the_channel_and_cost_nothing)
 {
-    struct street *street = street_new(EXTERNAL BANDS, STREET_MAX_UNITS, 110, _i ? 99 : 4);
+    struct avenue *street = street_new(EXTERNAL BANDS, STREET_MAX_UNITS, 110, _i ? 99 : 4);
     street->cars = 0;
     street_start_all(street);
     street_run(street, 60);
@@ -155,7 +155,7 @@ START_TEST(a_unit_without_near_peers_schedules_as_if_it_had_no_socket)
 {
     uint64_t digests[2];
     for (int listens = 0; listens < 2; listens++) {
-        struct street *street = street_new(RADIOS[_i], 1, 0, 0);
+        struct avenue *street = street_new(RADIOS[_i], 1, 0, 0);
         if (!listens)
             street->units[0].settings.neighbours.listen = (struct address){0};
         street_start_all(street);
@@ -171,7 +171,7 @@ END_TEST
 START_TEST(a_clock_that_is_off_is_named_on_both_sides)
 {
     static const int64_t ERRORS_US[] = {5000, -30000, 3600000000};
-    struct street *street = street_new(RADIOS[_i % 2], 3, 110, 2);
+    struct avenue *street = street_new(RADIOS[_i % 2], 3, 110, 2);
     int64_t error_us = ERRORS_US[_i / 2];
     street->cars = 0;
     street->delay_frames = 1;
@@ -198,7 +198,7 @@ END_TEST
 
 START_TEST(a_unit_that_lacks_a_peer_is_named_and_shares_all_the_same)
 {
-    struct street *street = street_new(EXTERNAL ITS_G5, 3, 110, 2);
+    struct avenue *street = street_new(EXTERNAL ITS_G5, 3, 110, 2);
     street->units[0].settings.neighbours.peers.count = 1;
     street_start_all(street);
     street_run(street, 100);
@@ -221,7 +221,7 @@ END_TEST
 
 START_TEST(two_near_units_that_lack_each_other_are_found_out_by_a_third)
 {
-    struct street *street = street_new(EXTERNAL ITS_G5, 3, 110, 1);
+    struct avenue *street = street_new(EXTERNAL ITS_G5, 3, 110, 1);
     street->cars = 0;
     street->units[2].settings.params.period_us = _i ? 50000 : 100000;
     street_start_all(street);
@@ -254,7 +254,7 @@ static void send_note(struct engine *engine, struct address source, struct note 
 
 START_TEST(strangers_and_bad_notes_are_counted_drops)
 {
-    struct street *street =
+    struct avenue *street =
         street_new("frame: {clock: external, period_ms: 1000}\n" BANDS, 2, 110, 1);
     street_start_all(street);
     struct engine *engine = street->units[0].engine;
@@ -268,7 +268,7 @@ START_TEST(strangers_and_bad_notes_are_counted_drops)
     note.sender = source_at(7001);
     struct note bad[] = {note, note, note};
     bad[0].demand.weight = NAN;
-    bad[1].claims[bad[1].claim_count++] = (struct claim){1, {2, 1}, {0}};
+    bad[1].claims[bad[1].claim_count++] = (struct term_claim){1, {2, 1}, {0}};
     bad[2].demand.colour = NOTE_MAX_COLOUR + 1;
     for (size_t i = 0; i < COUNT_OF(bad); i++)
         send_note(engine, note.sender, bad[i]);
@@ -299,21 +299,21 @@ START_TEST(the_fullest_note_fits_a_datagram)
                         .other = source_at(1),
                         .has_other_antenna = true};
     for (size_t i = 0; i < NOTE_MAX_CLAIMS; i++) {
-        note.claims[i] = (struct claim){CODEC_MAX_TIME_US, {SLICE_WHOLE, SLICE_WHOLE}, {0}};
+        note.claims[i] = (struct term_claim){CODEC_MAX_TIME_US, {SLICE_WHOLE, SLICE_WHOLE}, {0}};
         memset(note.claims[i].lots + 256, 0xff, 256);
     }
     ck_assert_uint_gt(codec_encode_note(&note, (uint8_t[NOTE_MAX_BYTES]){0}), 0);
 }
 END_TEST
 
-struct replay {
+struct rerun {
     struct player *player;
     size_t results[PLAY_NO_MEMORY + 1];
 };
 
 static void play_record(void *context, const uint8_t *record, size_t size)
 {
-    struct replay *replay = context;
+    struct rerun *replay = context;
     replay->results[player_play(replay->player, record, size)]++;
 }
 
@@ -332,11 +332,11 @@ static bool discard(void *context, enum engine_port port, const struct address *
 
 START_TEST(a_recording_that_begins_in_the_midst_replays)
 {
-    struct street *street = street_new(RADIOS[_i], 4, 110, 3);
+    struct avenue *street = street_new(RADIOS[_i], 4, 110, 3);
     street->units[1].settings.neighbours.peers.count = 2;
     street->delay_frames = 3;
     street_start_all(street);
-    struct replay replay = {player_new(&(struct player_hooks){discard, parse_settings, NULL}), {0}};
+    struct rerun replay = {player_new(&(struct player_hooks){discard, parse_settings, NULL}), {0}};
     for (int opening = 0; opening < 5; opening++) {
         street_run(street, 21);
         ck_assert(engine_record_to(street->units[1].engine,

@@ -14,7 +14,7 @@
                  : ck_abort_msg("seed %" PRIu64 ", frame %" PRIu64 ": not so: %s", (street)->seed, \
                                 (street)->frame, #condition))
 
-struct parcel {
+struct posted_note {
     uint64_t due_frame;
     size_t from;
     size_t to;
@@ -25,7 +25,7 @@ struct parcel {
 static void post(struct street_unit *unit, const struct address *to, const uint8_t *bytes,
                  size_t size)
 {
-    struct street *street = unit->street;
+    struct avenue *street = unit->street;
     size_t index = (size_t)to->port - STREET_FIRST_PORT;
     unit->notes++;
     if (index >= street->count || street->units[index].island != unit->island)
@@ -34,7 +34,7 @@ static void post(struct street_unit *unit, const struct address *to, const uint8
          copy++) {
         if (random_unit(&street->random) < street->loss || street->parcel_count == MAX_PARCELS)
             continue;
-        struct parcel *parcel = &street->parcels[street->parcel_count++];
+        struct posted_note *parcel = &street->parcels[street->parcel_count++];
         parcel->due_frame = street->frame + random_below(&street->random, street->delay_frames + 1);
         parcel->from = (size_t)(unit - street->units);
         parcel->to = index;
@@ -94,9 +94,9 @@ static bool take(void *context, enum engine_port port, const struct address *to,
     return true;
 }
 
-struct street *street_new(const char *yaml, size_t count, double spacing_m, size_t reach)
+struct avenue *street_new(const char *yaml, size_t count, double spacing_m, size_t reach)
 {
-    struct street *street = calloc(1, sizeof *street);
+    struct avenue *street = calloc(1, sizeof *street);
     ck_assert_ptr_nonnull(street);
     street->count = count;
     street->cars = 8 * count < STREET_MAX_CARS ? 8 * count : STREET_MAX_CARS;
@@ -121,7 +121,7 @@ struct street *street_new(const char *yaml, size_t count, double spacing_m, size
     return street;
 }
 
-void street_free(struct street *street)
+void street_free(struct avenue *street)
 {
     for (size_t i = 0; i < street->count; i++)
         street_kill(street, i);
@@ -130,20 +130,20 @@ void street_free(struct street *street)
     free(street);
 }
 
-void street_kill(struct street *street, size_t unit)
+void street_kill(struct avenue *street, size_t unit)
 {
     engine_free(street->units[unit].engine);
     street->units[unit].engine = NULL;
 }
 
-void street_start(struct street *street, size_t index)
+void street_start(struct avenue *street, size_t index)
 {
     struct street_unit *unit = &street->units[index];
     street_kill(street, index);
     ck_assert_int_eq(engine_new(&unit->settings, take, unit, &unit->engine), CMASS_OK);
 }
 
-void street_start_all(struct street *street)
+void street_start_all(struct avenue *street)
 {
     for (size_t i = 0; i < street->count; i++)
         street_start(street, i);
@@ -166,7 +166,7 @@ static void hand(struct street_unit *unit, enum engine_port port, struct message
 /* The cars drive up and down at 10 m/s, on links of all kinds. */
 static void run_unit(struct street_unit *unit)
 {
-    struct street *street = unit->street;
+    struct avenue *street = unit->street;
     struct message report = {.type = MESSAGE_REPORT, .report = {CMASS_REPORT_INIT, 0, 1}};
     report.report.report.frame = street->frame - 1;
     report.report.report.delivered = unit->granted_ids;
@@ -196,11 +196,11 @@ static void run_unit(struct street_unit *unit)
 }
 
 /* A note takes at least a millisecond. Answers join the end of the queue. */
-static void deliver(struct street *street)
+static void deliver(struct avenue *street)
 {
     size_t kept = 0;
     for (size_t i = 0; i < street->parcel_count; i++) {
-        const struct parcel *parcel = &street->parcels[i];
+        const struct posted_note *parcel = &street->parcels[i];
         struct street_unit *to = &street->units[parcel->to];
         struct address source = source_at(STREET_FIRST_PORT + (unsigned)parcel->from);
         if (parcel->due_frame > street->frame)
@@ -226,7 +226,7 @@ static void judge_pair(const struct street_unit *a, const struct street_unit *b)
             REQUIRE(a->street, a->granted_ids[i] != b->granted_ids[k]);
 }
 
-static void judge_gates(struct street *street, const struct street_unit *unit)
+static void judge_gates(struct avenue *street, const struct street_unit *unit)
 {
     for (const struct occupation *packet = unit->occupations;
          packet < unit->occupations + unit->occupation_count; packet++) {
@@ -238,7 +238,7 @@ static void judge_gates(struct street *street, const struct street_unit *unit)
     }
 }
 
-static void judge(struct street *street)
+static void judge(struct avenue *street)
 {
     for (const struct street_unit *a = street->units; a < street->units + street->count; a++) {
         const struct cmass_params *params = &a->settings.params;
@@ -255,7 +255,7 @@ static void judge(struct street *street)
     }
 }
 
-void street_run(struct street *street, unsigned frames)
+void street_run(struct avenue *street, unsigned frames)
 {
     for (; frames > 0; frames--, street->frame++) {
         for (struct street_unit *unit = street->units; unit < street->units + street->count;
@@ -272,14 +272,14 @@ void street_run(struct street *street, unsigned frames)
     }
 }
 
-const char *street_status(const struct street *street, size_t unit, const char *path)
+const char *street_status(const struct avenue *street, size_t unit, const char *path)
 {
     static struct rig rig;
     rig.engine = street->units[unit].engine;
     return rig_member(&rig, report_status, path);
 }
 
-double street_share(const struct street *street, size_t unit)
+double street_share(const struct avenue *street, size_t unit)
 {
     static struct rig rig;
     rig.engine = street->units[unit].engine;

@@ -18,7 +18,7 @@ struct occupation {
 };
 
 struct street_unit {
-    struct street *street;
+    struct avenue *street;
     struct settings settings;
     struct engine *engine; /* NULL while it is dead. */
     int64_t clock_error_us;
@@ -38,7 +38,7 @@ struct street_unit {
     size_t notes;
 };
 
-struct street {
+struct avenue {
     struct street_unit units[STREET_MAX_UNITS];
     size_t count;
     size_t cars;
@@ -50,25 +50,25 @@ struct street {
 
     uint64_t frame;
     struct codec *codec;
-    struct parcel *parcels;
+    struct posted_note *parcels;
     size_t parcel_count;
     double gates_us[STREET_MAX_CARS + 1]; /* Since the start. */
 };
 
 /* Each unit lists those up to `reach` places away. Nothing runs yet. */
-struct street *street_new(const char *yaml, size_t count, double spacing_m, size_t reach);
-void street_free(struct street *street);
+struct avenue *street_new(const char *yaml, size_t count, double spacing_m, size_t reach);
+void street_free(struct avenue *street);
 
 /* Afresh, whether it was dead or not. */
-void street_start(struct street *street, size_t unit);
-void street_start_all(struct street *street);
-void street_kill(struct street *street, size_t unit);
+void street_start(struct avenue *street, size_t unit);
+void street_start_all(struct avenue *street);
+void street_kill(struct avenue *street, size_t unit);
 
 /* Fails the test if two units that are near overlap on the air, or overtax a vehicle. */
-void street_run(struct street *street, unsigned frames);
+void street_run(struct avenue *street, unsigned frames);
 
 /* A member of the unit's status, as rig_member() gives it. */
-const char *street_status(const struct street *street, size_t unit, const char *path);
-double street_share(const struct street *street, size_t unit);
+const char *street_status(const struct avenue *street, size_t unit, const char *path);
+double street_share(const struct avenue *street, size_t unit);
 
 #endif

@@ -8,3 +8,6 @@ EXTRA_DIST += tests/sim/programs.py tests/sim/commands_test.py tests/sim/wire_te
 
 TESTS += tests/sim/captures_test.py tests/sim/maps_test.py
 EXTRA_DIST += tests/sim/captures_test.py tests/sim/maps_test.py
+
+TESTS += tests/sim/units_test.py
+EXTRA_DIST += tests/sim/units_test.py
