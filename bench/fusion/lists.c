@@ -16,6 +16,7 @@
 #define OBJECTS 40 /* In each list: the nearest road users, less a tenth that are missed. */
 #define NEAREST 44
 #define WARM_FRAMES 50
+#define RUNS 4UL
 #define START_US 1767225600000000U
 #define PERIOD_US 100000
 
@@ -194,8 +195,8 @@ static struct fusion *start(struct crowd *crowd)
     return memory_checked(fusion);
 }
 
-/* Prints a row, and returns its median. */
-static double measure(struct size size, double first_ms)
+/* Fills in each frame's time, and returns the objects that are broadcast in a frame. */
+static double play(struct size size, double *times_ms)
 {
     struct crowd crowd = {size, NEW(struct mover, size.road_users), .draws = 1,
                           .now_us = START_US + 1000000,
@@ -203,38 +204,58 @@ static double measure(struct size size, double first_ms)
     struct fusion *fusion = start(&crowd);
     struct codec *codec = memory_checked(codec_new());
     struct object_list *list = memory_zeroed(1, sizeof *list + OBJECTS * sizeof *list->mentions);
-    double *times_ms = NEW(double, WARM_FRAMES + size.frames);
-    for (size_t frame = 0; frame < WARM_FRAMES + size.frames; frame++) {
+    size_t frames = WARM_FRAMES + size.frames;
+    for (size_t frame = 0; frame < frames; frame++) {
         if (frame % 2 == 0)
             find_nearest(&crowd);
         crowd.used = 0;
         for (size_t sender = 0; sender < size.senders; sender++)
             send_list(&crowd, sender, list);
-        times_ms[frame] = time_frame(&crowd, fusion, codec);
+        times_ms[frame < WARM_FRAMES ? 0 : frame - WARM_FRAMES] = time_frame(&crowd, fusion, codec);
         crowd.now_us += PERIOD_US;
     }
-    const struct fusion_counters *counters = fusion_counters(fusion);
-    if (counters->lists < size.senders * (WARM_FRAMES + size.frames) ||
-        counters->reports < WARM_FRAMES + size.frames) {
+    struct fusion_counters counters = *fusion_counters(fusion);
+    if (counters.lists < size.senders * frames || counters.reports < frames) {
         fputs("bench/fusion: lists were refused, or frames not reported\n", stderr);
         exit(EXIT_FAILURE);
     }
-
-    double *timed_ms = times_ms + WARM_FRAMES;
-    qsort(timed_ms, size.frames, sizeof *timed_ms, rising);
-    double median_ms = timed_ms[size.frames / 2];
-    struct rusage usage;
-    getrusage(RUSAGE_SELF, &usage);
-    printf("%7zu %10zu %6zu %9.2f %6.2f %6.1f %7.1f\n", size.senders, size.road_users,
-           (size_t)(counters->objects_sent / counters->frames_run), median_ms,
-           timed_ms[size.frames * 99 / 100], first_ms > 0 ? median_ms / first_ms : 1,
-           (double)usage.ru_maxrss * 1024 / 1e6);
     fusion_free(fusion);
     codec_free(codec);
     free(list);
-    free(times_ms);
     free(crowd.movers);
     free(crowd.inbox);
+    return (double)counters.objects_sent / (double)frames;
+}
+
+static double quantile(double *values, size_t count, size_t percent)
+{
+    qsort(values, count, sizeof *values, rising);
+    return values[count * percent / 100];
+}
+
+/*
+ * Prints a row, and returns its median. The runs are alike, so the least of a frame's times is its
+ * own, without what the machine's other work adds.
+ */
+static double measure(struct size size, double first_ms)
+{
+    double *times_ms = NEW(double, RUNS *size.frames);
+    double *least_ms = NEW(double, size.frames);
+    double sent = 0;
+    for (size_t run = 0; run < RUNS; run++) {
+        double *own_ms = times_ms + run * size.frames;
+        sent = play(size, own_ms);
+        for (size_t i = 0; i < size.frames; i++)
+            least_ms[i] = run ? lesser(least_ms[i], own_ms[i]) : own_ms[i];
+    }
+    double median_ms = quantile(least_ms, size.frames, 50);
+    struct rusage usage;
+    getrusage(RUSAGE_SELF, &usage);
+    printf("%7zu %10zu %5.0f %9.2f %6.2f %10.2f %6.1f %7.1f\n", size.senders, size.road_users, sent,
+           median_ms, quantile(least_ms, size.frames, 99), quantile(times_ms, RUNS * size.frames, 99),
+           first_ms > 0 ? median_ms / first_ms : 1, (double)usage.ru_maxrss * 1024 / 1e6);
+    free(times_ms);
+    free(least_ms);
     return median_ms;
 }
 
@@ -244,8 +265,8 @@ int main(int argc, char **argv)
     (void)argv;
     setvbuf(stdout, NULL, _IOLBF, 0);
     puts("Each sender lists 40 objects in each frame. A millisecond is 1% of the period.");
-    puts("senders road_users   sent median_ms p99_ms growth peak_mb");
-    double first_ms = measure((struct size){64, 256, 145, 1000}, 0);
+    puts("senders road_users  sent median_ms p99_ms raw_p99_ms growth peak_mb");
+    double first_ms = measure((struct size){64, 256, 145, 500}, 0);
     if (argc == 1) {
         measure((struct size){640, 832, 145, 100}, first_ms);
         measure((struct size){640, 2560, 460, 100}, first_ms);

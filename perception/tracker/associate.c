@@ -27,7 +27,7 @@ static bool compare(struct view *view, struct track *track, struct pairing *pair
     double offset_var = greater(track->sum.shared - own->shared, 0) * square(inverse);
     others.position_var = greater(inverse - offset_var, 0);
     others.velocity_var = greater(others.velocity_var, 1 / velocity_weight);
-    others = kinematics_at(&others, view->state.time_s, agility(track->kind));
+    others = kinematics_at(&others, view->state.time_s, track_agility(track));
 
     const struct kinematics *state = &view->state;
     *pairing = (struct pairing){
@@ -134,9 +134,8 @@ static bool found_track(struct tracker *tracker, struct view *view)
     join(view, track);
     view->next_of_track = NULL;
     view->live = true;
-    /* Nearly all of a first list is new to us, which says nothing about its sender. */
-    if (view->hits == 1 && !view->beacon && view->sender->lists > 1 && !is_ours(view->sender))
-        view->trial = TRIAL_OPEN;
+    if (view->hits == 1 && !view->beacon && !is_ours(view->sender))
+        births_open(tracker, view);
     track->views = view;
     track->born_s = view->first_s;
     fuse_track(track);

@@ -12,10 +12,17 @@
 #define KINDS 4
 #define VIEWS_PER_TRACK 16    /* On average: it sizes the table. */
 #define VIEWS_PER_SENDER 1024 /* Or an eighth of the table. */
+#define FETCHED_VIEWS 64
+#define TRIAL_HITS 7 /* An object that one sender has listed so often is no passing error. */
+#define PATH_SLOTS (1U << 18)
 #define ECHO_FRAMES 16
 #define GRID_SIDE 64 /* Cells. Ground beyond them wraps around. */
 #define GRID_CELL_M 8.0
 #define LEAST_TRUST 0.01
+#define SILENCE_S 1.2   /* A sender speaks at least once a second. */
+#define SETTLED_VAR 0.1 /* Of an offset that is known. */
+#define USUAL_GNSS_VAR 1.0
+#define MAX_SIGMAS 4.5     /* Of an offset. */
 #define SENDER_KEPT_S 30.0 /* With its record and its offset. */
 #define SAME_LIST_S 0.02   /* Messages that are stamped closer than this are parts of one list. */
 
@@ -28,13 +35,16 @@ struct sender {
     uint32_t station_id;
     enum tracker_source source;
     bool used;
+    bool tied; /* Its offset against the others is known. */
     bool surveyed;
     bool listing; /* Since the last frame. */
     double heard_s;
     struct view *views;
+    struct view *first_views[FETCHED_VIEWS]; /* As of the last frame: see sender_fetch(). */
     struct view *twin; /* NULL, except while two tracks are compared. */
     uint32_t view_count;
-    uint32_t sole_count; /* Tracks that only it has. */
+    uint32_t sole_count;   /* Tracks that only it has. */
+    uint32_t shared_count; /* Those that it lists, and another sender has too. */
 
     /* Its newest list. */
     uint32_t lists;
@@ -45,34 +55,56 @@ struct sender {
 
     /* Its habits, as running means. */
     double period_s;
-    double repeats[2]; /* Of moving and of standing objects: the share named in the next list. */
-    double keeps_ids;  /* The share of objects that come under the same id again. */
-    double noise[2];   /* Of positions and velocities: the true variance over the stated one. */
+    double repeats[2];   /* Of moving and of standing objects: the share named in the next list. */
+    double keeps_ids;    /* The share of objects that come under the same id again. */
+    double noise[2];     /* Of positions and velocities: the true variance over the stated one. */
+    double roughness[2]; /* Of both: what each (m/s)² of speed adds to the variance. */
+    struct pace {
+        double gone;   /* Sums over fast objects, of the way gone times the way stated, */
+        double stated; /* and of the way stated squared. */
+    } pace[2];         /* In its lists, and in its beacons. */
     double reach_m;    /* How far off it lists what others confirm. */
 
     /* Its GNSS error. */
     double gnss_var;
     struct vec offset;
-    double offset_var; /* Against the tracks. */
-    double group_var;  /* What the tracks of its group are all off by. */
-    struct vec moved;  /* How far the offset has gone in about the last second. */
-    double trust;      /* From 1 down to LEAST_TRUST: it scales the weight of all its views. */
+    double offset_var;  /* Against the tracks. */
+    double drift_m2ps;  /* How fast its error wanders. */
+    double drift_s;     /* The time of the list up to which that is followed. */
+    double slip_m2ps;   /* How fast what is not followed adds up. */
+    struct vec learned; /* By how much the others have moved its offset since the last frame. */
+    double fresh;       /* The share of its first fix that no group has drawn on yet. */
+    double group_info;  /* What its group has learned of the error that all its tracks share, */
+    double group_var;   /* and that error. */
+    struct vec moved;   /* How far the offset has gone in about the last second. */
+    double trust;       /* From 1 down to LEAST_TRUST: it scales the weight of all its views. */
     struct sender *group;
 
     /* Its record, in fading counts. */
-    double kept;      /* New objects that only it had, and that were listed again. */
-    double vanished;  /* And that were not. */
+    double vanished;  /* New objects that only it had, and that did not last. */
+    double expected;  /* As many as an average sender has in as many lists. */
     double confirmed; /* Seconds of tracks that others had too. */
     double refuted;   /* And of those that others should have had. */
-    double credit;    /* The log-odds that its next new object is real. */
     bool lying;
-    bool follows; /* It has listed some object twice. */
 };
 
-enum trial {
-    TRIAL_NONE,
-    TRIAL_OPEN,
-    TRIAL_LOST
+/* Where an object is first listed. A path is where road users of its kind have gone its way. */
+enum birth {
+    BIRTH_IN_FIRST_LIST,
+    BIRTH_FIRST_ON_PATH,
+    BIRTH_ON_PATH,
+    BIRTH_ON_TRAIL, /* Only one or two have. */
+    BIRTH_ELSEWHERE,
+    BIRTHS,
+};
+
+struct births {
+    double outcomes[BIRTHS][2];  /* Trials, by whether the object was real. */
+    double vanished[TRIAL_HITS]; /* False objects that were listed again so often, or more. */
+    double lists;
+    uint8_t paths[PATH_SLOTS]; /* Counts of tracks, by a hash of cell, kind and way. */
+    uint32_t next_path;        /* To fade. */
+    double owed;               /* Paths that are due to fade. */
 };
 
 struct view {
@@ -80,25 +112,31 @@ struct view {
     struct track *track;   /* NULL only while its list is being added, or once it is given up. */
     struct view *next_of_sender;
     struct view *next_of_track; /* Valid within tracker_step(). Also chains the free slots. */
-    struct kinematics state;
-    double first_s;
-    double bias_var; /* Of the error that does not average out, such as that of a box's centre. */
     uint32_t id;
     uint32_t list; /* The sender's `lists` when it was last named. */
     uint32_t hits;
     enum cmass_kind kind;
-    enum trial trial;
+    float missed; /* Lists that should have named it since. */
+    float rest_s; /* While it is not live: how long it is taken to go on standing. */
     bool beacon;
     bool listed;    /* Since the last frame. */
     bool echoed;    /* Its last measurement was like our broadcast. */
     bool live;      /* In the last frame, its sender still had it. */
     bool contested; /* It is in the auction of tracks that is under way. */
+    bool still;     /* It stands, and its track has for a while. */
+    bool on_trial;
     bool has_heading;
+
+    struct kinematics state;
+    double first_s;
+    double bias_var; /* Of the error that does not average out, such as that of a box's centre. */
     float heading_deg;
     float size_m[3];
-    float missed;   /* Lists that should have named it since. */
     float evidence; /* From points: the mean log-odds of the detector's confidence. */
     int kind_votes; /* The lead of `kind` over all others, as in Boyer and Moore's vote. */
+    enum birth birth;
+    struct vec seen; /* Its last measured position and velocity. */
+    struct vec seen_mps;
 
     /* Its part in the track, which is taken out again to compare it with the other views. */
     struct part {
@@ -117,7 +155,8 @@ struct spoken {
     float y[ECHO_FRAMES];
     float vx[ECHO_FRAMES];
     float vy[ECHO_FRAMES];
-    double time_s[ECHO_FRAMES];
+    float before_s[ECHO_FRAMES]; /* The newest. */
+    double newest_s;
 };
 
 struct track {
@@ -140,11 +179,15 @@ struct track {
     double size_m[3];
     const struct sender *station;
     double group_var;
-    double score;     /* The log-odds that it is real. */
-    double checked_s; /* When witnesses were last sought. */
+    double score;      /* The log-odds that it is real. */
+    uint32_t paths[2]; /* The last that it has trodden. */
+    double checked_s;  /* When witnesses were last sought, */
+    double passed_s;   /* it was last passed on, */
+    double moved_s;    /* and it last moved. */
+    double rest_s;     /* How long it would be held as standing, if nobody had it any more. */
 
     bool refuted;
-    bool confirmed;
+    bool established; /* Two senders have had it, or one for long. */
     bool passed;
 };
 
@@ -153,6 +196,7 @@ struct sighting {
     const struct tracker_object *object;
     double time_s;
     double position_var;
+    struct vec velocity_mps;
     double velocity_var;
     struct view *view;
 };
@@ -170,13 +214,19 @@ struct pairing {
 
 /* Senders that are joined by common tracks. */
 struct group {
+    const struct sender *surveyor;
+    struct vec survey; /* Its offset, which should be none. */
+
+    /* An `info` is 1 / variance. */
+    double info;
+    double news;  /* What this frame adds to it. */
+    double fresh; /* What is still to come from first fixes. */
     struct vec pull;
     double pull_weight;
-    double weight;
-    double spread;
-    double var;
-    double var_weight;
-    bool surveyed;
+
+    struct vec learned;
+    double grip; /* The sum of 1 / slip_m2ps. */
+    bool active; /* Not all are silent. */
 };
 
 struct tracker {
@@ -200,6 +250,9 @@ struct tracker {
     uint32_t track_count;
     struct track *cells[GRID_SIDE * GRID_SIDE];
 
+    struct births births;
+    double roughness[2]; /* Of all senders: a new one starts from it. */
+
     /* Scratch space. */
     struct sighting sightings[TRACKER_MAX_OBJECTS];
     struct auction_row rows[TRACKER_MAX_OBJECTS];
@@ -220,14 +273,30 @@ struct tracker {
 /* White acceleration in m²/s³: the variance of the change of velocity in one second. */
 static inline double agility(enum cmass_kind kind)
 {
-    return kind == CMASS_KIND_PEDESTRIAN ? 0.3 : kind == CMASS_KIND_CYCLIST ? 0.8 : 1.5;
+    return kind == CMASS_KIND_PEDESTRIAN ? 0.6 : kind == CMASS_KIND_CYCLIST ? 0.8 : 5;
 }
+
+#define STILL_SHARE 0.05 /* Of that, for what has stood for a while. */
+#define RESTING_AGILITY 0.003
 
 static inline struct kinematics view_at(const struct view *view, double time_s)
 {
-    struct kinematics state = kinematics_at(&view->state, time_s, agility(view->kind));
-    state.position_var += DRIFT_M2PS * fabs(time_s - view->state.time_s);
+    double own = agility(view->kind) * (view->still ? STILL_SHARE : 1);
+    struct kinematics state =
+        kinematics_at(&view->state, time_s, view->rest_s > 0 ? RESTING_AGILITY : own);
+    if (view->beacon)
+        state.position_var += DRIFT_M2PS * fabs(time_s - view->state.time_s);
     return state;
+}
+
+static inline double track_agility(const struct track *track)
+{
+    return track->live_count || track->rest_s == 0 ? agility(track->kind) : RESTING_AGILITY;
+}
+
+static inline struct kinematics track_at(const struct track *track, double time_s)
+{
+    return kinematics_at(&track->state, time_s, track_agility(track));
 }
 
 static inline bool view_stands(const struct view *view)
@@ -269,6 +338,7 @@ static inline bool is_ours(const struct sender *sender)
 uint32_t sender_slot(const struct tracker *tracker, uint32_t station_id,
                      enum tracker_source source);
 struct sender *sender_for(struct tracker *tracker, uint32_t station_id, enum tracker_source source);
+void sender_fetch(const struct sender *sender);
 struct view *view_add(struct tracker *tracker, struct sender *sender);
 struct track *track_add(struct tracker *tracker, struct sender *founder);
 void tables_sweep(struct tracker *tracker);
@@ -288,15 +358,32 @@ bool offset_search(const struct tracker *tracker, const struct sender *sender, s
                    size_t settled, struct vec *shift);
 void offset_learn(struct sender *sender, const struct pairing *pairings, size_t count,
                   struct vec shift);
-void offsets_centre(struct tracker *tracker, double elapsed_s);
+void offset_follow(struct sender *sender, const struct sighting *sightings, size_t count);
+
+/* groups.c */
+void groups_join(struct sender *a, struct sender *b);
+void groups_centre(struct tracker *tracker, double elapsed_s);
 
 /* fuse.c */
 void fuse_track(struct track *track);
+bool told_apart(const struct track *a, const struct track *b);
 void fuse_tracks(struct tracker *tracker);
+
+/* births.c */
+void births_tread(struct tracker *tracker, struct track *track);
+void births_count_list(struct tracker *tracker, struct sender *sender);
+void births_open(struct tracker *tracker, struct view *view);
+void births_close(struct tracker *tracker, struct view *view, bool real);
+double births_odds(const struct tracker *tracker, const struct view *view); /* In nats. */
+void births_age(struct tracker *tracker, double elapsed_s);
+
+/* witnesses.c */
+void witnesses_gather(struct tracker *tracker, double elapsed_s);
+bool witnesses_refute(struct tracker *tracker, struct track *track);
 
 /* judge.c */
 void judge_coverage(struct sender *sender, const struct tracker_list *list);
-void judge_view(const struct tracker *tracker, struct view *view);
+void judge_view(struct tracker *tracker, struct view *view);
 void judge_tracks(struct tracker *tracker, double elapsed_s);
 
 /* echo.c */

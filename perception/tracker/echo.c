@@ -4,8 +4,7 @@
  */
 #include "perception/tracker/core.h"
 
-/* Each mark is over twice its tolerance, which covers the rounding of a CPM and of an SDSM's speed.
- */
+/* Each mark is over twice its tolerance, which covers how a CPM and an SDSM round. */
 #define MARK_LEFT_M 0.05
 #define MARK_AHEAD_MPS 0.07
 #define SAME_PLACE_M 0.02F
@@ -21,12 +20,16 @@ void echo_mark(struct tracker *tracker, struct tracker_track *out, struct vec ah
     struct spoken *spoken = &tracker->spoken[out->slot];
     uint32_t first = spoken->count % ECHO_FRAMES;
     uint32_t end = spoken->count ? first + 1 : ECHO_FRAMES;
+    float elapsed_s = spoken->count ? (float)(tracker->now_s - spoken->newest_s) : 0;
+    for (uint32_t i = 0; i < ECHO_FRAMES; i++)
+        spoken->before_s[i] += elapsed_s;
+    spoken->newest_s = tracker->now_s;
     for (uint32_t i = first; i < end; i++) {
         spoken->x[i] = (float)(out->position.x - tracker->params.centre.x);
         spoken->y[i] = (float)(out->position.y - tracker->params.centre.y);
         spoken->vx[i] = (float)out->velocity_mps.x;
         spoken->vy[i] = (float)out->velocity_mps.y;
-        spoken->time_s[i] = tracker->now_s;
+        spoken->before_s[i] = 0;
     }
     spoken->count = first + 1;
 }
@@ -36,7 +39,7 @@ static inline int is_within(float x, float y, float radius)
     return x * x + y * y <= radius * radius;
 }
 
-enum echo echo_of(const struct tracker *tracker, const struct track *track,
+VECTORISED enum echo echo_of(const struct tracker *tracker, const struct track *track,
                   const struct sighting *sighting)
 {
     const struct spoken *spoken = &tracker->spoken[track - tracker->tracks];
@@ -47,12 +50,13 @@ enum echo echo_of(const struct tracker *tracker, const struct track *track,
     float y = (float)(object->position.y - tracker->params.centre.y);
     float vx = object->has_velocity ? (float)object->velocity_mps.x : INFINITY;
     float vy = object->has_velocity ? (float)object->velocity_mps.y : INFINITY;
+    float since_s = (float)(sighting->time_s - spoken->newest_s);
     int place = 0;
     int velocity = 0;
     for (int i = 0; i < ECHO_FRAMES; i++) {
         float dx = x - spoken->x[i];
         float dy = y - spoken->y[i];
-        float dt = (float)(sighting->time_s - spoken->time_s[i]);
+        float dt = since_s + spoken->before_s[i];
         place |= is_within(dx, dy, SAME_PLACE_M) |
                  is_within(dx - dt * spoken->vx[i], dy - dt * spoken->vy[i], SAME_PLACE_M);
         velocity |= is_within(vx - spoken->vx[i], vy - spoken->vy[i], SAME_VELOCITY_MPS);

@@ -8,7 +8,14 @@
 #define FAR_SQUARED 150.0 /* No id outweighs this. */
 #define SAME_ID_NATS 6.0
 #define OTHER_ID_NATS (-2.0)
+#define STEADY_IDS 0.7
+#define LEAP_M 4.0 /* How far from its forecast an object may be found under its id. */
+#define LEAP_MPS 12.0
+#define LEAP_NATS 3.0
 #define HABIT_RATE 0.03 /* Habits are means over some 30 objects. */
+#define FAST_MPS 3.0
+#define LEAST_ROUGHNESS 1e-5
+#define MOST_ROUGHNESS 0.1
 #define MAX_NOISE 25.0
 #define MOST_KIND_VOTES 5
 #define USUAL_CONFIDENCE 0.6
@@ -62,6 +69,14 @@ static bool repeats(const struct view *view, const struct sighting *sighting)
     return view->state.time_s == sighting->time_s;
 }
 
+/* A sender that has just found an object may not know its speed yet. */
+static bool keeps_its_id(const struct view *view, const struct sighting *sighting, struct vec apart)
+{
+    double leap_m = LEAP_M + LEAP_MPS * fabs(sighting->time_s - view->state.time_s);
+    return view->id == sighting->object->id && view->sender->keeps_ids > STEADY_IDS &&
+           view->kind == sighting->object->kind && vec_square(apart) < square(leap_m);
+}
+
 static void offer_views(const struct own *own, const struct sighting *sighting,
                         struct auction_row *row)
 {
@@ -74,13 +89,18 @@ static void offer_views(const struct own *own, const struct sighting *sighting,
         struct kinematics state = view_at(view, sighting->time_s);
         struct vec apart = vec_sub(object->position, state.position);
         double var = state.position_var + sighting->position_var;
+        if (keeps_its_id(view, sighting, apart)) {
+            auction_offer(row, (uint32_t)i,
+                          greater(place_likeness(apart, var) + SAME_ID_NATS, LEAP_NATS));
+            continue;
+        }
         if (vec_square(apart) > FAR_SQUARED * var)
             continue;
         double gain = place_likeness(apart, var) + kind_likeness(view->kind, object->kind) +
                       square(view->sender->keeps_ids) *
                           (view->id == object->id ? SAME_ID_NATS : OTHER_ID_NATS);
         if (object->has_velocity)
-            gain += velocity_likeness(vec_square(vec_sub(object->velocity_mps, state.velocity)) /
+            gain += velocity_likeness(vec_square(vec_sub(sighting->velocity_mps, state.velocity)) /
                                       (state.velocity_var + sighting->velocity_var));
         else if (view->hits == 1 && view->kind != CMASS_KIND_PEDESTRIAN)
             gain += 3; /* It may have gone anywhere, so a wide gate is no fault. */
@@ -100,7 +120,7 @@ static void match(struct tracker *tracker, const struct sender *sender, size_t c
             continue;
         struct view *view = own.views[entry - 1];
         struct kinematics state = view_at(view, sighting->time_s);
-        if ((sender->keeps_ids > 0.7 || repeats(view, sighting)) &&
+        if ((sender->keeps_ids > STEADY_IDS || repeats(view, sighting)) &&
             squared_from(&state, sighting) < SURE_SQUARED) {
             sighting->view = view;
             own.taken[entry - 1] = true;
@@ -142,6 +162,8 @@ static void describe(struct view *view, const struct sighting *sighting)
     const struct tracker_object *object = sighting->object;
     const struct sender *sender = view->sender;
     view->id = object->id;
+    view->seen = object->position;
+    view->seen_mps = object->has_velocity ? object->velocity_mps : (struct vec){0, 0};
     view->list = sender->lists;
     if (object->kind != CMASS_KIND_UNKNOWN)
         vote(view, object->kind);
@@ -156,6 +178,7 @@ static void describe(struct view *view, const struct sighting *sighting)
     view->bias_var = square(POLE_BIAS_M);
     if (!is_pole(sender))
         view->bias_var = square(BIAS_M) + square(BIAS_PER_LENGTH * view->size_m[0]);
+    view->bias_var += sender->roughness[0] * vec_square(view->state.velocity) / 2;
     if (sender->source == TRACKER_FROM_VEHICLE && !view->beacon)
         view->bias_var +=
             square(BIAS_PER_RANGE) * vec_square(vec_sub(object->position, sender->position));
@@ -168,7 +191,7 @@ static void start(struct view *view, const struct sighting *sighting)
     view->state = (struct kinematics){
         .time_s = sighting->time_s,
         .position = object->position,
-        .velocity = object->has_velocity ? object->velocity_mps : (struct vec){0, 0},
+        .velocity = object->has_velocity ? sighting->velocity_mps : (struct vec){0, 0},
         .position_var = sighting->position_var,
         .velocity_var = object->has_velocity ? sighting->velocity_var : square(usual_speed_mps),
     };
@@ -183,9 +206,25 @@ static void learn(double *mean, double sample)
 }
 
 /* Grows while innovations are larger than the variances allow. */
-static void learn_noise(double *noise, double squared)
+static void learn_noise(struct sender *sender, int which, bool fast, double squared)
 {
-    *noise = clamp(*noise * (1 + HABIT_RATE * (lesser(squared / 2, 4) - 1)), 1, MAX_NOISE);
+    double factor = 1 + HABIT_RATE * (lesser(squared / 2, 4) - 1);
+    if (fast)
+        sender->roughness[which] =
+            clamp(sender->roughness[which] * factor, LEAST_ROUGHNESS, MOST_ROUGHNESS);
+    else
+        sender->noise[which] = clamp(sender->noise[which] * factor, 1, MAX_NOISE);
+}
+
+/* Whether objects go as far as their stated speed takes them. */
+static void learn_pace(const struct view *view, const struct sighting *sighting)
+{
+    struct pace *pace = &view->sender->pace[view->beacon];
+    const struct tracker_object *object = sighting->object;
+    struct vec stated = vec_scale(vec_add(view->seen_mps, object->velocity_mps),
+                                  (sighting->time_s - view->state.time_s) / 2);
+    pace->gone += vec_dot(vec_sub(object->position, view->seen), stated) - HABIT_RATE * pace->gone;
+    pace->stated += vec_square(stated) - HABIT_RATE * pace->stated;
 }
 
 /* A measurement from before the view's time is carried forward to it, and loses weight. */
@@ -210,21 +249,24 @@ static void update(struct view *view, const struct sighting *sighting)
         learn(&sender->keeps_ids, view->id == object->id);
         double *repeats = &sender->repeats[view_stands(view)];
         *repeats += 3 * HABIT_RATE * ((sender->lists - view->list <= 1) - *repeats);
-        sender->follows = true;
     }
 
     /* What is far outside the gate is a jump or a swerve, and is followed at once. */
+    view->rest_s = 0;
     struct kinematics state = view_at(view, sighting->time_s);
+    bool fast = vec_square(state.velocity) > square(FAST_MPS);
     if (object->has_velocity) {
-        double change = vec_square(vec_sub(object->velocity_mps, state.velocity));
+        if (vec_square(view->seen_mps) > square(FAST_MPS))
+            learn_pace(view, sighting);
+        double change = vec_square(vec_sub(sighting->velocity_mps, state.velocity));
         double squared = change / (state.velocity_var + sighting->velocity_var);
-        learn_noise(&sender->noise[1], squared);
+        learn_noise(sender, 1, fast, squared);
         if (squared > SURE_SQUARED)
             state.velocity_var += change / 2;
-        kinematics_see_velocity(&state, object->velocity_mps, sighting->velocity_var);
+        kinematics_see_velocity(&state, sighting->velocity_mps, sighting->velocity_var);
     }
     double squared = squared_from(&state, sighting);
-    learn_noise(&sender->noise[0], squared);
+    learn_noise(sender, 0, fast, squared);
     if (squared > 2 * SURE_SQUARED)
         state.position_var += vec_square(vec_sub(object->position, state.position)) / 2;
     kinematics_see_position(&state, object->position, sighting->position_var);
@@ -266,12 +308,17 @@ static bool is_echo(struct tracker *tracker, const struct sighting *sighting)
 size_t follow_objects(struct tracker *tracker, struct sender *sender, size_t count)
 {
     match(tracker, sender, count);
+    size_t own = 0;
+    for (size_t i = 0; i < count; i++)
+        if (is_ours(sender) || !is_echo(tracker, &tracker->sightings[i]))
+            tracker->sightings[own++] = tracker->sightings[i];
+    tracker->stats.objects[TRACKER_ECHO] += count - own;
+    offset_follow(sender, tracker->sightings, own);
+
     size_t kept = 0;
-    for (size_t i = 0; i < count; i++) {
+    for (size_t i = 0; i < own; i++) {
         struct sighting *sighting = &tracker->sightings[i];
-        enum tracker_result result = !is_ours(sender) && is_echo(tracker, sighting)
-                                         ? TRACKER_ECHO
-                                         : take(tracker, sender, sighting, false);
+        enum tracker_result result = take(tracker, sender, sighting, false);
         if (result != TRACKER_TAKEN) {
             tracker->stats.objects[result]++;
             continue;
@@ -279,6 +326,8 @@ size_t follow_objects(struct tracker *tracker, struct sender *sender, size_t cou
         sighting->view->listed = true;
         tracker->sightings[kept++] = *sighting;
     }
+    for (size_t i = 0; i < COUNT_OF(sender->roughness); i++)
+        learn(&tracker->roughness[i], sender->roughness[i]);
     return kept;
 }
 

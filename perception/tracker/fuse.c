@@ -158,7 +158,7 @@ void fuse_track(struct track *track)
 }
 
 /* Whether some sender has them as two road users, or two stations say that they are. */
-static bool told_apart(const struct track *a, const struct track *b)
+bool told_apart(const struct track *a, const struct track *b)
 {
     bool apart = a->beacon && b->beacon && views_coexisted(a->beacon, b->beacon);
     for (struct view *view = a->views; view; view = view->next_of_track)
@@ -198,7 +198,7 @@ static void merge(struct track *a, struct track *b)
             }
         }
     }
-    stays->confirmed |= goes->confirmed;
+    stays->established |= goes->established;
     goes->sum = (struct part){0};
     goes->passed = false;
     fuse_track(stays);

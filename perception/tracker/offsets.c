@@ -1,19 +1,20 @@
-/*
- * Sensor registration. Common tracks show how senders' GNSS errors differ. What all of them share
- * is taken to be nothing, or what the pole's own sensor says.
- */
+/* Sensor registration: each sender's GNSS error, from the tracks and from its own objects. */
 #include "perception/tracker/core.h"
 
 #define SEARCH_TRIES 24
 #define JUMP_NATS 6.0    /* A fix jumps once in some 400 lists. */
 #define JUMP_VAR 4.0     /* By 2 m. */
 #define SETTLED_NATS 4.0 /* The usual likeness of a view that agrees with its track. */
-#define MAX_SIGMAS 4.5
-#define USUAL_GNSS_VAR 1.0 /* No sender counts for more by stating less. */
-#define SETTLED_VAR 0.1
-#define USUAL_MOVE_M 0.3 /* Of an offset in a second, at most. */
-#define CENTRING_S 5.0   /* How long a group remembers the senders that have left it. */
-#define CATCH_UP_S 0.3   /* How soon it profits from those that have joined. */
+
+/* Faster objects change their speed too much to show how a fix drifts. */
+#define LANDMARK_MPS 1.6
+#define LANDMARK_SLIP_M2PS 0.01 /* How fast even one that stands loses its place. */
+#define LONGEST_GAP_S 3.0
+#define UNFOLLOWED_SHARE                                                                           \
+    0.3 /* Of the variance of a drift's estimate: it counts against the views. */
+#define DRIFT_RATE 0.06
+#define LEAST_DRIFT_M2PS 0.002
+#define MOST_DRIFT_M2PS 0.3
 
 /* The evidence for a shift, and the mean of the pairings that support it. */
 static double try_shift(const struct tracker *tracker, size_t rows, struct vec *shift,
@@ -107,9 +108,12 @@ void offset_learn(struct sender *sender, const struct pairing *pairings, size_t 
         sender->offset_var = vec_square(shift);
     double gain = sender->offset_var / (sender->offset_var + (1 + others_var) / weight);
     sender->offset = vec_step(sender->offset, sum, gain / weight);
-    if (sender->offset_var < SETTLED_VAR)
+    if (sender->offset_var < SETTLED_VAR) {
         sender->moved = vec_step(sender->moved, sum, gain / weight);
+        sender->learned = vec_step(sender->learned, sum, gain / weight);
+    }
     sender->offset_var *= 1 - gain;
+    sender->tied |= sender->offset_var < SETTLED_VAR;
 
     double limit_m = MAX_SIGMAS * sqrt(greater(sender->gnss_var, USUAL_GNSS_VAR));
     double length_m = vec_length(sender->offset);
@@ -117,94 +121,56 @@ void offset_learn(struct sender *sender, const struct pairing *pairings, size_t 
         sender->offset = vec_scale(sender->offset, limit_m / length_m);
 }
 
-static struct sender *root_of(struct sender *sender)
+/* False unless it is a slow object that the sender had before. */
+static bool foresee_landmark(const struct sighting *sighting, struct kinematics *state)
 {
-    while (sender->group != sender) {
-        sender->group = sender->group->group;
-        sender = sender->group;
-    }
-    return sender;
+    const struct view *view = sighting->view;
+    if (!view || view->state.time_s >= sighting->time_s ||
+        vec_square(view->state.velocity) > square(LANDMARK_MPS))
+        return false;
+    *state = view_at(view, sighting->time_s);
+    if (sighting->object->has_velocity)
+        kinematics_see_velocity(state, sighting->velocity_mps, sighting->velocity_var);
+    return vec_square(state->velocity) <= square(LANDMARK_MPS);
 }
 
-static struct group *group_of(const struct tracker *tracker, struct sender *sender)
+/*
+ * Dead reckoning: where all of a sender's slow objects step aside from where their velocities would
+ * have taken them, it is the sender's error that has moved.
+ */
+void offset_follow(struct sender *sender, const struct sighting *sightings, size_t count)
 {
-    return &tracker->groups[root_of(sender) - tracker->senders];
-}
-
-static void find_groups(struct tracker *tracker)
-{
-    for (uint32_t i = 0; i < tracker->sender_end; i++) {
-        tracker->senders[i].group = &tracker->senders[i];
-        tracker->groups[i] = (struct group){0};
-    }
-    for (uint32_t i = 0; i < tracker->track_end; i++) {
-        struct sender *root = NULL;
-        for (struct view *view = tracker->tracks[i].views; view; view = view->next_of_track) {
-            if (!root)
-                root = root_of(view->sender);
-            else
-                root_of(view->sender)->group = root;
-        }
-    }
-}
-
-static void add_to_group(struct group *group, const struct sender *sender)
-{
-    if (group->surveyed)
+    if (!count || is_ours(sender) || sightings->time_s < sender->drift_s + SAME_LIST_S)
         return;
-    if (sender->surveyed) {
-        *group = (struct group){.pull = sender->offset, .surveyed = true};
-        return;
-    }
-    /* Points carry the errors of stations that count already. */
-    double var = greater(sender->gnss_var, USUAL_GNSS_VAR);
-    double weight = (sender->lying || is_points(sender) ? LEAST_TRUST : 1) / var;
-    double robust = weight * square(tail_weight(vec_square(sender->offset) / var));
-    group->pull = vec_step(group->pull, sender->offset, robust);
-    group->pull_weight += robust;
-    group->weight += weight;
-    group->spread += square(weight) * sender->gnss_var;
-    group->var += sender->group_var / sender->offset_var;
-    group->var_weight += 1 / sender->offset_var;
-}
-
-/* The others would follow a sender whose offset runs away, and so it loses its weight. */
-static double trust_in(const struct sender *sender)
-{
-    if (is_ours(sender))
-        return 1;
-    double squared = vec_square(sender->offset) / greater(sender->gnss_var, USUAL_GNSS_VAR);
-    double pace = vec_square(sender->moved) / square(USUAL_MOVE_M);
-    double trust = clamp((square(MAX_SIGMAS - 0.5) - squared) / 7, 0, 1) / greater(square(pace), 1);
-    return sender->lying ? LEAST_TRUST : greater(trust, LEAST_TRUST);
-}
-
-/* Moves the offsets of each group towards a robust mean of zero, and lets them drift. */
-void offsets_centre(struct tracker *tracker, double elapsed_s)
-{
-    find_groups(tracker);
-    for (uint32_t i = 0; i < tracker->sender_end; i++)
-        if (tracker->senders[i].used)
-            add_to_group(group_of(tracker, &tracker->senders[i]), &tracker->senders[i]);
-    for (uint32_t i = 0; i < tracker->sender_end; i++) {
-        struct sender *sender = &tracker->senders[i];
-        if (!sender->used)
+    double gap_s = lesser(sightings->time_s - sender->drift_s, LONGEST_GAP_S);
+    double drift_var = sender->drift_m2ps * gap_s;
+    double grip = 1 / sender->drift_m2ps;
+    double weight = 0;
+    struct vec sum = {0, 0};
+    for (const struct sighting *sighting = sightings; sighting < sightings + count; sighting++) {
+        struct kinematics state;
+        if (!foresee_landmark(sighting, &state))
             continue;
-        sender->offset_var = lesser(sender->offset_var + DRIFT_M2PS * elapsed_s,
-                                    greater(sender->gnss_var, DRIFT_M2PS));
-        sender->moved = vec_scale(sender->moved, greater(1 - elapsed_s, 0));
-        sender->trust = trust_in(sender);
-        const struct group *group = group_of(tracker, sender);
-        if (group->surveyed) {
-            sender->offset = vec_sub(sender->offset, group->pull);
-            sender->group_var = 0;
-            continue;
-        }
-        double var = group->var / group->var_weight;
-        double mean_var = group->spread / square(group->weight);
-        double gained = var > mean_var ? 1 - mean_var / var : 0;
-        double share = lesser(greater(1 / CENTRING_S, gained / CATCH_UP_S) * elapsed_s, 1);
-        sender->offset = vec_step(sender->offset, group->pull, -share / group->pull_weight);
-        sender->group_var = mean_var + square(1 - share) * (var - mean_var);
+        struct vec step = vec_sub(sighting->object->position, state.position);
+        double var = state.position_var + sighting->position_var;
+        double own = tail_weight(vec_square(step) / (var + drift_var)) / var;
+        weight += own;
+        sum = vec_step(sum, step, own);
+        grip += 1 / (LANDMARK_SLIP_M2PS + state.velocity_var * gap_s);
     }
+    double left_var = drift_var / (1 + drift_var * weight);
+    struct vec drift = vec_scale(sum, left_var);
+    sender->drift_s = sightings->time_s;
+    sender->slip_m2ps = 1 / grip;
+    sender->offset = vec_add(sender->offset, drift);
+    for (struct view *view = sender->views; view; view = view->next_of_sender) {
+        if (view->beacon)
+            continue;
+        view->state.position = vec_add(view->state.position, drift);
+        view->state.position_var += UNFOLLOWED_SHARE * left_var;
+    }
+    /* A step of expectation maximisation. */
+    double ratio = lesser((vec_square(drift) / 2 + left_var) / drift_var, 4);
+    sender->drift_m2ps = clamp(sender->drift_m2ps * (1 + DRIFT_RATE * (ratio - 1)),
+                               LEAST_DRIFT_M2PS, MOST_DRIFT_M2PS);
 }

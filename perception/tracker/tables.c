@@ -60,10 +60,22 @@ struct sender *sender_for(struct tracker *tracker, uint32_t station_id, enum tra
         .used = true,
         .period_s = 1,
         .trust = 1,
+        .fresh = 1,
+        .drift_m2ps = DRIFT_M2PS,
+        .slip_m2ps = DRIFT_M2PS,
+        .roughness = {tracker->roughness[0], tracker->roughness[1]},
         .keeps_ids = source == TRACKER_FROM_POINTS ? 0 : 0.9,
         .noise = {1, 1},
     };
     return sender;
+}
+
+/* Along their chain, each view would be a cache miss that waits for the one before. */
+void sender_fetch(const struct sender *sender)
+{
+    for (size_t i = 0; i < FETCHED_VIEWS && sender->first_views[i]; i++)
+        for (size_t line = 0; line < sizeof(struct view); line += 64)
+            __builtin_prefetch((const char *)sender->first_views[i] + line);
 }
 
 struct view *view_add(struct tracker *tracker, struct sender *sender)
@@ -112,17 +124,21 @@ static void sweep_views(struct tracker *tracker)
     tracker->free_views = NULL;
     for (uint32_t i = tracker->view_end; i-- > 0;) {
         struct view *view = &tracker->views[i];
-        if (!view->track || expired(tracker, view->state.time_s, VIEW_KEPT_S)) {
+        if (!view->track || expired(tracker, view->state.time_s, VIEW_KEPT_S + 2 * view->rest_s)) {
             view->sender = NULL;
             view->track = NULL;
             view->next_of_track = tracker->free_views;
             tracker->free_views = view;
             continue;
         }
+        if (view->track->views)
+            groups_join(view->track->views->sender, view->sender);
         view->next_of_track = view->track->views;
         view->track->views = view;
         view->next_of_sender = view->sender->views;
         view->sender->views = view;
+        if (view->sender->view_count < FETCHED_VIEWS)
+            view->sender->first_views[view->sender->view_count] = view;
         view->sender->view_count++;
         judge_view(tracker, view);
     }
@@ -134,7 +150,8 @@ void tables_sweep(struct tracker *tracker)
     for (uint32_t i = 0; i < tracker->sender_end; i++) {
         struct sender *sender = &tracker->senders[i];
         sender->views = NULL;
-        sender->view_count = sender->sole_count = 0;
+        sender->group = sender;
+        sender->view_count = sender->sole_count = sender->shared_count = 0;
         if (expired(tracker, sender->heard_s, SENDER_KEPT_S)) {
             sender->used = false;
             tracker->sender_keys[i] = 0;

@@ -9,6 +9,10 @@
 #define MAX_SIZE_M 60.0
 #define MAX_RANGE_M 1000.0 /* Of a sender, beyond the ground that is tracked. */
 
+/* Stated speeds are scaled once the ways that objects go show them to be wrong by this share. */
+#define PACE_TOLERANCE 0.15
+#define PACE_PRIOR_M2 2.0
+
 /* A sigma: what is taken if none is stated, and the least and the most that are believed. */
 struct belief {
     double usual, least, most;
@@ -125,23 +129,36 @@ static struct sender *hear(struct tracker *tracker, const struct tracker_list *l
     struct sender *sender = sender_for(tracker, list->station_id, list->source);
     if (!sender)
         return NULL;
+    double silent_s = tracker->now_s - sender->heard_s;
     bool is_new = sender->gnss_var == 0;
     sender->surveyed = is_pole(sender) || (is_points(sender) && list->surveyed);
     sender->gnss_var = believed_var(list->position_sigma_m, sender->surveyed ? &survey_m : &gnss_m);
     if (is_new)
         sender->offset_var = sender->group_var = sender->gnss_var;
+    else if (silent_s > SILENCE_S)
+        sender->offset_var = lesser(sender->offset_var + DRIFT_M2PS * silent_s, sender->gnss_var);
     sender->heard_s = tracker->now_s;
     return sender;
 }
 
 static struct sighting sighting_of(const struct sender *sender, const struct tracker_object *object,
-                                   double sigma_m)
+                                   bool beacon)
 {
+    const struct pace *pace = &sender->pace[beacon];
+    double scale = clamp((PACE_PRIOR_M2 + pace->gone) / (PACE_PRIOR_M2 + pace->stated), 0.25, 4);
+    struct vec velocity =
+        vec_scale(object->velocity_mps, fabs(scale - 1) > PACE_TOLERANCE ? scale : 1);
+    double speed_squared = object->has_velocity ? vec_square(velocity) : 0;
+    /* Nearly all of a beacon's error is its sender's offset. */
+    double sigma_m = beacon ? 0 : object->position_sigma_m;
     return (struct sighting){
+        .velocity_mps = velocity,
         .object = object,
         .time_s = seconds(object->time_us),
-        .position_var = sender->noise[0] * believed_var(sigma_m, &position_m),
-        .velocity_var = sender->noise[1] * believed_var(object->velocity_sigma_mps, &velocity_mps),
+        .position_var = sender->noise[0] * believed_var(sigma_m, &position_m) +
+                        sender->roughness[0] * speed_squared,
+        .velocity_var = sender->noise[1] * believed_var(object->velocity_sigma_mps, &velocity_mps) +
+                        sender->roughness[1] * speed_squared,
     };
 }
 
@@ -180,17 +197,20 @@ enum tracker_result tracker_add_list(struct tracker *tracker, const struct track
     struct sender *sender = hear(tracker, list);
     if (!sender)
         return TRACKER_NO_ROOM;
+    sender_fetch(sender);
     uint32_t lists = sender->lists;
     note_list(sender, list);
     if (is_points(sender) && sender->lists != lists)
         judge_coverage(sender, list);
+    if (!is_ours(sender) && sender->lists != lists)
+        births_count_list(tracker, sender);
 
     size_t count = 0;
     for (size_t i = 0; i < list->object_count; i++) {
         const struct tracker_object *object = &list->objects[i];
         result = check_object(tracker, object);
         if (result == TRACKER_TAKEN)
-            tracker->sightings[count++] = sighting_of(sender, object, object->position_sigma_m);
+            tracker->sightings[count++] = sighting_of(sender, object, false);
         else
             tracker->stats.objects[result]++;
     }
@@ -208,13 +228,12 @@ enum tracker_result tracker_add_beacon(struct tracker *tracker, const struct tra
     enum tracker_result result = check_object(tracker, self);
     if (result != TRACKER_TAKEN)
         return result;
-    /* Nearly all of a beacon's error is its sender's offset. */
     struct sender *sender =
         hear(tracker, &(struct tracker_list){.station_id = self->id,
                                              .position_sigma_m = self->position_sigma_m});
     if (!sender)
         return TRACKER_NO_ROOM;
-    tracker->sightings[0] = sighting_of(sender, self, 0);
+    tracker->sightings[0] = sighting_of(sender, self, true);
     result = follow_beacon(tracker, sender);
     if (result == TRACKER_TAKEN && associate_views(tracker, sender, 1))
         return TRACKER_NO_ROOM;
@@ -231,7 +250,7 @@ static struct tracker_track pass_on(struct tracker *tracker, struct track *track
 {
     if (!track->id)
         track->id = ++tracker->last_id;
-    struct kinematics state = kinematics_at(&track->state, tracker->now_s, agility(track->kind));
+    struct kinematics state = track_at(track, tracker->now_s);
     struct footprint box = track_footprint(track);
     /* What the offsets add is in the group's variance. */
     double offsets_var = track->sum.shared / square(track->sum.weight);
@@ -293,7 +312,7 @@ const struct tracker_frame *tracker_step(struct tracker *tracker, int64_t now_us
     double elapsed_s = greater(tracker->now_s - tracker->frame_s, 0);
     tracker->frame_s = tracker->now_s;
     tables_sweep(tracker);
-    offsets_centre(tracker, elapsed_s);
+    groups_centre(tracker, elapsed_s);
     fuse_tracks(tracker);
     judge_tracks(tracker, elapsed_s);
     write_frame(tracker);

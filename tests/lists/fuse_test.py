@@ -56,6 +56,16 @@ class Fuse(SimTest):
         # The mean of a Rayleigh distribution with a deviation of 0.716 m is 0.90 m.
         self.assertAlmostEqual(both["list_error_m"], 0.9, delta=0.25)
 
+    def test_the_daemons_broadcast_the_same_and_cmassd_hears_of_it(self):
+        flags = [*ROUGH, "--list-formats", "cpm,sdsm", "--list-echoes", "0.5", "--list-rules",
+                 "--pole", "6", "--pole-beams", "128,-30,0"]
+        here = self.json(*flags)
+        self.assertGreater(here["echoes_per_list"], 0)
+        self.assertEqual(self.json(*flags, "--udp", "--set", "log.level=error", "--set",
+                                   f"recorder.path={self.folder}/flight"), here)
+        known = self.json("replay", "flight", "--frame", "99", "--show", "objects")
+        self.assertGreater(len(known["objects"]), 5)
+
     def test_refusals(self):
         self.refuses("one share", *ROUGH, "--cov-share", "0.2,0.4")
         self.refuses("roadside", *ROUGH, "--set", "site.role=vehicle")
@@ -63,6 +73,7 @@ class Fuse(SimTest):
         self.refuses("needs --pole", *ROUGH, "--pole-beams", "64,-30,0")
         self.refuses("1 to 255 beams", *ROUGH, "--pole", "5", "--pole-beams", "64,0,-30")
         self.refuses("need --udp", *ROUGH, "--cmass-fusion", "none")
+        self.refuses("with --cmass-fusion", *ROUGH, "--udp", "--cmass-fusion", "./none")
 
 
 if __name__ == "__main__":

@@ -174,6 +174,58 @@ START_TEST(errors_that_cancel_are_taken_out_without_a_pole)
 }
 END_TEST
 
+/* The only sender's fix wanders 2 m off in 10 s. Objects that stand show it. */
+START_TEST(a_drifting_fix_does_not_take_the_tracks_along)
+{
+    scene_ring();
+    struct observer *car = scene_observer(STILL);
+    scene_run(100);
+    for (int frame = 0; frame < 100; frame++) {
+        car->gnss_m.x += 0.02;
+        scene_run(1);
+    }
+    ck_assert_double_lt(scene_error_m(0), 0.8);
+}
+END_TEST
+
+/* As from a trace whose speeds are half of what its positions say. */
+START_TEST(speeds_that_are_all_too_low_are_scaled)
+{
+    struct observer *car = scene_observer(STILL);
+    car->silent = true;
+    for (int frame = 0; frame < 40; frame++) {
+        struct tracker_object other = scene_object(1, CMASS_KIND_VEHICLE, (struct vec){9, frame});
+        other.velocity_mps.y = 5;
+        scene_list(car, &other, 1);
+        scene_run(1);
+        ck_assert_uint_eq(scene.frame->track_count, 1);
+    }
+    ck_assert_double_eq_tol(scene.frame->tracks[0].velocity_mps.y, 10, 1);
+}
+END_TEST
+
+START_TEST(a_hidden_object_is_held_and_for_longer_if_it_has_stood)
+{
+    size_t walker = scene_actor(CMASS_KIND_PEDESTRIAN, (struct vec){0, 10}, (struct vec){1.3, 0});
+    size_t waiter = scene_actor(CMASS_KIND_PEDESTRIAN, (struct vec){0, -10}, STILL);
+    struct observer *car = scene_observer(STILL);
+    scene_run(100);
+    uint64_t id = scene_track(scene_place(waiter), 1)->id;
+    car->sees = 0;
+    scene_run(15);
+    ck_assert_double_lt(scene_error_m(walker), 0.8);
+    scene_run(15);
+    ck_assert_uint_eq(scene.frame->track_count, 1);
+    scene_run(70);
+    ck_assert_double_lt(scene_error_m(waiter), 0.5);
+    scene_run(10);
+    ck_assert_uint_eq(scene.frame->track_count, 0);
+    car->sees = 1U << waiter;
+    scene_run(1);
+    ck_assert_uint_eq(scene_track(scene_place(waiter), 1)->id, id);
+}
+END_TEST
+
 START_TEST(a_vehicle_that_beacons_and_is_listed_is_one_object)
 {
     size_t van = scene_actor(CMASS_KIND_VEHICLE, (struct vec){-20, 8}, (struct vec){8, 0});
@@ -320,6 +372,9 @@ Suite *test_suite(void)
     tcase_add_test(cases, a_velocity_is_found_from_positions_alone);
     tcase_add_test(cases, the_pole_shows_a_senders_error_also_for_what_the_pole_does_not_see);
     tcase_add_test(cases, errors_that_cancel_are_taken_out_without_a_pole);
+    tcase_add_test(cases, a_drifting_fix_does_not_take_the_tracks_along);
+    tcase_add_test(cases, speeds_that_are_all_too_low_are_scaled);
+    tcase_add_test(cases, a_hidden_object_is_held_and_for_longer_if_it_has_stood);
     tcase_add_loop_test(cases, a_vehicle_that_beacons_and_is_listed_is_one_object, 0, 2);
     tcase_add_loop_test(cases, the_stated_sigma_is_the_true_one, 0, 3);
     tcase_add_test(cases, each_bad_input_has_its_reason_and_costs_only_itself);

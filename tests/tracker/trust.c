@@ -147,6 +147,44 @@ START_TEST(a_liar_is_not_believed_out_of_sight_either_until_it_has_stopped)
 }
 END_TEST
 
+/* Lists a new pedestrian until it is passed on, and returns how many lists that took. */
+static int lists_until_passed(struct observer *car, struct vec place)
+{
+    size_t actor = scene_actor(CMASS_KIND_PEDESTRIAN, place, STILL);
+    car->sees |= 1U << actor;
+    int lists = 0;
+    for (; lists < 20 && (lists == 0 || !scene_track(place, 1)); lists++)
+        scene_run(1);
+    return lists;
+}
+
+/* Its false objects last for two lists. The cars are too far apart to bear witness. */
+START_TEST(new_objects_wait_only_while_their_sender_has_false_ones)
+{
+    struct observer *sloppy = scene_observer((struct vec){200, 0});
+    struct observer *careful = scene_observer((struct vec){-200, 0});
+    sloppy->silent = true;
+    sloppy->sees = careful->sees = 0;
+    size_t passed = 0;
+    for (uint32_t frame = 0; frame < 400; frame++) {
+        uint32_t id = frame / 2;
+        struct vec place = {150 + id % 20 * 5, 20 + id / 20 % 10 * 5}; /* NOLINT: whole rows. */
+        struct tracker_object ghost = scene_object(id, CMASS_KIND_PEDESTRIAN, place);
+        scene_list(sloppy, &ghost, 1);
+        scene_run(1);
+        passed += frame < 20 ? 0 : scene.frame->track_count;
+    }
+    ck_assert_uint_eq(passed, 0);
+    sloppy->silent = false;
+    int waited = lists_until_passed(sloppy, (struct vec){200, -10});
+    ck_assert_msg(within(waited, 3, 7), "it took %d lists", waited);
+    ck_assert_int_le(lists_until_passed(careful, (struct vec){-200, -10}), 3);
+
+    scene_run(40000);
+    ck_assert_int_eq(lists_until_passed(sloppy, (struct vec){210, -10}), 1);
+}
+END_TEST
+
 /* To a centimetre, as a CPM has it. */
 static struct vec rounded(struct vec value)
 {
@@ -213,6 +251,7 @@ TCase *trust_cases(void)
     tcase_add_test(cases, a_flood_gets_an_eighth_of_the_table_and_keeps_nobody_out);
     tcase_add_loop_test(cases, a_lone_claim_passes_unless_others_should_see_it, 0, 6);
     tcase_add_test(cases, a_liar_is_not_believed_out_of_sight_either_until_it_has_stopped);
+    tcase_add_test(cases, new_objects_wait_only_while_their_sender_has_false_ones);
     tcase_add_loop_test(cases, our_own_broadcast_confirms_nothing_and_keeps_nothing_alive, 0, 3);
     tcase_add_test(cases, a_perfect_sensor_is_no_echo);
     return cases;
