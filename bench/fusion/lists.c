@@ -252,8 +252,9 @@ static double measure(struct size size, double first_ms)
     struct rusage usage;
     getrusage(RUSAGE_SELF, &usage);
     printf("%7zu %10zu %5.0f %9.2f %6.2f %10.2f %6.1f %7.1f\n", size.senders, size.road_users, sent,
-           median_ms, quantile(least_ms, size.frames, 99), quantile(times_ms, RUNS * size.frames, 99),
-           first_ms > 0 ? median_ms / first_ms : 1, (double)usage.ru_maxrss * 1024 / 1e6);
+           median_ms, quantile(least_ms, size.frames, 99),
+           quantile(times_ms, RUNS * size.frames, 99), first_ms > 0 ? median_ms / first_ms : 1,
+           (double)usage.ru_maxrss * 1024 / 1e6);
     free(times_ms);
     free(least_ms);
     return median_ms;

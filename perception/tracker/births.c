@@ -12,12 +12,14 @@
 /* What a new unit believes: until an object has vanished, a new one passes at once. */
 #define PRIOR_REAL 2.0
 #define PRIOR_FALSE 0.1
-#define BORROWED_SHARE 0.2 /* What vanishes anywhere counts a little against every sort of birth. */
+#define BORROWED_SHARE 0.2 /* What vanishes anywhere counts a little against every sort of birth.  \
+                            */
 #define MOST_BORROWED 0.7
-#define PRIOR_LASTING 0.55 /* The chance that a false object is listed again, as if from so many: */
+#define PRIOR_LASTING 0.55 /* The chance that a false object is listed again, as if from so many:  \
+                            */
 #define PRIOR_GHOSTS 3.0
 #define REMEMBERED_TRIALS 300.0 /* Of each sort. */
-#define REMEMBERED_S 600.0
+#define REMEMBERED_S 300.0
 #define PRIOR_VANISHED 2.0 /* A sender is taken for an average one by so many objects. */
 
 static uint32_t path_at(const struct tracker *tracker, struct vec place, struct vec velocity,

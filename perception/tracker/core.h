@@ -41,7 +41,7 @@ struct sender {
     double heard_s;
     struct view *views;
     struct view *first_views[FETCHED_VIEWS]; /* As of the last frame: see sender_fetch(). */
-    struct view *twin; /* NULL, except while two tracks are compared. */
+    struct view *twin;                       /* NULL, except while two tracks are compared. */
     uint32_t view_count;
     uint32_t sole_count;   /* Tracks that only it has. */
     uint32_t shared_count; /* Those that it lists, and another sender has too. */
@@ -179,12 +179,14 @@ struct track {
     double size_m[3];
     const struct sender *station;
     double group_var;
-    double score;      /* The log-odds that it is real. */
-    uint32_t paths[2]; /* The last that it has trodden. */
-    double checked_s;  /* When witnesses were last sought, */
-    double passed_s;   /* it was last passed on, */
-    double moved_s;    /* and it last moved. */
-    double rest_s;     /* How long it would be held as standing, if nobody had it any more. */
+    double score;         /* The log-odds that it is real. */
+    uint32_t paths[2];    /* The last that it has trodden. */
+    double checked_s;     /* When witnesses were last sought, */
+    double passed_s;      /* it was last passed on, */
+    double moved_s;       /* and it last moved. */
+    struct vec usual_mps; /* Its velocity, as a running mean, */
+    double swerve_var;    /* and the mean square of its differences from that. */
+    double rest_s;        /* How long it would be held as standing, if nobody had it any more. */
 
     bool refuted;
     bool established; /* Two senders have had it, or one for long. */

@@ -40,7 +40,7 @@ static inline int is_within(float x, float y, float radius)
 }
 
 VECTORISED enum echo echo_of(const struct tracker *tracker, const struct track *track,
-                  const struct sighting *sighting)
+                             const struct sighting *sighting)
 {
     const struct spoken *spoken = &tracker->spoken[track - tracker->tracks];
     if (!spoken->count)

@@ -5,6 +5,8 @@
 #define SIZE_STEP 0.15    /* A view pulls a size by at most this share of it, as in Huber's mean. */
 #define LARGEST_VRU_M 4.0 /* Also where only one sender states a size. */
 #define POLE_VOTES 1000.0
+#define STEADY_VAR 0.2 /* Swerves up to this are noise, so a lost track keeps its mean velocity.   \
+                        */
 #define TWIN_M 4.0
 #define TWIN_NATS 2.0 /* More than a view needs to stay, so that tracks don't join and part. */
 #define TWIN_VAR 0.04
@@ -154,6 +156,9 @@ static void fuse_box(struct track *track)
 void fuse_track(struct track *track)
 {
     fuse_motion(track, survey(track));
+    if (!track->live_count && track->established && track->rest_s == 0 &&
+        track->swerve_var < STEADY_VAR)
+        track->state.velocity = track->usual_mps;
     fuse_box(track);
 }
 

@@ -12,9 +12,10 @@
 #define CATCH_UP_S 0.3     /* How soon a group profits from a sender that has joined. */
 #define LONGEST_MEMORY_S 120.0
 #define SURVEYED_VAR 0.02 /* What is left when the pole's sensor has gone from a group. */
-#define SLIP_M2PS 0.004   /* Of a group, and of an offset against it, besides what landmarks miss. \
-                           */
-#define SILENT_GRIP 20.0  /* What a silent sender has listed stays where it was. */
+#define SLIP_M2PS                                                                                  \
+    0.004                /* Of a group, and of an offset against it, besides what landmarks miss.  \
+                          */
+#define SILENT_GRIP 20.0 /* What a silent sender has listed stays where it was. */
 
 static struct sender *root_of(struct sender *sender)
 {

@@ -24,10 +24,13 @@
 
 /* A track that nobody has any more is carried on while both hold. */
 #define COAST_S 2.5
-#define COAST_VAR 2.0
+#define COAST_VAR 1.5
+/* Or for this long, and half its age, if its velocity has been steady enough. */
+#define STEADY_COAST_S 4.0
+#define HABIT_S 1.5
 /* One that has stood for a while is held for longer: twice as long again as it stood beyond that.
  */
-#define STOOD_S 2.0
+#define STOOD_S 1.5
 #define MOST_REST_S 8.0
 #define STIRRING_MPS 0.6
 
@@ -168,8 +171,10 @@ static bool is_shadowed(struct tracker *tracker, const struct track *track)
 
 static bool coasts(struct tracker *tracker, struct track *track)
 {
-    if (!track->passed || !track->established ||
-        tracker->now_s - track->state.time_s > COAST_S + track->rest_s)
+    double since_s = tracker->now_s - track->state.time_s;
+    double steady_s = lesser((track->state.time_s - track->born_s) / 2, STEADY_COAST_S);
+    bool is_steady = since_s < steady_s && track->swerve_var * square(since_s) < COAST_VAR;
+    if (!track->passed || !track->established || (!is_steady && since_s > COAST_S + track->rest_s))
         return false;
     for (const struct view *view = track->views; view; view = view->next_of_track)
         if (is_points(view->sender) && view->missed >= POINTS_MISSES &&
@@ -177,7 +182,7 @@ static bool coasts(struct tracker *tracker, struct track *track)
             return false;
     double var = track_at(track, tracker->now_s).position_var;
     bool stands = vec_square(track->state.velocity) < square(STANDING_MPS);
-    return var < (stands ? 5 : 1) * COAST_VAR && !witnesses_refute(tracker, track);
+    return (is_steady || var < (stands ? 5 : 1) * COAST_VAR) && !witnesses_refute(tracker, track);
 }
 
 static void judge_live(struct tracker *tracker, struct track *track, double elapsed_s)
@@ -185,6 +190,10 @@ static void judge_live(struct tracker *tracker, struct track *track, double elap
     double time_s = track->state.time_s;
     if (!track->established || vec_square(track->state.velocity) > square(STIRRING_MPS))
         track->moved_s = time_s;
+    struct vec swerve = vec_sub(track->state.velocity, track->usual_mps);
+    double rate = track->established ? lesser(elapsed_s / HABIT_S, 1) : 1;
+    track->usual_mps = vec_step(track->usual_mps, swerve, rate);
+    track->swerve_var += rate * (track->established * vec_square(swerve) - track->swerve_var);
     track->rest_s = clamp(2 * (time_s - track->moved_s - STOOD_S), 0, MOST_REST_S);
     track->passed = track->score > (track->passed ? 0 : PASS_NATS) &&
                     (track->live_count > 1 || stands_alone(tracker, track, elapsed_s)) &&

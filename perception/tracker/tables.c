@@ -3,7 +3,7 @@
 
 #include <string.h>
 
-#define VIEW_KEPT_S 3.0 /* An object that is hidden for less keeps its id. */
+#define VIEW_KEPT_S 4.0 /* An object that is hidden for less keeps its id. */
 #define FEW_TRACKS 8    /* The last quarter of the table is for senders with fewer. */
 
 static bool expired(const struct tracker *tracker, double time_s, double kept_s)
@@ -61,6 +61,7 @@ struct sender *sender_for(struct tracker *tracker, uint32_t station_id, enum tra
         .period_s = 1,
         .trust = 1,
         .fresh = 1,
+        .pace = {{1.5, 1.5}, {1.5, 1.5}},
         .drift_m2ps = DRIFT_M2PS,
         .slip_m2ps = DRIFT_M2PS,
         .roughness = {tracker->roughness[0], tracker->roughness[1]},

@@ -11,7 +11,7 @@
 
 /* Stated speeds are scaled once the ways that objects go show them to be wrong by this share. */
 #define PACE_TOLERANCE 0.15
-#define PACE_PRIOR_M2 2.0
+#define PACE_PRIOR_M2 0.3
 
 /* A sigma: what is taken if none is stated, and the least and the most that are believed. */
 struct belief {

@@ -57,14 +57,22 @@ class Fuse(SimTest):
         self.assertAlmostEqual(both["list_error_m"], 0.9, delta=0.25)
 
     def test_the_daemons_broadcast_the_same_and_cmassd_hears_of_it(self):
-        flags = [*ROUGH, "--list-formats", "cpm,sdsm", "--list-echoes", "0.5", "--list-rules",
-                 "--pole", "6", "--pole-beams", "128,-30,0"]
+        flags = [*ROUGH, "--list-formats", "cpm,sdsm", "--list-echoes", "0.5", "--list-rules"]
         here = self.json(*flags)
         self.assertGreater(here["echoes_per_list"], 0)
         self.assertEqual(self.json(*flags, "--udp", "--set", "log.level=error", "--set",
                                    f"recorder.path={self.folder}/flight"), here)
+        pole = self.json(*ROUGH, "--udp", "--pole", "6", "--pole-beams", "128,-30,0")
+        self.assertLess(pole["broadcast"]["error_m"], 0.3)
         known = self.json("replay", "flight", "--frame", "99", "--show", "objects")
         self.assertGreater(len(known["objects"]), 5)
+
+    def test_the_rough_towns_broadcast_beats_its_lists(self):
+        result = self.json("fuse", *TOWN, "--world", "rough", "--seeds", "3")
+        broadcast = result["broadcast"]
+        self.assertGreater(broadcast["recall"], result["union"]["recall"], broadcast)
+        self.assertGreater(broadcast["precision"], 95, broadcast)
+        self.assertLess(broadcast["error_m"], 0.52 * result["single"]["error_m"], broadcast)
 
     def test_refusals(self):
         self.refuses("one share", *ROUGH, "--cov-share", "0.2,0.4")

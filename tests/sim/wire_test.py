@@ -69,6 +69,7 @@ class Runs(WireTest):
                               check=True).stdout
         for policy in "tiles", "forecast", "cmass", "closest":
             self.assertRegex(text, rf"\n{policy} .* [4-9]\d\.\d\d ")
+        self.assertRegex(text, r"only car to have listed the pedestrian .*\n.* the broadcast held")
 
     def test_a_running_daemon_starts_afresh_for_each_run(self):
         self.start_daemon("external")

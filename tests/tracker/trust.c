@@ -168,7 +168,7 @@ START_TEST(new_objects_wait_only_while_their_sender_has_false_ones)
     size_t passed = 0;
     for (uint32_t frame = 0; frame < 400; frame++) {
         uint32_t id = frame / 2;
-        struct vec place = {150 + id % 20 * 5, 20 + id / 20 % 10 * 5}; /* NOLINT: whole rows. */
+        struct vec place = {150 + id % 20 * 5, 20 + floor(id / 20.0) * 5};
         struct tracker_object ghost = scene_object(id, CMASS_KIND_PEDESTRIAN, place);
         scene_list(sloppy, &ghost, 1);
         scene_run(1);
@@ -180,7 +180,7 @@ START_TEST(new_objects_wait_only_while_their_sender_has_false_ones)
     ck_assert_msg(within(waited, 3, 7), "it took %d lists", waited);
     ck_assert_int_le(lists_until_passed(careful, (struct vec){-200, -10}), 3);
 
-    scene_run(40000);
+    scene_run(30000);
     ck_assert_int_eq(lists_until_passed(sloppy, (struct vec){210, -10}), 1);
 }
 END_TEST
