@@ -63,9 +63,13 @@ START_TEST(a_gate_stays_closed_across_frames)
     unit_start();
     uint64_t open_us = 0;
     int grants = 0;
-    for (int frame = 0; frame < 50; frame++) {
-        hear_cars(1, -80);
-        run(CHANNEL_HZ);
+    for (uint64_t frame = 1; frame <= 50; frame++) {
+        struct cmass_beacon beacon = car(1, 40, 0);
+        beacon.time_us = 40000 * frame;
+        ck_assert_int_eq(cmass_add_beacon(unit.scheduler, &beacon, beacon.time_us), CMASS_OK);
+        ck_assert_int_eq(
+            cmass_run_frame(unit.scheduler, frame, beacon.time_us, CHANNEL_HZ, &unit.schedule),
+            CMASS_OK);
         const struct cmass_grant *grant = grant_of(1);
         for (size_t i = 0; grant && i < grant->burst_count; i++) {
             uint64_t start_us = unit.schedule->time_us + grant->bursts[i].start_us;
