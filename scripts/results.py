@@ -10,8 +10,8 @@ import sys
 from pathlib import Path
 
 import browser
-from report import forecast, paper, roads
-from report.runs import Runner
+from report import paper, radios, roads
+from report.runs import Runner, Sample
 
 TOP = Path(__file__).resolve().parent.parent
 
@@ -19,9 +19,9 @@ INTRODUCTION = """\
 # Results
 
 `scripts/results.py` writes this page and its plots: edit that, not this. Every figure comes from
-`cmass-sim compare` on [the paper's town](traces.md#the-papers-town), in
-[a simulated world](simulator.md), and depends on the seeds alone, not on the machine. No real
-detector or radio has been measured.
+`cmass-sim compare` in [a simulated world](simulator.md), mostly on
+[the paper's town](traces.md#the-papers-town), and depends on the seeds alone, not on the machine.
+No real radio has been measured.
 
 Recall is weighted, and in percent. Each seed has its own traffic, CoVs, object difficulties, fading
 and vehicle user. ± is the 95% interval of the mean over seeds. The level of recall varies far more
@@ -32,7 +32,8 @@ between seeds than the gaps between policies, which are taken seed by seed.
 def photograph(runner: Runner, path: Path) -> None:
     """A frame of the replay page, for the README."""
     page_path = runner.work / "junction.html"
-    runner.simulate([*runner.town_flags(1), "--at", "400,400", "--frames", "1000", "--mhz", "0.25",
+    runner.simulate([*runner.trace_flags(Sample(1)), "--at", "400,400", "--frames", "1000",
+                     "--world", "rough", "--lists", *radios.CHANNELS["ITS-G5, 10 MHz"],
                      "--policies", "tiles", "--replay", str(page_path)])
     with browser.open_browser() as page:
         page.resize(960, 600, 1.5)
@@ -60,8 +61,8 @@ def main() -> None:
         folder.mkdir(parents=True, exist_ok=True)
 
     runner = Runner(simulator, work, args.frames, args.reuse)
-    sections = [INTRODUCTION, forecast.section(runner, images), paper.section(runner, images),
-                roads.section(runner)]
+    sections = [INTRODUCTION, radios.section(runner, images), paper.section(runner, images),
+                roads.section(runner), radios.faults(runner)]
     photograph(runner, images / "junction.png")
     (args.out / "results.md").write_text("\n".join(sections))
     print(f"Wrote {args.out / 'results.md'}. Its runs took {runner.cpu_s / 60:.0f} CPU-minutes.")

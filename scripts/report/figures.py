@@ -17,31 +17,14 @@ def interval(values: Sequence[float], form: str = ".1f") -> str:
     return f"{fmean(values):{form}} ± {margin(values):{form.lstrip('+')}}".replace("-", "−")
 
 
-def against(value: float, aim: float, form: str, unit: str = "") -> str:
-    """In bold if it falls short of the aim."""
-    text = f"{value:{form}}{unit}".replace("-", "−")
-    return text if value >= aim else f"**{text}**"
+def number(value: float, form: str) -> str:
+    return f"{value:{form}}".replace("-", "−")
 
 
 def gap_closed(policy: Sequence[float], start: Sequence[float], goal: Sequence[float]) -> float:
     """In percent, of the gap between the means."""
     gap = fmean(goal) - fmean(start)
     return 100 * (fmean(policy) - fmean(start)) / gap if gap > 0 else math.nan
-
-
-def mhz_to_reach(mhz: Sequence[float], recall: Sequence[float], goal: float) -> float:
-    """Where the curve, straight on a log axis between its points, reaches the goal to stay.
-
-    Infinite if it never does. The lowest bandwidth, which is then a bound, if it always has.
-    """
-    below = [i for i, value in enumerate(recall) if value < goal]
-    if not below:
-        return mhz[0]
-    last = below[-1]
-    if last + 1 == len(mhz):
-        return math.inf
-    share = (goal - recall[last]) / (recall[last + 1] - recall[last])
-    return mhz[last] * math.pow(mhz[last + 1] / mhz[last], share)
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[str]], text_columns: int = 1) -> str:

@@ -1,4 +1,4 @@
-"""The paper's comparisons, in its own world and in the rough one."""
+"""The paper's comparisons, in its own world and on its own radio."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,7 +12,6 @@ SAMPLES = [Sample(seed) for seed in range(1, 6)]
 FRAMES = 10000
 SHARE_FRAMES = 3000
 PAPER_MHZ: dict[str, list[float]] = {"roadside": [2, 3, 5, 8], "vehicle": [1, 1.5, 2.5, 4]}
-ROUGH_MHZ: list[float] = [3, 6, 12, 18]
 SHARES = [0.1, 0.25, 0.5, 0.75, 0.9]
 POLICIES = ["optimal", "cmass", "first-order", "area", "closest", "cpm"]
 LIMITED = slice(-1)  # Each sweep of bandwidths ends with an unlimited one.
@@ -29,7 +28,7 @@ TABLE_IV = [
 
 @dataclass
 class Case:
-    """One role in one world."""
+    """One role."""
     title: str
     mhz: list[float]
     share_mhz: float
@@ -47,12 +46,11 @@ class Case:
         return self.bands.gaps(policy, other, slice(-2, -1))
 
 
-def run_case(runner: Runner, world: str, role: str, mhz: list[float], share_mhz: float) -> Case:
+def run_case(runner: Runner, role: str, mhz: list[float], share_mhz: float) -> Case:
     ablations = [row[0] for row in TABLE_IV[:-1]] + ["printed-eq15"]
-    bands = runner.sweep(SAMPLES, FRAMES, role, POLICIES + ablations, [*mhz, UNLIMITED],
-                         "--world", world)
-    shares = runner.sweep(SAMPLES, SHARE_FRAMES, role, POLICIES, [share_mhz], "--world", world,
-                          "--cov-share", listed(SHARES))
+    bands = runner.sweep(SAMPLES, FRAMES, role, POLICIES + ablations, [*mhz, UNLIMITED])
+    shares = runner.sweep(SAMPLES, SHARE_FRAMES, role, POLICIES, [share_mhz], "--cov-share",
+                          listed(SHARES))
     return Case(role.capitalize(), mhz, share_mhz, bands, shares)
 
 
@@ -136,14 +134,6 @@ def gains(cases: list[Case], policy: str, other: str) -> str:
     return " and ".join(interval(case.gaps(policy, other), ".2f") for case in cases)
 
 
-def setbacks(cases: list[Case]) -> str:
-    places = [f"by {closest - ours:.1f} points at {mhz:g} MHz for the {case.title.lower()} user"
-              for case in cases for mhz, ours, closest
-              in zip(case.mhz, case.bands.curve("cmass"), case.bands.curve("closest"))
-              if ours < closest - 0.1]
-    return f"It falls below Closest First {', and '.join(places)}." if places else ""
-
-
 def differences(cases: list[Case]) -> str:
     roadside, vehicle = cases
     behind = [(case.title.lower(), share) for case in cases
@@ -173,12 +163,12 @@ def differences(cases: list[Case]) -> str:
 
 
 def section(runner: Runner, images: Path) -> str:
-    clean = [run_case(runner, "paper", "roadside", PAPER_MHZ["roadside"], 5),
-             run_case(runner, "paper", "vehicle", PAPER_MHZ["vehicle"], 2.5)]
-    rough = [run_case(runner, "rough", role, ROUGH_MHZ, 12) for role in PAPER_MHZ]
+    clean = [run_case(runner, "roadside", PAPER_MHZ["roadside"], 5),
+             run_case(runner, "vehicle", PAPER_MHZ["vehicle"], 2.5)]
     return "\n".join([
         "## The paper's world\n",
-        prose(f"""Seeds 1 to {len(SAMPLES)}, with {clean[0].bands.frames:,} frames each, the
+        prose(f"""On the ideal radio, whose hertz no real one can match. Seeds 1 to
+              {len(SAMPLES)}, with {clean[0].bands.frames:,} frames each, the
               V2V4Real detector, and half the vehicles as CoVs. The roadside unit stands at the
               central junction, and has no sensor of its own. Paired figures are for the roadside
               user and then the vehicle."""),
@@ -191,13 +181,4 @@ def section(runner: Runner, images: Path) -> str:
         "### Table IV\n",
         "Ours are means over the four bandwidths; the paper doesn't name its own.\n",
         ablation_table(clean),
-        "### Where we differ from the paper\n", differences(clean),
-        "## The rough world\n",
-        prose(f"""The same with `--world rough`. Under its ceiling of 5.5 bit/s/Hz one upload takes
-              nearly 3 MHz, so the bands are wider. C-MASS closes
-              {both([case.closed("closest") for case in rough], ".0f")} percent of Closest First's
-              gap to the optimum here, an optimum that also knows which uploads will be lost.
-              {setbacks(rough)} CPM loses nothing on the air. The paper's columns are those of its
-              own world."""),
-        *bandwidth_part(rough, images / "rough-bandwidth.png"), claims_table(rough),
-        *share_part(rough, images / "rough-share.png"), ablation_table(rough)])
+        "### Where we differ from the paper\n", differences(clean)])

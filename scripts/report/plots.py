@@ -9,9 +9,9 @@ from pathlib import Path
 # Title, colour, dash type and point type.
 POLICIES = {
     "optimal": ("Offline Optimal", "#1d2733", 2, 0),
-    "tiles": ("Forecast, tiles", "#d6336c", 1, 5),
-    "forecast": ("Forecast, whole regions", "#9c27b0", 1, 13),
-    "cropped": ("C-MASS, cropped", "#00acc1", 1, 11),
+    "unlimited": ("Lists and unlimited uploads", "#1d2733", 2, 0),
+    "lists": ("Lists and tiles", "#d6336c", 1, 5),
+    "tiles": ("Tiles alone", "#9c27b0", 1, 13),
     "cmass": ("C-MASS", "#1565c0", 1, 7),
     "first-order": ("C-MASS, first order", "#7cb3f0", 1, 6),
     "area": ("Greedy Area", "#00a073", 1, 9),
@@ -47,15 +47,14 @@ def panel_commands(panel: Panel) -> list[str]:
 
 def draw(path: Path, panels: Sequence[Panel], x_label: str, y_label: str = "Weighted recall, %",
          setup: Sequence[str] = ()) -> str:
-    """Two panels to a row, above one key. Returns the Markdown that shows the picture."""
-    rows = (len(panels) + 1) // 2
-    height = 400 * rows + 85
+    """One row of panels, above one key. Returns the Markdown that shows the picture."""
+    height = 485
     commands = [
         f"set terminal pngcairo noenhanced size 1100,{height} font 'sans,11'",
         "set grid lt 1 lc rgb '#e6e9ed'", "set border 3 lc rgb '#5b6775'", "set tics nomirror out",
         f"set xlabel '{x_label}'", f"set ylabel '{y_label}'", *setup,
-        f"set multiplot layout {rows},2 margins 0.07,0.98,{140 / height},{1 - 40 / height} "
-        f"spacing 0.08,{105 / height}",
+        f"set multiplot layout 1,{len(panels)} "
+        f"margins 0.07,0.98,{140 / height},{1 - 40 / height} spacing 0.08",
         f"set key at screen 0.5,{8 / height} center bottom vertical Left reverse maxrows 3"]
     for panel in panels:
         commands += [*panel_commands(panel), "unset key"]

@@ -2,7 +2,7 @@
 
 from statistics import fmean
 
-from .figures import against, gap_closed, margin, prose, table
+from .figures import gap_closed, interval, number, prose, table
 from .paper import PAPER_MHZ, SAMPLES
 from .runs import Runner, Sweep
 
@@ -11,7 +11,11 @@ NAIVE = "cmass:radio.link_adaptation=off"
 
 
 def sweep(runner: Runner, role: str, *flags: str, policies: tuple[str, ...] = ("cmass",)) -> Sweep:
-    return runner.sweep(SAMPLES, FRAMES, role, policies, PAPER_MHZ[role], *flags)
+    return runner.sweep(SAMPLES, FRAMES, role, [*policies, "cpm"], PAPER_MHZ[role], *flags)
+
+
+def cpm_of(run: Sweep) -> str:
+    return f"{fmean(run.levels('cpm')):.1f}"
 
 
 def channel_table(runner: Runner, plain: dict[str, Sweep]) -> str:
@@ -21,29 +25,27 @@ def channel_table(runner: Runner, plain: dict[str, Sweep]) -> str:
         levels = stale.levels("cmass"), stale.levels(NAIVE), exact.levels("cmass")
         lost = [f"{fmean(stale.curve(policy, 'undelivered')):.0f}%" for policy in (NAIVE, "cmass")]
         rows.append([role.capitalize(), *(f"{fmean(level):.1f}" for level in reversed(levels)),
-                     against(gap_closed(*levels), 80, ".0f", "%"), " → ".join(lost)])
+                     f"{gap_closed(*levels):.0f}%", " → ".join(lost), cpm_of(exact)])
     return table(["User", "Channel known", "Naive cost", "Link adaptation", "Loss recovered",
-                  "Uploads lost"], rows)
+                  "Uploads lost", "CPM"], rows)
 
 
-def change_table(pairs: dict[str, tuple[Sweep, Sweep]], before: str, after: str,
-                 allowed: float) -> str:
+def change_table(pairs: dict[str, tuple[Sweep, Sweep]], before: str, after: str) -> str:
     rows = []
     for role, (old, new) in pairs.items():
         changes = [b - a for a, b in zip(old.levels("cmass"), new.levels("cmass"))]
         worst, mhz = min((b - a, mhz) for a, b, mhz
                          in zip(old.curve("cmass"), new.curve("cmass"), PAPER_MHZ[role]))
         levels = [f"{fmean(run.levels('cmass')):.2f}" for run in (old, new)]
-        rows.append([role.capitalize(), *levels,
-                     against(fmean(changes), -allowed, "+.2f", f" ± {margin(changes):.2f}"),
-                     against(worst, -allowed, "+.2f", f" at {mhz:g} MHz")])
-    return table(["User", before, after, "Change", "At the worst band"], rows)
+        rows.append([role.capitalize(), *levels, interval(changes, "+.2f"),
+                     f"{number(worst, '+.2f')} at {mhz:g} MHz", cpm_of(new)])
+    return table(["User", before, after, "Change", "At the worst band", "CPM"], rows)
 
 
 def cam_table(runner: Runner, framing: str, *flags: str) -> str:
     pairs = {role: (sweep(runner, role, *flags), sweep(runner, role, *flags, "--cams", framing))
              for role in PAPER_MHZ}
-    return change_table(pairs, "Beacons", "CAMs", 0.5)
+    return change_table(pairs, "Beacons", "CAMs")
 
 
 def section(runner: Runner) -> str:
@@ -51,31 +53,26 @@ def section(runner: Runner) -> str:
     mute = {role: (sweep(runner, role, "--mute", "0.2", "--mute-honestly"),
                    sweep(runner, role, "--mute", "0.2")) for role in PAPER_MHZ}
     return "\n".join([
-        "## Real links and real cars\n",
-        prose(f"""C-MASS in the paper's world, with one thing changed at a time. Recall is the mean
+        "## Links and cars that fail\n",
+        prose(f"""The first three parts are C-MASS in the paper's world, with one thing
+              changed at a time. Recall is the mean
               over that world's four bandwidths, and over {len(SAMPLES)} seeds of
-              {plain["roadside"].frames:,} frames. A figure that misses its aim is in **bold**."""),
+              {plain["roadside"].frames:,} frames."""),
         "### A channel that changes\n",
         prose("""With `--stale-channel`, the channel at upload differs from the one that the beacon
-              measured, and an upload that no longer fits is lost. The aim is that
-              `radio.link_adaptation` recovers 80% of what the naive cost loses. The naive run also
-              backs vehicles off for those losses, which deepens its own and so raises the share
-              recovered."""),
+              measured, and an upload that no longer fits is lost. The naive run has
+              `radio.link_adaptation: off`."""),
         channel_table(runner, plain),
         "### Vehicles that don't deliver\n",
-        prose("""With `--mute 0.2`, a fifth of the CoVs offer a sensor and never upload. The aim is
-              to stay within 1 point of a run where they offer none, `--mute-honestly`."""),
-        change_table(mute, "No sensor offered", "Mute", 1),
+        prose("""With `--mute 0.2`, a fifth of the CoVs offer a sensor and never upload. With
+              `--mute-honestly`, they offer none."""),
+        change_table(mute, "No sensor offered", "Mute"),
         "### Positions as CAMs\n",
-        prose("""With `--cams`, positions come as ETSI CAMs at the standard's triggers, 1 to 10 Hz.
-              The aim is to stay within 0.5 points of protobuf beacons at 10 Hz, given the same
-              knowledge of the channel. First, neither carries a measured gain: `--no-gain`, and
+        prose("""With `--cams`, positions come as ETSI CAMs at the standard's triggers, 1 to 10 Hz,
+              in place of beacons at 10 Hz. First, neither carries a measured gain: `--no-gain`, and
               `--cams geonetworking`."""),
         cam_table(runner, "geonetworking", "--no-gain"),
         prose("""Then both carry one, on a channel without fading: `--steady-channel`,
               and `--cams json`. The knowledge is no longer the same, as a CAM's gain is up to a
-              second old, and an upload that it priced too low is lost. With link adaptation, the
-              daemon's default:"""),
-        cam_table(runner, "json", "--steady-channel", "--set", "radio.link_adaptation=on"),
-        "And without:\n",
-        cam_table(runner, "json", "--steady-channel", "--set", "radio.link_adaptation=off")])
+              second old, and an upload that it priced too low is lost."""),
+        cam_table(runner, "json", "--steady-channel", "--set", "radio.link_adaptation=on")])

@@ -1,4 +1,4 @@
-"""Runs cmass-sim on the town, and keeps each finished run."""
+"""Runs cmass-sim on the town or the streets, and keeps each finished run."""
 
 import hashlib
 import json
@@ -20,11 +20,12 @@ class Sample:
     """One stretch of traffic. A vehicle user ignores the junction."""
     seed: int
     junction: str = "400,400"
+    place: str = "town"  # The script that makes the map and the traffic.
 
 
 @dataclass
 class Sweep:
-    """The output of `compare --json` for each sample. A column is a bandwidth or a share."""
+    """The output of `compare --json` for each sample. A column is a budget or a share."""
     outputs: list[Any]
 
     @property
@@ -62,15 +63,17 @@ class Runner:
         self.build = hashlib.sha256(simulator.read_bytes()).hexdigest()
         self.cpu_s = 0.0
 
-    def town_flags(self, seed: int) -> list[str]:
-        """Makes the seed's trace if it is not there, plain or gzipped."""
-        trace = self.work / f"town-{seed}.fcd.xml"
+    def trace_flags(self, sample: Sample) -> list[str]:
+        """Makes the sample's trace if it is not there, plain or gzipped."""
+        seed, place = sample.seed, sample.place
+        trace = self.work / f"{place}-{seed}.fcd.xml"
         if not trace.exists():
             trace = trace.with_suffix(".xml.gz")
         if not trace.exists():
-            script = Path(__file__).parent.parent / "town.py"
+            script = Path(__file__).parent.parent / f"{place}.py"
             subprocess.run([sys.executable, script, self.work, f"--seed={seed}"], check=True)
-        return ["--trace", trace.name, "--buildings", "town.poly.xml", "--seeds", f"{seed}-{seed}"]
+        return ["--trace", trace.name, "--buildings", f"{place}.poly.xml", "--seeds",
+                f"{seed}-{seed}"]
 
     def simulate(self, flags: Sequence[str]) -> str:
         print("cmass-sim compare", *flags, file=sys.stderr)
@@ -94,11 +97,12 @@ class Runner:
         return run["output"]
 
     def sweep(self, samples: Iterable[Sample], frames: int, role: str, policies: Iterable[str],
-              mhz: Iterable[float], *flags: str) -> Sweep:
+              mhz: Sequence[float], *flags: str) -> Sweep:
         common = ["--frames", str(min(frames, self.max_frames or frames)), "--role", role,
-                  "--policies", ",".join(policies), "--mhz", listed(mhz), *flags]
+                  "--policies", ",".join(policies),
+                  *(["--mhz", listed(mhz)] if mhz else []), *flags]
         outputs = []
         for sample in samples:
             place = ["--at", sample.junction] if role == "roadside" else []
-            outputs.append(self.cached([*self.town_flags(sample.seed), *place, *common]))
+            outputs.append(self.cached([*self.trace_flags(sample), *place, *common]))
         return Sweep(outputs)

@@ -1,7 +1,6 @@
 #!/usr/bin/env python3
 """The arithmetic behind docs/results.md, against hand calculations."""
 
-import math
 import os
 import sys
 import unittest
@@ -19,12 +18,6 @@ class Figures(unittest.TestCase):
 
     def test_the_gap_closed_is_that_of_the_means(self):
         self.assertEqual(figures.gap_closed([61, 75], [60, 70], [62, 76]), 75)
-
-    def test_a_goal_is_reached_on_a_log_axis_and_for_good(self):
-        mhz = [1, 4, 16, 64]
-        self.assertAlmostEqual(figures.mhz_to_reach(mhz, [50, 60, 70, 70], 65), 8)
-        self.assertAlmostEqual(figures.mhz_to_reach(mhz, [50, 66, 64, 66], 65), 32)
-        self.assertEqual(figures.mhz_to_reach(mhz, [50, 60, 61, 62], 65), math.inf)
 
     def test_gaps_are_taken_sample_by_sample(self):
         sweep = runs.Sweep([{"recall": {"a": [10, 20, 99], "b": [8, 18, None]}},
