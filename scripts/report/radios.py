@@ -109,8 +109,8 @@ def throughput_table(site: Site) -> str:
     rows = []
     for mbit in "4.8", "1":
         flags = ["--kb", "20,60", "--throughput", mbit]
-        learned, known = (site.sweep("tiles", *flags, *more).curve("tiles")
-                          for more in ([], ["--throughput-known"]))
+        learned = site.sweep("tiles", *flags).curve("tiles")
+        known = site.sweep("tiles", *flags, "--throughput-known").curve("tiles")
         rows += [[f"{mbit} Mbit/s", rate(kb), f"{told:.1f}", f"{ours:.1f}",
                   number(ours - told, "+.1f")] for kb, ours, told in zip((20, 60), learned, known)]
     cpm = site.sweep("cpm,closest", "--kb", listed([UNLIMITED])).curve("cpm")[0]

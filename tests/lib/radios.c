@@ -65,8 +65,8 @@ START_TEST(a_gate_stays_closed_across_frames)
     int grants = 0;
     for (uint64_t frame = 1; frame <= 50; frame++) {
         struct cmass_beacon beacon = car(1, 40, 0);
-        beacon.time_us = 40000 * frame;
-        ck_assert_int_eq(cmass_add_beacon(unit.scheduler, &beacon, beacon.time_us), CMASS_OK);
+        beacon.arrival_us = beacon.time_us = 40000 * frame;
+        hear(beacon);
         ck_assert_int_eq(
             cmass_run_frame(unit.scheduler, frame, beacon.time_us, CHANNEL_HZ, &unit.schedule),
             CMASS_OK);
