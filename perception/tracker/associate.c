@@ -134,7 +134,7 @@ static bool found_track(struct tracker *tracker, struct view *view)
     join(view, track);
     view->next_of_track = NULL;
     view->live = true;
-    if (view->hits == 1 && !view->beacon && !is_ours(view->sender))
+    if (view->hits == 1 && !view->beacon && !is_points(view->sender))
         births_open(tracker, view);
     track->views = view;
     track->born_s = view->first_s;

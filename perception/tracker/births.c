@@ -12,11 +12,13 @@
 /* What a new unit believes: until an object has vanished, a new one passes at once. */
 #define PRIOR_REAL 2.0
 #define PRIOR_FALSE 0.1
-#define BORROWED_SHARE 0.2 /* What vanishes anywhere counts a little against every sort of birth.  \
-                            */
+#define BORROWED_SHARE                                                                             \
+    0.2 /* What vanishes anywhere counts a little against every sort of birth.                     \
+         */
 #define MOST_BORROWED 0.7
-#define PRIOR_LASTING 0.55 /* The chance that a false object is listed again, as if from so many:  \
-                            */
+#define PRIOR_LASTING                                                                              \
+    0.55 /* The chance that a false object is listed again, as if from so many:                    \
+          */
 #define PRIOR_GHOSTS 3.0
 #define REMEMBERED_TRIALS 300.0 /* Of each sort. */
 #define REMEMBERED_S 300.0
@@ -64,7 +66,9 @@ void births_open(struct tracker *tracker, struct view *view)
 {
     int count = trodden(tracker, view);
     view->on_trial = true;
-    if (view->sender->lists <= 1)
+    if (is_pole(view->sender))
+        view->birth = BIRTH_AT_POLE;
+    else if (view->sender->lists <= 1)
         view->birth = count > 0 ? BIRTH_FIRST_ON_PATH : BIRTH_IN_FIRST_LIST;
     else
         view->birth = count >= WELL_TRODDEN ? BIRTH_ON_PATH
@@ -109,6 +113,8 @@ double births_odds(const struct tracker *tracker, const struct view *view)
     double lasting = (births->vanished[repeats] + PRIOR_GHOSTS * pow(PRIOR_LASTING, repeats)) /
                      (births->vanished[0] + PRIOR_GHOSTS);
     double habit = (PRIOR_VANISHED + sender->vanished) / (PRIOR_VANISHED + sender->expected);
+    if (is_pole(sender))
+        return log((PRIOR_REAL + outcomes[true]) / ((PRIOR_FALSE + outcomes[false]) * lasting));
     return log((PRIOR_REAL + outcomes[true]) /
                ((PRIOR_FALSE + borrowed + outcomes[false]) * lasting * habit));
 }

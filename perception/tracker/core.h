@@ -95,6 +95,7 @@ enum birth {
     BIRTH_ON_PATH,
     BIRTH_ON_TRAIL, /* Only one or two have. */
     BIRTH_ELSEWHERE,
+    BIRTH_AT_POLE, /* Anywhere, by our own sensor. */
     BIRTHS,
 };
 
@@ -168,8 +169,9 @@ struct track {
     struct kinematics state;    /* At its newest measurement. */
     struct part sum;            /* Of its views' weights. */
     uint32_t live_count;
-    struct view *views;  /* Valid within tracker_step(). */
-    struct view *eldest; /* Of the live ones. */
+    uint32_t believed_count; /* Of the live views, those whose sender is not lying. */
+    struct view *views;      /* Valid within tracker_step(). */
+    struct view *eldest;     /* Of the live ones, and of the believed ones if it has any. */
     struct view *beacon;
     struct track *heir; /* Where its only view has gone. */
 
@@ -189,6 +191,7 @@ struct track {
     double rest_s;        /* How long it would be held as standing, if nobody had it any more. */
 
     bool refuted;
+    bool misplaced;   /* Others agree on one like it nearby, which its only sender lacks. */
     bool established; /* Two senders have had it, or one for long. */
     bool passed;
 };

@@ -5,8 +5,9 @@
 #define SIZE_STEP 0.15    /* A view pulls a size by at most this share of it, as in Huber's mean. */
 #define LARGEST_VRU_M 4.0 /* Also where only one sender states a size. */
 #define POLE_VOTES 1000.0
-#define STEADY_VAR 0.2 /* Swerves up to this are noise, so a lost track keeps its mean velocity.   \
-                        */
+#define STEADY_VAR                                                                                 \
+    0.2 /* Swerves up to this are noise, so a lost track keeps its mean velocity.                  \
+         */
 #define TWIN_M 4.0
 #define TWIN_NATS 2.0 /* More than a view needs to stay, so that tracks don't join and part. */
 #define TWIN_VAR 0.04
@@ -21,18 +22,26 @@ static double votes_of(const struct view *view)
     return is_pole(view->sender) ? POLE_VOTES : view->sender->trust;
 }
 
+static bool is_senior(const struct view *view, const struct view *other)
+{
+    if (view->sender->lying != other->sender->lying)
+        return other->sender->lying;
+    return view->first_s < other->first_s;
+}
+
 /* Returns the time of the newest view that counts. */
 static double survey(struct track *track)
 {
     double newest_s[2] = {-INFINITY, -INFINITY};
-    track->live_count = 0;
+    track->live_count = track->believed_count = 0;
     track->eldest = track->beacon = NULL;
     for (struct view *view = track->views; view; view = view->next_of_track) {
         newest_s[view->live] = greater(newest_s[view->live], view->state.time_s);
         if (!view->live)
             continue;
         track->live_count++;
-        if (!track->eldest || view->first_s < track->eldest->first_s)
+        track->believed_count += !view->sender->lying;
+        if (!track->eldest || is_senior(view, track->eldest))
             track->eldest = view;
         if (view->beacon)
             track->beacon = view;

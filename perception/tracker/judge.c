@@ -87,13 +87,13 @@ void judge_view(struct tracker *tracker, struct view *view)
         view->state.velocity = (struct vec){0, 0};
         view->state.covariance = view->state.velocity_var = 0;
     }
-    if (view->live && !view->beacon && track->live_count > 1) {
+    if (view->live && !view->beacon && track->believed_count + sender->lying > 1) {
         double squared_m2 = vec_square(vec_sub(view->state.position, sender->position));
         if (squared_m2 > square(sender->reach_m))
             sender->reach_m = sqrt(squared_m2);
         sender->shared_count++;
     }
-    bool is_real = view->hits >= TRIAL_HITS || track->live_count > 1 || track->established;
+    bool is_real = view->hits >= TRIAL_HITS || track->believed_count > 1 || track->established;
     /* A sender that has fallen silent has not taken anything back. */
     if (view->on_trial && (is_real || (!view->live && view->missed > 0.9)))
         births_close(tracker, view, is_real);
@@ -113,7 +113,7 @@ static double view_score(const struct tracker *tracker, const struct view *view)
 {
     if (is_points(view->sender))
         return points_score(view);
-    if (is_pole(view->sender) || view->hits >= TRIAL_HITS || view->track->established)
+    if (view->hits >= TRIAL_HITS || view->track->established)
         return SURE_NATS;
     return births_odds(tracker, view) - MISS_NATS * (view->missed > 0.9 ? view->missed : 0);
 }
@@ -142,10 +142,11 @@ static double score_of(const struct tracker *tracker, const struct track *track)
 static bool stands_alone(struct tracker *tracker, struct track *track, double elapsed_s)
 {
     struct view *view = track->eldest;
-    if (is_ours(view->sender) || (track->station && track->station != view->sender))
+    const struct sender *station = track->station;
+    if (is_ours(view->sender) || (station && station != view->sender && !view->sender->lying))
         return true;
     bool refuted = witnesses_refute(tracker, track);
-    if (refuted && view->hits > 1)
+    if ((refuted || track->misplaced) && view->hits > 1)
         view->sender->refuted += elapsed_s;
     return !refuted && !view->sender->lying;
 }
@@ -196,12 +197,12 @@ static void judge_live(struct tracker *tracker, struct track *track, double elap
     track->swerve_var += rate * (track->established * vec_square(swerve) - track->swerve_var);
     track->rest_s = clamp(2 * (time_s - track->moved_s - STOOD_S), 0, MOST_REST_S);
     track->passed = track->score > (track->passed ? 0 : PASS_NATS) &&
-                    (track->live_count > 1 || stands_alone(tracker, track, elapsed_s)) &&
+                    (track->believed_count > 1 || stands_alone(tracker, track, elapsed_s)) &&
                     (track->id || !is_shadowed(tracker, track));
     tracker->stats.withheld += !track->passed;
     if (!track->passed)
         return;
-    track->established |= track->live_count > 1 || track->eldest->hits >= TRIAL_HITS;
+    track->established |= track->believed_count > 1 || track->eldest->hits >= TRIAL_HITS;
     if (track->established)
         births_tread(tracker, track);
 }

@@ -202,7 +202,7 @@ enum tracker_result tracker_add_list(struct tracker *tracker, const struct track
     note_list(sender, list);
     if (is_points(sender) && sender->lists != lists)
         judge_coverage(sender, list);
-    if (!is_ours(sender) && sender->lists != lists)
+    if (!is_points(sender) && sender->lists != lists)
         births_count_list(tracker, sender);
 
     size_t count = 0;

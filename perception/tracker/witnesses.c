@@ -2,7 +2,11 @@
 #include "perception/tracker/core.h"
 
 #define RECORD_S 20.0
-#define LYING_S 3.0 /* Of refuted tracks, beyond as many seconds of confirmed ones. */
+#define LYING_S 1.5      /* Of refuted tracks, */
+#define LYING_SHARE 0.05 /* beyond this share of the seconds of confirmed ones. */
+
+#define MISPLACED_M 5.0
+#define MISPLACED_MPS 1.5
 
 #define WITNESSES 2
 #define WITNESS_TRIES 6
@@ -24,11 +28,11 @@ static void judge_senders(struct tracker *tracker, double elapsed_s)
             continue;
         sender->expected *= fade;
         sender->vanished *= fade;
-        sender->confirmed =
-            sender->confirmed * square(square(fade)) + sender->shared_count * elapsed_s;
-        sender->refuted *= square(square(fade));
+        sender->confirmed = sender->confirmed * fade + sender->shared_count * elapsed_s;
+        sender->refuted *= fade;
         sender->reach_m *= fade;
-        sender->lying = !is_ours(sender) && sender->refuted > LYING_S + sender->confirmed;
+        sender->lying =
+            !is_ours(sender) && sender->refuted > LYING_S + LYING_SHARE * sender->confirmed;
         tracker->stats.senders++;
         tracker->stats.doubted_senders += sender->lying;
         if (sender->lists && !sender->lying && !is_points(sender) &&
@@ -122,10 +126,24 @@ static bool is_refuted(struct tracker *tracker, const struct track *track)
     return against >= WITNESSES;
 }
 
+static bool is_misplaced(struct tracker *tracker, const struct track *track)
+{
+    for (size_t i = grid_near(tracker, track->place, MISPLACED_M); i-- > 0;) {
+        const struct track *other = tracker->near[i];
+        if (other->views && other->believed_count > 1 && other != track &&
+            other->kind == track->kind &&
+            vec_distance(other->state.velocity, track->state.velocity) < MISPLACED_MPS &&
+            !has_view(other, track->eldest->sender))
+            return true;
+    }
+    return false;
+}
+
 bool witnesses_refute(struct tracker *tracker, struct track *track)
 {
     if (fabs(tracker->now_s - track->checked_s) > WITNESS_AGAIN_S) {
         track->refuted = is_refuted(tracker, track);
+        track->misplaced = track->eldest && is_misplaced(tracker, track);
         track->checked_s = tracker->now_s;
     }
     return track->refuted;

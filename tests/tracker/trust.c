@@ -141,9 +141,26 @@ START_TEST(a_liar_is_not_believed_out_of_sight_either_until_it_has_stopped)
     ck_assert_uint_eq(tracker_stats(scene.tracker)->doubted_senders, 1);
 
     liar->sees = 1U << far;
-    scene_run(50);
+    scene_run(600);
     ck_assert_uint_eq(scene_count(scene_place(far), 1), 1);
     ck_assert_uint_eq(tracker_stats(scene.tracker)->doubted_senders, 0);
+}
+END_TEST
+
+START_TEST(two_known_liars_do_not_confirm_each_other)
+{
+    start_with_witnesses(2);
+    size_t far = scene_actor(CMASS_KIND_PEDESTRIAN, (struct vec){40, -70}, STILL);
+    for (int i = 0; i < 2; i++) {
+        size_t refuted = scene_actor(CMASS_KIND_PEDESTRIAN, (struct vec){-8, -9.0 * i}, STILL);
+        scene_observer((struct vec){10.0 * i, -25})->sees = 1U << refuted;
+    }
+    scene_run(50);
+    ck_assert_uint_eq(tracker_stats(scene.tracker)->doubted_senders, 2);
+    scene.observers[2].sees |= 1U << far;
+    scene.observers[3].sees |= 1U << far;
+    scene_run(20);
+    ck_assert_uint_eq(scene.frame->track_count, 6);
 }
 END_TEST
 
@@ -251,6 +268,7 @@ TCase *trust_cases(void)
     tcase_add_test(cases, a_flood_gets_an_eighth_of_the_table_and_keeps_nobody_out);
     tcase_add_loop_test(cases, a_lone_claim_passes_unless_others_should_see_it, 0, 6);
     tcase_add_test(cases, a_liar_is_not_believed_out_of_sight_either_until_it_has_stopped);
+    tcase_add_test(cases, two_known_liars_do_not_confirm_each_other);
     tcase_add_test(cases, new_objects_wait_only_while_their_sender_has_false_ones);
     tcase_add_loop_test(cases, our_own_broadcast_confirms_nothing_and_keeps_nothing_alive, 0, 3);
     tcase_add_test(cases, a_perfect_sensor_is_no_echo);
