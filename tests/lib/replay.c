@@ -1,6 +1,8 @@
 #include "tests/lib/cases.h"
 
 #include <cmass/replay.h>
+#include <stddef.h>
+#include <string.h>
 
 /* What stations 1 to 4 each know of three objects. A set detects one if it adds up to 10. */
 static const int evidence[3][5] = {{0, 10, 10, 10, 10}, {0, 10, 6, 5, 0}, {0, 4, 4, 4, 0}};
@@ -58,6 +60,25 @@ static enum cmass_result replay_frame(const uint32_t *delivered, size_t objects,
     ck_assert_int_eq(cmass_replay_new(&params, &replay), CMASS_OK);
     return cmass_replay_run(replay, &frame, &report);
 }
+
+/* As a program would, that was built before detections had `listed`. */
+START_TEST(a_caller_with_shorter_detections_gets_such_ones_back)
+{
+    const size_t size = offsetof(struct cmass_detection, listed);
+    struct cmass_detection old[2];
+    for (size_t i = 0; i < 2; i++) {
+        struct cmass_detection detection = walker(i + 1, 5, 0, NOBODY);
+        detection.size = size;
+        memcpy((char *)old + i * size, &detection, size);
+    }
+    struct cmass_report frame = report_on(42, IDS(1, 2, 3, 4), old, 2);
+    ck_assert_int_eq(cmass_replay_new(&params, &replay), CMASS_OK);
+    ck_assert_int_eq(cmass_replay_run(replay, &frame, &report), CMASS_OK);
+    struct cmass_detection second = {0};
+    memcpy(&second, (const char *)report->detections + size, size);
+    ck_assert(second.size == size && second.track_id == 2 && second.alone_count == 1);
+}
+END_TEST
 
 static void check_full_report(void)
 {
@@ -133,6 +154,7 @@ void add_replay_tests(Suite *suite)
 {
     TCase *tests = unit_case(suite, "replay");
     tcase_add_checked_fixture(tests, set_up, tear_down);
+    tcase_add_test(tests, a_caller_with_shorter_detections_gets_such_ones_back);
     tcase_add_test(tests, pairs_are_tried_only_where_both_missed);
     tcase_add_test(tests, a_station_without_data_on_an_object_is_not_tried);
     tcase_add_test(tests, the_fused_result_answers_for_one_station);
