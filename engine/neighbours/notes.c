@@ -173,7 +173,8 @@ static void take_note(struct neighbourhood *hood, struct neighbour *from, const 
     from->unit.demand = note->demand;
     if (note->demand.need > 0)
         from->remembered = note->demand;
-    neighbourhood_recall_need(hood, note->your_worth, note->your_need);
+    if (!from->apart)
+        neighbourhood_recall_need(hood, note->your_worth, note->your_need);
     /* A claim from further ahead could outlast its sender's silence after a restart. */
     for (const struct term_claim *claim = note->claims; claim < note->claims + note->claim_count;
          claim++)
