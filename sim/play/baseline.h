@@ -10,6 +10,6 @@ void baseline_play(const struct policy *policy, struct turn turn, const struct v
                    const struct settings *settings, struct gates *gates, struct uploads *uploads);
 
 /* A station's true quality under the ip profile. The context is the frame's uploads. */
-double baseline_throughput_db(const void *uploads, uint32_t station_id);
+double baseline_throughput_db(const void *context, uint32_t station_id);
 
 #endif

@@ -29,8 +29,10 @@ START_TEST(a_strong_its_g5_link_sends_four_packets_a_frame)
         ck_assert_uint_eq(grant->payload_bytes, 5538);
         ck_assert_uint_eq(grant->burst_count, 4);
         for (uint32_t i = 0; i < 4; i++) {
-            struct cmass_burst expected = {15000 + 25000 * i, 480, i < 2 ? 1385 : 1384, 27000};
-            ck_assert_mem_eq(&grant->bursts[i], &expected, sizeof expected);
+            const struct cmass_burst *burst = &grant->bursts[i];
+            ck_assert_uint_eq(burst->start_us, 15000 + 25000 * i);
+            ck_assert_uint_eq(burst->bytes, i < 2 ? 1385 : 1384);
+            ck_assert(burst->duration_us == 480 && burst->rate_kbit == 27000);
         }
         ck_assert_double_eq_tol(unit.schedule->channel_use, 0.0192, 1e-9);
     }
