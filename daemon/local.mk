@@ -56,12 +56,13 @@ daemon_libfusiond_la_SOURCES = \
 	daemon/fusion/driver.c daemon/fusion/driver.h \
 	daemon/fusion/keys.c daemon/fusion/keys.h \
 	daemon/fusion/server.c daemon/fusion/server.h
-daemon_libfusiond_la_LIBADD = daemon/libcommon.la $(MOSQUITTO_LIBS)
+daemon_libfusiond_la_LIBADD = $(MOSQUITTO_LIBS)
 
 bin_PROGRAMS += daemon/cmass-fusion
 daemon_cmass_fusion_SOURCES = daemon/fusion/cmass-fusion.c
 daemon_cmass_fusion_CPPFLAGS = $(daemon_cmassd_CPPFLAGS)
-daemon_cmass_fusion_LDADD = daemon/libfusiond.la daemon/libcontrol.la $(FUSION_LIBS) $(BASE_LIBS)
+daemon_cmass_fusion_LDADD = daemon/libfusiond.la $(LIDAR_LIBS) daemon/libcommon.la daemon/libcontrol.la \
+	$(FUSION_LIBS) $(BASE_LIBS)
 
 completiondir = $(datadir)/bash-completion/completions
 dist_completion_DATA = daemon/ctl/completion/cmassctl

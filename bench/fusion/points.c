@@ -124,6 +124,8 @@ static void read_street(uint64_t seed, char **paths, size_t count)
 {
     struct ground *ground = ground_new();
     read_sweep(paths[0], bench.pole);
+    bench.pole->has_pose = true;
+    bench.pole->pose = POSE_IDENTITY;
     for (size_t i = 0; i < CARS; i++) {
         read_sweep(paths[1 + (seed * CARS + i) % (count - 1)], bench.cars[i]);
         ground_mark(ground, bench.cars[i]);

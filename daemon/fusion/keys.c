@@ -2,6 +2,7 @@
 
 #include "daemon/fusion/broker.h"
 #include "daemon/fusion/detector.h"
+#include "daemon/lidar/lidar.h"
 #include "lib/base/util.h"
 #include "perception/pack/pack.h"
 
@@ -13,14 +14,28 @@ _Static_assert(PACK_FORMAT == 17232, "a warning names it");
 
 bool fusion_reads_key(const char *key)
 {
-    static const char *const beginnings[] = {
-        "fusion.",          "frame.period_ms",     "frame.clock",
-        "radio.allow",      "radio.cam_interface", "perception.listen",
-        "perception.allow", "perception.announce", "site.id",
-        "site.role",        "site.east_m",         "site.north_m",
-        "site.latitude",    "site.longitude",      "site.own_station_id",
-        "site.buildings",   "control.readers",     "log.level",
-        "frame.upload_ms",  "radio.profile",       "perception.upload_to"};
+    static const char *const beginnings[] = {"fusion.",
+                                             "lidar.",
+                                             "frame.period_ms",
+                                             "frame.clock",
+                                             "radio.allow",
+                                             "radio.cam_interface",
+                                             "perception.listen",
+                                             "perception.allow",
+                                             "perception.announce",
+                                             "site.id",
+                                             "site.role",
+                                             "site.east_m",
+                                             "site.north_m",
+                                             "site.latitude",
+                                             "site.longitude",
+                                             "site.own_station_id",
+                                             "site.buildings",
+                                             "control.readers",
+                                             "log.level",
+                                             "frame.upload_ms",
+                                             "radio.profile",
+                                             "perception.upload_to"};
     for (size_t i = 0; i < COUNT_OF(beginnings); i++)
         if (strncmp(key, beginnings[i], strlen(beginnings[i])) == 0)
             return true;
@@ -83,6 +98,11 @@ static bool vet_points(const struct settings *settings, config_note_fn *warn, vo
                        struct fault *fault)
 {
     const struct cmass_params *params = &settings->params;
+    if (!lidar_vet(settings, fault))
+        return false;
+    if (settings->lidar.source != LIDAR_OFF && !params->has_own_station)
+        warn(notes, "without site.own_station_id, cmassd asks vehicles for what the pole's LiDAR "
+                    "sees already");
     detector_vet(settings, warn, notes);
     if (!settings->perception.upload_to[0])
         return true;

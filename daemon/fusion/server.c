@@ -17,6 +17,18 @@ static enum cmass_result give_site(struct fusion *fusion, const struct site *sit
     return fusion_set_buildings(fusion, site->buildings.outlines, site->buildings.count);
 }
 
+static void take_sweep(void *server, const struct cloud *cloud, const struct upload_pose *pose)
+{
+    struct fusion *fusion = ((struct fusion_server *)server)->fusion;
+    struct cloud sweep = *cloud;
+    sweep.has_pose = false;
+    /* A source's clock is not the external one. */
+    if (fusion_settings(fusion)->frame.clock == FRAME_CLOCK_EXTERNAL)
+        sweep.time_us = 0;
+    if (!pose || fusion_place_cloud(fusion, pose, &sweep))
+        fusion_add_sweep(fusion, &sweep);
+}
+
 static bool open_server(void *context, struct service *service, const struct settings *settings)
 {
     struct fusion_server *server = context;
@@ -28,6 +40,9 @@ static bool open_server(void *context, struct service *service, const struct set
         log_error("can't use site.buildings: %s", cmass_strerror(result));
         return false;
     }
+    if (settings->lidar.source != LIDAR_OFF &&
+        !(server->lidar = lidar_open(&service->loop, settings, take_sweep, server)))
+        return false;
     if (settings->fusion.detector[0] && !(server->detector = detector_new(server->fusion)))
         return false;
     if (settings->fusion.mqtt_broker.family == ADDRESS_NONE)
@@ -60,16 +75,20 @@ static void announce(void *context)
         name_of(&ports[FUSION_UPLOADS], texts[3]), frames->external ? "external" : "system");
 }
 
-static void keep_up(void *server)
+static void keep_up(void *context)
 {
-    broker_keep_up(((struct fusion_server *)server)->broker);
+    struct fusion_server *server = context;
+    broker_keep_up(server->broker);
+    if (server->lidar)
+        fusion_raise(server->fusion, FUSION_LIDAR_FAILING, lidar_trouble(server->lidar));
 }
 
-static bool finish(void *server, bool has_run)
+static bool finish(void *context, bool has_run)
 {
     (void)has_run;
-    broker_free(((struct fusion_server *)server)->broker);
-    return true;
+    struct fusion_server *server = context;
+    broker_free(server->broker);
+    return lidar_close(server->lidar);
 }
 
 static void close_server(void *server)
@@ -118,9 +137,12 @@ static void raise_trouble(void *server, enum trouble trouble, const char *messag
                  message);
 }
 
-static void write_status(void *server, struct writer *writer)
+static void write_status(void *context, struct writer *writer)
 {
-    fusion_write_status(((struct fusion_server *)server)->fusion, writer);
+    struct fusion_server *server = context;
+    fusion_write_status(server->fusion, writer);
+    if (server->lidar)
+        lidar_write_status(server->lidar, "cmass_fusion", writer);
 }
 
 static void handle(void *server, struct caller caller, const struct request *request)

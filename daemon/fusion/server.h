@@ -5,6 +5,7 @@
 #include "daemon/common/service/service.h"
 #include "daemon/fusion/broker.h"
 #include "daemon/fusion/detector.h"
+#include "daemon/lidar/lidar.h"
 
 /* The program's context. It starts all zero. */
 struct fusion_server {
@@ -12,6 +13,7 @@ struct fusion_server {
     struct fusion *fusion;
     struct broker *broker; /* These are NULL where they are off. */
     struct detector_link *detector;
+    struct lidar *lidar;
     const struct datagram *tick; /* The Schedule or Tick that waits for the feeds to be read. */
 };
 

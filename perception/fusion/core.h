@@ -24,7 +24,7 @@ struct rate {
 enum event {
     EVENT_LIST,
     EVENT_SENSOR_LIST,
-    EVENT_SWEEP,
+    EVENT_UNTIMELY_SWEEP,
     EVENT_GRANT,
     EVENT_FAR,
     EVENT_SCHEDULE,

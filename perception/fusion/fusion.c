@@ -88,7 +88,7 @@ enum cmass_result fusion_set_detector(struct fusion *fusion, fusion_ask_fn *ask,
 void fusion_add_sweep(struct fusion *fusion, const struct cloud *sweep)
 {
     if (prepare_for_points(fusion))
-        points_add_sweep(fusion->points, sweep, fusion_place(fusion));
+        points_add_sweep(fusion->points, sweep, &fusion->settings);
     else
         fusion_count_drops(fusion, DROP_QUEUE_FULL, 1);
 }

@@ -39,6 +39,7 @@
 struct cloud;
 struct fusion;
 struct settings;
+struct upload_pose;
 
 enum fusion_port {
     FUSION_RADIO,     /* fusion.listen: lists and beacons in; out to send_to and forward_to. */
@@ -85,9 +86,13 @@ enum cmass_result fusion_set_detector(struct fusion *fusion, fusion_ask_fn *ask,
 
 /*
  * The pole's own sweep, in the sensor's axes. It is copied, and the next frame takes the newest.
- * Without a pose, the sensor is level on the pole, with x to the east.
+ * Without a pose, the keys of `lidar` say where the sensor is.
  */
 void fusion_add_sweep(struct fusion *fusion, const struct cloud *sweep);
+
+/* Gives the cloud that pose, on the site's plane. False, and counted, if it is not near the site.
+ */
+bool fusion_place_cloud(struct fusion *fusion, const struct upload_pose *pose, struct cloud *cloud);
 
 /* Takes one datagram. Under the external clock, now_us serves only an upload's receipt. */
 void fusion_receive(struct fusion *fusion, enum fusion_port port, const struct address *source,

@@ -24,7 +24,7 @@ static const char *const names[FUSION_WARNING_COUNT] = {
     [FUSION_BROKER_DOWN] = "broker_down",
     [FUSION_SOCKET_DOWN] = "socket_down",
     [FUSION_RELOAD_FAILED] = "reload_failed",
-    [FUSION_NO_SWEEPS] = "no_sweeps",
+    [FUSION_LIDAR_FAILING] = "lidar_failing",
     [FUSION_UPLOADS_FAILING] = "uploads_failing",
     [FUSION_DETECTOR_FAILING] = "detector_failing",
 };
@@ -80,7 +80,7 @@ static void check_lists(const struct fusion *fusion, struct health *health)
     if (fusion_happened(fusion, EVENT_LIST, LIST_SILENCE_S) ||
         fusion_happened(fusion, EVENT_SENSOR_LIST, LIST_SILENCE_S))
         return;
-    if (!has_radio && !has_sensor && !fusion->points)
+    if (!has_radio && !has_sensor && !fusion->points && fusion->settings.lidar.source == LIDAR_OFF)
         health_warn(health, FUSION_NO_LISTS, "no list can come: set fusion.listen");
     else if (fusion_happened(fusion, EVENT_FAR, LIST_SILENCE_S))
         health_warn(
@@ -93,9 +93,9 @@ static void check_lists(const struct fusion *fusion, struct health *health)
 
 static void check_points(const struct fusion *fusion, struct health *health)
 {
-    if (fusion->counters.sweeps > 0 && !fusion_happened(fusion, EVENT_SWEEP, SENSOR_SILENCE_S))
-        health_warn(health, FUSION_NO_SWEEPS, "no sweep from the pole's own LiDAR for %.0f s",
-                    seconds_since(fusion, EVENT_SWEEP));
+    if (fusion_happened(fusion, EVENT_UNTIMELY_SWEEP, SENSOR_SILENCE_S))
+        health_warn(health, FUSION_LIDAR_FAILING,
+                    "the pole's sweeps are dropped, since their times are far from ours");
     if (fusion->unfused_share > FAILING_SHARE &&
         fusion_happened(fusion, EVENT_GRANT, HEALTH_REMEMBER_S))
         health_warn(health, FUSION_UPLOADS_FAILING,

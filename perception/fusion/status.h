@@ -14,7 +14,6 @@ enum fusion_warning {
     FUSION_LISTS_FAR,
     FUSION_CLOCK_SKEW,
     FUSION_SENSOR_SILENT,
-    FUSION_NO_SWEEPS,
     FUSION_UPLOADS_FAILING,
     FUSION_DETECTOR_FAILING,
     FUSION_NO_SCHEDULES,
@@ -25,6 +24,7 @@ enum fusion_warning {
 
     /* Only the daemon knows of these, and raises them with fusion_raise(). */
     FUSION_BROKER_DOWN,
+    FUSION_LIDAR_FAILING,
     FUSION_SOCKET_DOWN,
     FUSION_RELOAD_FAILED,
 

@@ -105,12 +105,20 @@ void points_free(struct points *points)
     free(points);
 }
 
-void points_add_sweep(struct points *points, const struct cloud *sweep, struct vec unit)
+void points_add_sweep(struct points *points, const struct cloud *sweep,
+                      const struct settings *settings)
 {
+    const struct lidar_mount *mount = &settings->lidar.mount;
+    struct cmass_point pole = settings->params.unit;
     struct cloud *kept = points->views.sweep;
     cloud_copy(kept, sweep);
     if (!kept->has_pose)
-        kept->pose = (struct pose){unit.x, unit.y, .heading_deg = POSE_IDENTITY.heading_deg};
+        kept->pose = (struct pose){pole.east_m - mount->left_m,
+                                   pole.north_m + mount->forward_m,
+                                   mount->height_m,
+                                   mount->heading_deg,
+                                   mount->pitch_deg,
+                                   mount->roll_deg};
     kept->has_pose = points->views.has_sweep = true;
 }
 

@@ -2,7 +2,6 @@
 #ifndef PERCEPTION_FUSION_POINTS_POINTS_H
 #define PERCEPTION_FUSION_POINTS_POINTS_H
 
-#include "lib/geo/plane.h"
 #include "perception/fusion/points/uploads.h"
 
 struct points;
@@ -12,7 +11,8 @@ struct points *points_new(uint32_t max_tracks);
 void points_free(struct points *points);
 
 /* Replaces the pole's sweep that waits for the next frame. */
-void points_add_sweep(struct points *points, const struct cloud *sweep, struct vec unit);
+void points_add_sweep(struct points *points, const struct cloud *sweep,
+                      const struct settings *settings);
 
 /*
  * Detects in the pole's sweep and the round's uploads, and tells the tracker. There may be no

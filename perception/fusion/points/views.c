@@ -41,37 +41,34 @@ static void add_sweep(struct fusion *fusion, struct views *views, uint64_t time_
 {
     struct sweep_view *view = &views->all[views->count];
     views->has_sweep = false;
-    if (!check_time(fusion, views->sweep, time_us, time_us))
+    if (!check_time(fusion, views->sweep, time_us, time_us)) {
+        fusion_note(fusion, EVENT_UNTIMELY_SWEEP);
         return;
+    }
     cloud_level(views->sweep);
     ground_mark(views->ground, views->sweep);
     *view = (struct sweep_view){fusion_sensor_id(&fusion->settings), .cloud = *views->sweep};
     views->count++;
     fusion->counters.sweeps++;
-    fusion_note(fusion, EVENT_SWEEP);
 }
 
-static bool place_sensor(struct fusion *fusion, const struct upload_part *head, struct cloud *cloud)
+bool fusion_place_cloud(struct fusion *fusion, const struct upload_pose *pose, struct cloud *cloud)
 {
     struct vec place;
     double north_deg;
-    enum drop drop = head->has_pose
-                         ? fusion_locate(fusion, &head->pose.position, &place, &north_deg)
-                         : DROP_MISSING_FIELD;
-    fusion_drop(fusion, FUSION_UPLOADS, drop);
-    if (drop)
+    enum drop drop = fusion_locate(fusion, &pose->position, &place, &north_deg);
+    if (drop) {
+        fusion_count_drops(fusion, drop, 1);
         return false;
+    }
     if (vec_distance(place, fusion_place(fusion)) > MOST_DISTANCE_M) {
         fusion_refuse(fusion, REFUSED_FAR);
         return false;
     }
     cloud->has_pose = true;
-    cloud->pose = (struct pose){place.x,
-                                place.y,
-                                head->pose.height_m,
-                                head->pose.heading_deg + north_deg,
-                                head->pose.pitch_deg,
-                                head->pose.roll_deg};
+    cloud->pose =
+        (struct pose){place.x,         place.y,       pose->height_m, pose->heading_deg + north_deg,
+                      pose->pitch_deg, pose->roll_deg};
     return true;
 }
 
@@ -121,7 +118,7 @@ static void add_upload(struct fusion *fusion, struct views *views, const struct 
                                 .cloud = {.points = views->pool->points + views->pool->count,
                                           .capacity = room,
                                           .time_us = answer->head.capture_time_us}};
-    if (!place_sensor(fusion, &answer->head, &view->cloud) ||
+    if (!fusion_place_cloud(fusion, &answer->head.pose, &view->cloud) ||
         !check_time(fusion, &view->cloud, round->time_us, round->deadline_us))
         return;
     unpack_parts(fusion, views->packer, view);
@@ -141,7 +138,7 @@ static void add_upload(struct fusion *fusion, struct views *views, const struct 
 
 static bool is_usable(const struct answer *answer)
 {
-    return answer->pieces && answer->has_region;
+    return answer->pieces && answer->has_region && answer->head.has_pose;
 }
 
 /* Each has an equal share of the room that is left, so that none can crowd out the others. */
