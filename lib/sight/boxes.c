@@ -112,7 +112,8 @@ void boxes_look_from(struct boxes *boxes, struct vec eye)
         bearings_of_boxes(&boxes->hulls[i], &boxes->hull_spans[i], boxes->eye_x, boxes->eye_y);
 }
 
-VECTORISED size_t boxes_pick_blocks(struct boxes *boxes, float from_m, float to_m)
+VECTORISED size_t boxes_pick_lit_blocks(struct boxes *boxes, const struct shadows *shadows,
+                                        float from_m, float to_m)
 {
     size_t picked = 0;
     size_t blocks = blocks_of(boxes->count);
@@ -123,8 +124,15 @@ VECTORISED size_t boxes_pick_blocks(struct boxes *boxes, float from_m, float to_
             lanes |= (uint32_t)((near_m[lane] > from_m) & (near_m[lane] <= to_m)) << lane;
         if (blocks - first < BLOCK)
             lanes &= (1U << (blocks - first)) - 1;
+        if (lanes && shadows)
+            lanes &= ~shadows_hide(shadows, &boxes->hull_spans[first / BLOCK]);
         for (; lanes; lanes &= lanes - 1)
             boxes->picked_blocks[picked++] = (uint32_t)first + (uint32_t)__builtin_ctz(lanes);
     }
     return picked;
+}
+
+size_t boxes_pick_blocks(struct boxes *boxes, float from_m, float to_m)
+{
+    return boxes_pick_lit_blocks(boxes, NULL, from_m, to_m);
 }

@@ -3,7 +3,7 @@
 #define LIB_SIGHT_BOXES_H
 
 #include "lib/base/pool.h"
-#include "lib/sight/bearings.h"
+#include "lib/sight/shadows.h"
 
 struct boxes {
     struct vec origin;
@@ -34,5 +34,9 @@ void boxes_look_from(struct boxes *boxes, struct vec eye);
 
 /* Picks the blocks whose hulls begin past from_m and within to_m, and returns how many. */
 size_t boxes_pick_blocks(struct boxes *boxes, float from_m, float to_m);
+
+/* The same, but for those wholly in shadow. NULL is no shadow. */
+size_t boxes_pick_lit_blocks(struct boxes *boxes, const struct shadows *shadows, float from_m,
+                             float to_m);
 
 #endif

@@ -3,8 +3,6 @@
 #include "lib/base/bits.h"
 #include "lib/base/util.h"
 
-#include <string.h>
-
 #define RAY_STEPS 32000 /* Distances are counted in these steps of the longest ray. */
 #define BATCH 16        /* Blocks whose outcomes fit a uint16_t for each lane. */
 
@@ -26,28 +24,17 @@ void lineup_begin(struct lineup *lineup, float longest_m)
     lineup->steps_a_metre = RAY_STEPS / (longest_m + 1);
 }
 
-static uint32_t pack(struct lineup_block *restrict block, const struct span_block *restrict spans,
-                     float steps_a_metre)
+void lineup_add(struct lineup *lineup, const struct span_block *spans, size_t lane)
 {
-    uint32_t touching = 0;
-    for (int lane = 0; lane < BLOCK; lane++) {
-        block->first[lane] = (int16_t)spans->first[lane];
-        block->count[lane] = (int16_t)spans->count[lane];
-        block->near[lane] = (int16_t)clamp_f(spans->near_m[lane] * steps_a_metre, 0, INT16_MAX);
-    }
-    for (int lane = 0; lane < BLOCK; lane++)
-        touching |= (uint32_t)(spans->near_m[lane] <= 0) << lane;
-    return touching;
-}
-
-VECTORISED uint32_t lineup_add(struct lineup *lineup, const struct span_block *spans)
-{
-    return pack(&lineup->blocks[lineup->count++], spans, lineup->steps_a_metre);
-}
-
-void lineup_strike(struct lineup *lineup, size_t place)
-{
-    LANE(lineup->blocks, place, near) = INT16_MAX;
+    size_t place = lineup->count++;
+    struct lineup_block *block = &lineup->blocks[place / BLOCK];
+    if (place % BLOCK == 0)
+        for (int spare = 0; spare < BLOCK; spare++)
+            block->near[spare] = INT16_MAX;
+    block->first[place % BLOCK] = (int16_t)spans->first[lane];
+    block->count[place % BLOCK] = (int16_t)spans->count[lane];
+    block->near[place % BLOCK] =
+        (int16_t)clamp_f(spans->near_m[lane] * lineup->steps_a_metre, 0, INT16_MAX);
 }
 
 /* A target's span, as a lineup_block has it. */
@@ -81,10 +68,10 @@ VECTORISED size_t lineup_find(struct lineup *lineup, const struct span_block *sp
         .far = (int16_t)(lesser_f(spans->far_m[lane] * lineup->steps_a_metre, RAY_STEPS) + 1),
     };
     size_t found = 0;
-    for (size_t first = 0; first < lineup->count; first += BATCH) {
+    size_t count = blocks_of(lineup->count);
+    for (size_t first = 0; first < count; first += BATCH) {
         uint16_t hits[BLOCK] = {0};
-        sift(lineup->blocks + first, lineup->count - first < BATCH ? lineup->count - first : BATCH,
-             wedge, hits);
+        sift(lineup->blocks + first, count - first < BATCH ? count - first : BATCH, wedge, hits);
         uint32_t lanes = 0;
         for (int i = 0; i < BLOCK; i++)
             lanes |= (uint32_t)(hits[i] != 0) << i;

@@ -5,6 +5,8 @@
 #define RING_M 3.2F
 #define VECTOR_WORDS 8 /* As many as stay in a register or two. */
 
+_Static_assert(SHADOW_WORDS == 32, "a ring's words are the bits of one word");
+
 /* For each lane, up to 32 bins of one ring: their bits in two words, and where those words are. */
 struct windows {
     uint32_t low_at[BLOCK];
@@ -83,16 +85,30 @@ VECTORISED void shadows_lengthen(struct shadows *shadows)
                 closed[word] = sum[word] |= closed[word];
         }
     }
+    for (size_t ring = 0; ring < SHADOW_RINGS; ring++) {
+        uint32_t full = 0;
+        for (int word = 0; word < SHADOW_WORDS; word++)
+            full |= (uint32_t)(shadows->closed[ring * SHADOW_WORDS + (size_t)word] == UINT32_MAX)
+                    << word;
+        shadows->full[ring] = full;
+    }
 }
 
-bool shadows_hide(const struct shadows *shadows, const struct span_block *spans, size_t lane)
+VECTORISED uint32_t shadows_hide(const struct shadows *restrict shadows,
+                                 const struct span_block *restrict spans)
 {
-    uint32_t ring = ring_at(spans->near_m[lane]);
-    int32_t end = spans->first[lane] + spans->count[lane];
-    for (int32_t bin = spans->first[lane] & ~31; bin < end; bin += 32)
-        if (shadows->closed[word_at(ring, bin)] != UINT32_MAX)
-            return false;
-    return true;
+    uint32_t rings[BLOCK];
+    uint32_t words[BLOCK];
+    for (int lane = 0; lane < BLOCK; lane++) {
+        int32_t first = spans->first[lane] >> 5;
+        uint32_t run = low_bits(((spans->first[lane] + spans->count[lane] + 31) >> 5) - first);
+        rings[lane] = ring_at(spans->near_m[lane]);
+        words[lane] = run << (first & 31) | run >> 1 >> (~first & 31);
+    }
+    uint32_t hidden = 0;
+    for (int lane = 0; lane < BLOCK; lane++)
+        hidden |= (uint32_t)((words[lane] & ~shadows->full[rings[lane]]) == 0) << lane;
+    return hidden;
 }
 
 VECTORISED uint32_t shadows_spare(const struct shadows *restrict shadows,

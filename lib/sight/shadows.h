@@ -11,6 +11,7 @@
 struct shadows {
     /* Bins that are closed before the ring begins. A spare ring takes shadows beyond the last. */
     uint32_t closed[(SHADOW_RINGS + 1) * SHADOW_WORDS];
+    uint32_t full[SHADOW_RINGS]; /* A bit for each word that was all closed when last lengthened. */
 };
 
 /* Starts a shadow behind each box. */
@@ -19,8 +20,9 @@ void shadows_cast(struct shadows *restrict shadows, const struct span_block *res
 /* Carries the shadows that were cast out to the last ring. Until then, they hide less. */
 void shadows_lengthen(struct shadows *shadows);
 
-/* Whether the span in this lane, widened to whole words, lies wholly in shadow. */
-bool shadows_hide(const struct shadows *shadows, const struct span_block *spans, size_t lane);
+/* A bit for each lane whose span, widened to whole words, lies wholly in lengthened shadows. */
+uint32_t shadows_hide(const struct shadows *restrict shadows,
+                      const struct span_block *restrict spans);
 
 /* A bit for each lane that begins within range_m, but for narrow ones wholly in shadow. */
 uint32_t shadows_spare(const struct shadows *restrict shadows,

@@ -19,7 +19,9 @@
 #define SPARE_WALLS_M 40.0
 #define NEAR_M 24.0F /* Blocks within this are not tried against shadows: there are too few. */
 
-static const double ray_shares[] = {0, OUTER_RAY, -OUTER_RAY, OUTER_RAY / 2, -OUTER_RAY / 2};
+#define SIDE_RAYS 4
+
+static const double side_shares[SIDE_RAYS] = {OUTER_RAY, -OUTER_RAY, OUTER_RAY / 2, -OUTER_RAY / 2};
 
 struct blocker {
     const struct footprint *vehicle; /* Only its address is used. NULL for a wall. */
@@ -35,8 +37,15 @@ struct blockers {
     struct blocker *placed; /* In the order of the boxes' blocks. */
 };
 
+/* A block of blockers, as the current eye has it. */
+struct caster {
+    struct span_block spans;
+    const struct blocker *blockers;
+};
+
 struct target {
-    const struct footprint *footprint;
+    struct footprint footprint;
+    const struct footprint *address;
     size_t number;
 };
 
@@ -48,6 +57,7 @@ struct sight {
 
     struct blockers vehicles;
     struct target *targets;
+    struct target *placed_targets; /* In the order of the boxes' blocks. */
     struct boxes target_boxes;
     double widest_target_m;
     bool arranged;
@@ -56,7 +66,9 @@ struct sight {
     struct vec eye;
     struct shadows shadows;
     struct lineup lineup;
-    const struct blocker **sources; /* Of each block in the lineup. */
+    const struct blocker **lined_up; /* By place in the lineup. */
+    struct caster *casters;
+    size_t caster_count;
 };
 
 static void blockers_init(struct blockers *blockers, struct pool *pool, size_t capacity)
@@ -85,9 +97,11 @@ struct sight *sight_new(size_t max_bodies, const struct walls *walls)
     blockers_init(&sight->walls, pool, walls_count(walls));
     blockers_init(&sight->vehicles, pool, max_bodies);
     POOL_ARRAY(pool, sight->targets, max_bodies);
+    POOL_ARRAY(pool, sight->placed_targets, max_bodies);
     boxes_init(&sight->target_boxes, pool, max_bodies);
     lineup_init(&sight->lineup, pool, max_blocks);
-    sight->sources = pool_take(pool, max_blocks, sizeof(const struct blocker *));
+    POOL_ARRAY(pool, sight->casters, max_blocks);
+    sight->lined_up = pool_take(pool, max_blocks * BLOCK, sizeof(const struct blocker *));
     if (pool->failed) {
         sight_free(sight);
         return NULL;
@@ -144,47 +158,37 @@ void sight_add_vehicle(struct sight *sight, const struct footprint *footprint)
 
 void sight_add_target(struct sight *sight, const struct footprint *footprint, size_t number)
 {
-    sight->targets[sight->target_boxes.count] = (struct target){footprint, number};
+    sight->targets[sight->target_boxes.count] = (struct target){*footprint, footprint, number};
     boxes_add(&sight->target_boxes, footprint);
     sight->widest_target_m =
         greater(sight->widest_target_m, footprint->half_length_m + footprint->half_width_m);
 }
 
-static bool is_in_shadow(const struct sight *sight, const struct boxes *boxes, size_t block)
+static void cast_between(struct sight *sight, struct blockers *blockers, float from_m, float to_m)
 {
-    return shadows_hide(&sight->shadows, &boxes->hull_spans[block / BLOCK], block % BLOCK);
-}
-
-static const struct blocker *blocker_at(const struct sight *sight, size_t place)
-{
-    return &sight->sources[place / BLOCK][place % BLOCK];
-}
-
-static void line_up(struct sight *sight, const struct blockers *blockers, size_t block)
-{
-    const struct boxes *boxes = &blockers->boxes;
-    struct span_block spans;
-    bearings_of_boxes(&boxes->blocks[block], &spans, boxes->eye_x, boxes->eye_y);
-    shadows_cast(&sight->shadows, &spans);
-
-    size_t number = sight->lineup.count;
-    sight->sources[number] = blockers->placed + block * BLOCK;
-    for (uint64_t touching = lineup_add(&sight->lineup, &spans); touching;) {
-        size_t place = number * BLOCK + bits_pop(&touching, 0);
-        const struct footprint *vehicle = blocker_at(sight, place)->vehicle;
-        if (vehicle && footprint_contains(vehicle, sight->eye))
-            lineup_strike(&sight->lineup, place);
+    struct boxes *boxes = &blockers->boxes;
+    size_t count = boxes_pick_lit_blocks(boxes, &sight->shadows, from_m, to_m);
+    for (size_t i = 0; i < count; i++) {
+        struct caster *caster = &sight->casters[sight->caster_count++];
+        size_t block = boxes->picked_blocks[i];
+        caster->blockers = blockers->placed + block * BLOCK;
+        bearings_of_boxes(&boxes->blocks[block], &caster->spans, boxes->eye_x, boxes->eye_y);
+        shadows_cast(&sight->shadows, &caster->spans);
     }
 }
 
-static void line_up_between(struct sight *sight, struct blockers *blockers, float from_m,
-                            float to_m)
+/* A blocker that is wholly in shadow stops no ray that another has not. */
+static void line_up(struct sight *sight, const struct caster *caster, float longest_ray_m)
 {
-    struct boxes *boxes = &blockers->boxes;
-    size_t count = boxes_pick_blocks(boxes, from_m, to_m);
-    for (size_t i = 0; i < count; i++)
-        if (from_m < 0 || !is_in_shadow(sight, boxes, boxes->picked_blocks[i]))
-            line_up(sight, blockers, boxes->picked_blocks[i]);
+    for (uint64_t lit = shadows_spare(&sight->shadows, &caster->spans, longest_ray_m); lit;) {
+        size_t lane = bits_pop(&lit, 0);
+        const struct blocker *blocker = &caster->blockers[lane];
+        if (caster->spans.near_m[lane] <= 0 && blocker->vehicle &&
+            footprint_contains(&blocker->footprint, sight->eye))
+            continue;
+        sight->lined_up[sight->lineup.count] = blocker;
+        lineup_add(&sight->lineup, &caster->spans, lane);
+    }
 }
 
 static void survey_blockers(struct sight *sight, double range_m)
@@ -193,64 +197,95 @@ static void survey_blockers(struct sight *sight, double range_m)
     const float stages_m[] = {-INFINITY, lesser_f(NEAR_M, longest_ray_m),
                               lesser_f(2 * NEAR_M, longest_ray_m), longest_ray_m};
     sight->shadows = (struct shadows){0};
-    lineup_begin(&sight->lineup, longest_ray_m);
+    sight->caster_count = 0;
     boxes_look_from(&sight->vehicles.boxes, sight->eye);
     boxes_look_from(&sight->walls.boxes, sight->eye);
     for (size_t stage = 1; stage < COUNT_OF(stages_m); stage++) {
-        line_up_between(sight, &sight->vehicles, stages_m[stage - 1], stages_m[stage]);
-        line_up_between(sight, &sight->walls, stages_m[stage - 1], stages_m[stage]);
+        cast_between(sight, &sight->vehicles, stages_m[stage - 1], stages_m[stage]);
+        cast_between(sight, &sight->walls, stages_m[stage - 1], stages_m[stage]);
         shadows_lengthen(&sight->shadows);
     }
+    lineup_begin(&sight->lineup, longest_ray_m);
+    for (size_t i = 0; i < sight->caster_count; i++)
+        line_up(sight, &sight->casters[i], longest_ray_m);
 }
 
-/* Of the boxes that the lineup found, the one that stops a ray is tried first on the next. */
-static bool is_stopped(struct sight *sight, size_t found, const struct footprint *target,
-                       struct vec end)
+static inline bool stops(const struct blocker *blocker, struct vec eye, struct vec end)
 {
-    uint32_t *places = sight->lineup.found;
-    for (size_t i = 0; i < found; i++) {
-        uint32_t place = places[i];
-        const struct blocker *blocker = blocker_at(sight, place);
-        if (blocker->vehicle ? footprint_blocks(&blocker->footprint, sight->eye, end) &
-                                   (blocker->vehicle != target)
-                             : wall_crosses(&blocker->wall, sight->eye, end)) {
-            places[i] = places[0];
-            places[0] = place;
-            return true;
-        }
-    }
-    return false;
+    return blocker->vehicle ? footprint_blocks(&blocker->footprint, eye, end)
+                            : wall_crosses(&blocker->wall, eye, end);
 }
 
-static bool is_in_sight(struct sight *sight, double range_m, const struct footprint *target,
+/* Whether any of the rays beside the middle one passes. They meet each blocker together. */
+static bool side_ray_passes(const struct sight *sight, size_t found, const struct target *target,
+                            struct vec across)
+{
+    double half_width_m = footprint_reach_m(&target->footprint, across);
+    double east[SIDE_RAYS];
+    double north[SIDE_RAYS];
+    double open[SIDE_RAYS];
+    for (int ray = 0; ray < SIDE_RAYS; ray++) {
+        east[ray] = target->footprint.centre.x + across.x * (side_shares[ray] * half_width_m);
+        north[ray] = target->footprint.centre.y + across.y * (side_shares[ray] * half_width_m);
+        open[ray] = 1;
+    }
+    for (size_t i = 0; i < found; i++) {
+        struct blocker blocker = *sight->lined_up[sight->lineup.found[i]];
+        if (!blocker.vehicle)
+            for (int ray = 0; ray < SIDE_RAYS; ray++)
+                open[ray] =
+                    wall_crosses(&blocker.wall, sight->eye, (struct vec){east[ray], north[ray]})
+                        ? 0
+                        : open[ray];
+        else if (blocker.vehicle != target->address)
+            for (int ray = 0; ray < SIDE_RAYS; ray++)
+                open[ray] = footprint_blocks(&blocker.footprint, sight->eye,
+                                             (struct vec){east[ray], north[ray]})
+                                ? 0
+                                : open[ray];
+        if (open[0] + open[1] + open[2] + open[3] == 0)
+            return false;
+    }
+    return true;
+}
+
+static bool is_in_sight(struct sight *sight, double range_m, const struct target *target,
                         const struct span_block *spans, size_t lane)
 {
-    struct vec offset = vec_sub(target->centre, sight->eye);
+    struct vec offset = vec_sub(target->footprint.centre, sight->eye);
     double distance_m = vec_length(offset);
     if (distance_m > range_m)
         return false;
     if (distance_m < 1e-6)
         return true;
 
-    struct vec across = vec_left(vec_scale(offset, 1 / distance_m));
-    double half_width_m = footprint_reach_m(target, across);
     size_t found = lineup_find(&sight->lineup, spans, lane);
-    for (size_t ray = 0; ray < COUNT_OF(ray_shares); ray++)
-        if (!is_stopped(sight, found, target,
-                        vec_add(target->centre, vec_scale(across, ray_shares[ray] * half_width_m))))
-            return true;
-    return false;
+    uint32_t *places = sight->lineup.found;
+    for (size_t i = 0; i < found; i++) {
+        uint32_t place = places[i];
+        const struct blocker *blocker = sight->lined_up[place];
+        if (stops(blocker, sight->eye, target->footprint.centre) &
+            (blocker->vehicle != target->address)) {
+            /* What stops the middle ray most likely stops the others. */
+            places[i] = places[0];
+            places[0] = place;
+            return side_ray_passes(sight, found, target,
+                                   vec_left(vec_scale(offset, 1 / distance_m)));
+        }
+    }
+    return true;
 }
 
-static void look_at_block(struct sight *sight, size_t block, double range_m, uint64_t *in_sight)
+VECTORISED static void look_at_block(struct sight *sight, size_t block, double range_m,
+                                     uint64_t *in_sight)
 {
     const struct boxes *boxes = &sight->target_boxes;
     struct span_block spans;
     bearings_of_faces(&boxes->blocks[block], &spans, boxes->eye_x, boxes->eye_y, (float)OUTER_RAY);
     for (uint64_t lit = shadows_spare(&sight->shadows, &spans, (float)range_m); lit;) {
         size_t lane = bits_pop(&lit, 0);
-        const struct target *target = &sight->targets[boxes->numbers[block * BLOCK + lane]];
-        if (is_in_sight(sight, range_m, target->footprint, &spans, lane))
+        const struct target *target = &sight->placed_targets[block * BLOCK + lane];
+        if (is_in_sight(sight, range_m, target, &spans, lane))
             bits_add(in_sight, target->number);
     }
 }
@@ -263,13 +298,14 @@ void sight_look(struct sight *sight, struct vec eye, double range_m, uint64_t *i
     if (!sight->arranged) {
         blockers_arrange(&sight->vehicles);
         boxes_arrange(boxes);
+        for (size_t i = 0; i < boxes->count; i++)
+            sight->placed_targets[i] = sight->targets[boxes->numbers[i]];
         sight->arranged = true;
     }
     sight->eye = eye;
     survey_blockers(sight, range_m);
     boxes_look_from(boxes, eye);
-    size_t count = boxes_pick_blocks(boxes, -INFINITY, (float)range_m);
+    size_t count = boxes_pick_lit_blocks(boxes, &sight->shadows, -INFINITY, (float)range_m);
     for (size_t i = 0; i < count; i++)
-        if (!is_in_shadow(sight, boxes, boxes->picked_blocks[i]))
-            look_at_block(sight, boxes->picked_blocks[i], range_m, in_sight);
+        look_at_block(sight, boxes->picked_blocks[i], range_m, in_sight);
 }
