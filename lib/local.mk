@@ -1,7 +1,8 @@
 # The programs and tests link libcore, internals and all. The installed library exports only cmass_*.
 noinst_LTLIBRARIES += lib/libcore.la
 lib_libcore_la_SOURCES = \
-	lib/check.c lib/check.h lib/inspect.c lib/inspect.h lib/params.c lib/params.h \
+	lib/check.c lib/check.h lib/coverage.c lib/coverage.h \
+	lib/inspect.c lib/inspect.h lib/params.c lib/params.h \
 	lib/region.c lib/region.h lib/replay.c lib/scheduler.c \
 	lib/scheduler.h lib/share.h lib/standing.h lib/study.h \
 	lib/base/bits.h lib/base/pool.c lib/base/pool.h lib/base/random.h lib/base/sized.h \
@@ -32,7 +33,7 @@ lib_libcore_la_SOURCES = \
 	lib/model/update/uploads.h lib/model/update/lists.c lib/model/update/lists.h \
 	lib/policy/greedy.c lib/policy/greedy.h lib/policy/plan.c lib/policy/plan.h \
 	lib/policy/published.c lib/policy/published.h \
-	lib/policy/portion.c lib/policy/portion.h \
+	lib/policy/portion.c lib/policy/portion.h lib/policy/presumed.c lib/policy/presumed.h \
 	lib/radio/ideal.c lib/radio/ip.c lib/radio/its_g5.c lib/radio/profile.h lib/radio/radio.c \
 	lib/radio/radio.h lib/radio/sidelink.c \
 	lib/sight/bearings.c lib/sight/bearings.h lib/sight/boxes.c lib/sight/boxes.h \

@@ -82,6 +82,7 @@ void cmass_reset(struct cmass *scheduler)
     model_reset(&scheduler->model);
     knowledge_reset(&scheduler->forecast.knowledge);
     scheduler->has_schedule = false;
+    scheduler->past_grants.count = 0;
 }
 
 void cmass_clock_stepped(struct cmass *scheduler, int64_t step_us)
@@ -171,6 +172,7 @@ enum cmass_result cmass_run_frame(struct cmass *scheduler, uint64_t frame, uint6
         published_plan(scheduler->published, &scheduler->plan);
     plan_finish(&scheduler->plan);
     scheduler->has_schedule = true;
+    coverage_note(&scheduler->past_grants, model, &scheduler->plan.schedule);
     *schedule = &scheduler->plan.schedule;
     return CMASS_OK;
 }

@@ -2,6 +2,7 @@
 #ifndef LIB_SCHEDULER_H
 #define LIB_SCHEDULER_H
 
+#include "lib/coverage.h"
 #include "lib/forecast/forecast.h"
 #include "lib/policy/published.h"
 
@@ -12,6 +13,7 @@ struct cmass {
     struct published *published;
     struct forecast forecast;
     struct pool pool;
+    struct past_grants past_grants;
 };
 
 #endif

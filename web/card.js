@@ -38,8 +38,9 @@ function chooseNext(step) {
     choose(actors[at < 0 ? 0 : (at + step + actors.length) % actors.length]);
 }
 
-function stateText({ state, grant }) {
-    return MARKS[state].label + (grant ? ` ${grantText(shown.scene, grant)}` : "");
+function stateText({ state, grant, isBought }) {
+    return MARKS[state].label + (isBought ? ", by uploads only" : "") +
+        (grant ? ` ${grantText(shown.scene, grant)}` : "");
 }
 
 /* Each returns its actor in the picture that is shown, if there is one. */

@@ -1,5 +1,5 @@
 /* Draws one scene on a canvas. The map is in metres, with north up. */
-/* global MARKS, grantColour, shareOf */
+/* global MARKS, grantColour */
 /* exported drawScene, actorAt */
 "use strict";
 
@@ -65,6 +65,16 @@ function drawNewcomers(pen, { size_m: size, cells }) {
     }
 }
 
+function drawCells(pen, name, { size_m: size, [name]: cells }) {
+    pen.beginPath();
+    for (let i = 0; i < cells.length; i += 2) {
+        pen.rect(...offset(pen, cells[i] - size / 2, cells[i + 1] - size / 2), size, size);
+    }
+    if (cells.length > 0) {
+        paint(pen, name, 1);
+    }
+}
+
 function drawTiles(pen, { id, tiles }) {
     const [west, south, size, columns] = tiles.grid;
     let k = 0;
@@ -83,7 +93,7 @@ function drawLink(pen, scene, { id, x, y, grant }) {
     pen.beginPath();
     pen.moveTo(...offset(pen, ...scene.antenna));
     pen.lineTo(...offset(pen, x, y));
-    paint(pen, "link", 1 + 4 * shareOf(scene, grant), { line: grantColour(id), alpha: 0.6 });
+    paint(pen, grant.lost ? "lost" : "link", 1 + 4 * grant.share, { line: grantColour(id), alpha: 0.6 });
 }
 
 /* To scale, a pedestrian would be a pixel or two, so it is a dot. 0 for what is drawn as a box. */
@@ -97,6 +107,10 @@ function drawActor(pen, actor) {
     if (state === "missed") {
         traceDisc(pen, x, y, length / 2 + 6 * pen.pixel);
         paint(pen, state, 1, { fill: `${MARKS.missed.fill}20`, line: MARKS.missed.fill });
+    }
+    if (actor.isBought) {
+        traceDisc(pen, x, y, length / 2 + 6 * pen.pixel);
+        paint(pen, "bought", 2);
     }
     const radius = dotRadius(actor, pen.pixel);
     if (radius) {
@@ -147,11 +161,18 @@ function drawScale(pen, height, pixel) {
     pen.fillText("\u2191 N", 16, height - 44);
 }
 
-function drawMap(pen, { site, scene, actors }, chosen, only) {
+function drawMap(pen, { site, scene, actors, peers }, chosen, only) {
+    if (scene.coverage) {
+        ["unasked", "blind"].forEach((name) => drawCells(pen, name, scene.coverage));
+    }
     site.buildings.forEach((corners) => drawOutline(pen, corners));
     site.courtyards.forEach((corners) => drawOutline(pen, corners, { fill: GROUND }));
     if (scene.region) {
         drawRegion(pen, scene.region);
+    }
+    for (const peer of peers.filter(({ east_m: x, radius_m: radius }) => x !== null && radius)) {
+        traceDisc(pen, peer.east_m, peer.north_m, peer.radius_m);
+        paint(pen, "neighbour", 1.2);
     }
     scene.grants.filter((grant) => grant.tiles && (!only || grant === only))
         .forEach((grant) => drawTiles(pen, grant));

@@ -64,6 +64,11 @@ static size_t list_stations(const struct cmass *scheduler, struct scene_actor *a
                                       .state = verdict == VERDICT_OWN_SENSOR ? SCENE_USER : state,
                                       .footprint = station.footprint};
         snprintf(actor->why, sizeof actor->why, "%s", verdict_sentence(verdict));
+        size_t length = strlen(actor->why);
+        if (station.uploads.delivered || station.uploads.lost)
+            snprintf(actor->why + length, sizeof actor->why - length,
+                     "; %" PRIu64 " of its uploads came, and %" PRIu64 " did not",
+                     station.uploads.delivered, station.uploads.lost);
     }
     return count;
 }
@@ -88,6 +93,7 @@ static size_t list_tracks(const struct live_source *source, const struct frame_v
     double period_s = params->period_us / 1e6;
     size_t count = 0;
     struct track_view track;
+    bool has_lists = coverage_sources(source->scheduler).listing > 0;
     for (size_t slot = 0; slot < params->max_tracks; slot++) {
         if (!inspect_track(source->scheduler, slot, &track) || track.is_station)
             continue;
@@ -98,6 +104,8 @@ static size_t list_tracks(const struct live_source *source, const struct frame_v
                                       .state = state,
                                       .footprint =
                                           state == SCENE_STALE ? track.detected : track.footprint};
+        actor->uploads_only =
+            has_lists && state == SCENE_SEEN && coverage_is_uploads_only(source->scheduler, slot);
         if (state == SCENE_STALE || state == SCENE_PREDICTED)
             snprintf(actor->why, sizeof actor->why, "last detected %.1f s ago",
                      (double)(now - track.detected_frame) * period_s);
@@ -105,29 +113,50 @@ static size_t list_tracks(const struct live_source *source, const struct frame_v
     return count;
 }
 
-static void write_frame(FILE *out, const struct live_source *source, struct scene_actor *actors,
+static void list_grants(const struct cmass_schedule *schedule, enum cmass_profile profile,
                         struct scene_grant *grants)
+{
+    double spent = 0;
+    for (size_t i = 0; i < schedule->grant_count; i++)
+        spent += schedule->grants[i]->share;
+    double scale = profile == CMASS_PROFILE_IDEAL ? 1 : schedule->channel_use / spent;
+    for (size_t i = 0; i < schedule->grant_count; i++) {
+        const struct cmass_grant *grant = schedule->grants[i];
+        grants[i] = (struct scene_grant){grant->station_id,
+                                         grant->bandwidth_hz,
+                                         grant->local_region,
+                                         .share = scale * grant->share,
+                                         .bytes = grant->payload_bytes,
+                                         .packets = grant->burst_count,
+                                         .mcs = grant->mcs};
+    }
+}
+
+static void write_frame(FILE *out, const struct live_source *source, struct scene_actor *actors,
+                        struct scene_grant *grants, const struct coverage *coverage)
 {
     const struct cmass *scheduler = source->scheduler;
     const struct cmass_schedule *schedule = inspect_schedule(scheduler);
     struct frame_view frame = inspect_frame(scheduler);
     size_t count = list_stations(scheduler, actors);
     count += list_tracks(source, &frame, actors + count);
-    for (size_t i = 0; i < schedule->grant_count; i++) {
-        const struct cmass_grant *grant = schedule->grants[i];
-        grants[i] =
-            (struct scene_grant){grant->station_id, grant->bandwidth_hz, grant->local_region};
-    }
+    const struct cmass_params *params = inspect_params(scheduler);
+    list_grants(schedule, params->profile, grants);
     scene_write(out, &(struct scene){.frame = schedule->frame,
                                      .time_s = (double)schedule->time_us / 1e6,
                                      .region = frame.has_region ? &frame.region : NULL,
                                      .antenna = frame.antenna,
                                      .budget_hz = schedule->budget_hz,
+                                     .profile = params->profile,
+                                     .sharing = params->sharing,
+                                     .delivered = frame.uploads.delivered,
+                                     .lost = frame.uploads.lost,
                                      .actors = actors,
                                      .actor_count = count,
                                      .grants = grants,
                                      .grant_count = schedule->grant_count,
-                                     .scheduler = scheduler});
+                                     .scheduler = scheduler,
+                                     .coverage = coverage});
 }
 
 static bool write_scene(FILE *out, const struct live_source *source)
@@ -138,9 +167,11 @@ static bool write_scene(FILE *out, const struct live_source *source)
     struct frame_view frame = inspect_frame(source->scheduler);
     struct scene_actor *actors = malloc((frame.vehicles + frame.objects + 1) * sizeof *actors);
     struct scene_grant *grants = malloc((schedule->grant_count + 1) * sizeof *grants);
-    bool has_memory = actors && grants;
+    struct coverage *coverage = coverage_survey(source->scheduler);
+    bool has_memory = actors && grants && coverage;
     if (has_memory)
-        write_frame(out, source, actors, grants);
+        write_frame(out, source, actors, grants, coverage);
+    free(coverage);
     free(actors);
     free(grants);
     return has_memory;

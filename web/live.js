@@ -7,7 +7,8 @@ const STATUS_MS = 1000;
 const SITE_MS = 10000; /* A reload may change the buildings. */
 const SITE_M = 100; /* A site has the buildings around one place, and a vehicle user drives on. */
 const STALL_MS = 3000;
-const NO_FRAME = { frame: null, budget_hz: 0, region: null, actors: [], grants: [] };
+const NO_FRAME = { frame: null, budget_hz: 0, region: null, actors: [], grants: [],
+    radio: "bands", delivered: 0, lost: 0 };
 
 const live = { site: null, siteAt: -Infinity, statusAt: -Infinity, scene: NO_FRAME, frameAt: 0 };
 
@@ -34,8 +35,9 @@ function hasLeftSite(scene) {
 async function refresh() {
     const now = performance.now();
     if (now - live.statusAt > STATUS_MS) {
-        showWarnings((await load("status.json")).warnings);
-        Object.assign(live, { statusAt: now });
+        const { warnings, neighbours } = await load("status.json");
+        showWarnings(warnings);
+        Object.assign(live, { statusAt: now, neighbours });
     }
     const scene = (await load("scene.json")) || NO_FRAME;
     if (now - live.siteAt > SITE_MS || hasLeftSite(scene)) {
@@ -57,11 +59,11 @@ async function poll() {
     });
     setTimeout(poll, document.hidden ? 10 * POLL_MS : POLL_MS);
     notify(notice);
-    const { site, scene } = live;
+    const { site, scene, neighbours } = live;
     if (site) {
         const ran = scene !== NO_FRAME;
         show(site, scene, { clock: ran ? `Frame ${scene.frame}` : "",
-            time: ran ? timeOfDay(scene.time_s) : "", isOld: Boolean(notice) });
+            time: ran ? timeOfDay(scene.time_s) : "", isOld: Boolean(notice), neighbours });
     }
 }
 

@@ -16,10 +16,15 @@ const MARKS = {
     predicted: { label: "Object, predicted", fill: "#d2efe6", line: "#00a073" },
     stale: { label: "Object, stale", fill: "#e3d3b4", line: "#4a3b1c", shape: "dashed" },
     outside: { label: "Object outside the region", fill: "#c3c9d0", line: "#a5adb7" },
+    bought: { label: "Found by uploads only", fill: "#ffffff00", line: "#7b1fa2", shape: "round" },
     small: { label: "Pedestrian or small object", fill: "#ffffff", line: "#1d2733", shape: "dot" },
     link: { label: "Upload, wider if dearer", fill: "#1565c0", line: "#1565c0", shape: "line" },
+    lost: { label: "Upload, lost", fill: "#ffffff00", line: "#5b6775", shape: "line dashed" },
     tiles: { label: "Tiles asked for", fill: "#cfcdee", line: "#aaa7e0", shape: "square" },
     newcomers: { label: "Newcomers expected", fill: "#f2c200", line: "#b89300", shape: "diamond" },
+    unasked: { label: "In sight, but not watched", fill: "#8a94a02e", line: "#8a94a000", shape: "square" },
+    blind: { label: "Blind spot", fill: "#3d465273", line: "#3d465200", shape: "square" },
+    neighbour: { label: "A neighbour's region", fill: "#00acc112", line: "#00838f", shape: "dashed round" },
     antenna: { label: "Roadside unit", fill: "#ffffff", line: "#1d2733", shape: "target" },
     region: { label: "Region", fill: "#ffffff59", line: "#5b6775", shape: "dashed round" },
     building: { label: "Building", fill: "#e2ddd3", line: "#b9b2a6", shape: "square" },
@@ -42,7 +47,7 @@ function actorsOf(scene, isOld) {
         const state = isOld && !isStation ? "stale" : STATES[number];
         return { key: `${isStation ? "station" : "object"} ${id}`, id, name: name || id, isStation,
             state: grant ? "granted" : state, kind: KINDS[kind], x, y, heading, length, width,
-            grant, why: why || "" };
+            grant, why: why || "", isBought: state === "seen" && scene.uploads_only.includes(id) };
     }).sort((a, b) => byName(a.name, b.name) || byName(a.key, b.key));
 }
 

@@ -1,6 +1,7 @@
 /* Shows one frame: the map, and around it the notice, the figures, the lists and the key. */
 /* global byId, element, setText, keepList, holdHeight, MARKS, actorsOf, assignColours, grantColour,
-   drawScene, map, follow, placeAt, grantText, showRadio, choose, showHint, showCard */
+   drawScene, map, follow, placeAt, percent, grantText, showRadio, choose, showHint,
+   showCard */
 /* exported shown, show, notify, timeOfDay */
 "use strict";
 
@@ -44,6 +45,9 @@ function showObjects(actors) {
     const states = ["missed", "predicted", "stale"].filter((state) => inState(state).length > 0);
     setText(byId("objects"),
         ["seen", ...states].map((state) => `${inState(state).length} ${state}`).join(", "));
+    const bought = actors.filter(({ isBought }) => isBought).length;
+    setText(byId("bought"), bought ? `${bought} found by uploads only` : "");
+    holdHeight(byId("bought"));
     showRows(byId("missed"), actors.filter(({ state }) => states.includes(state)).map(
         ({ key, kind, name, state, why }) =>
             ({ key, ...MARKS[state], name: `${kind} ${name}`, text: why })));
@@ -54,6 +58,32 @@ function showGrants(scene, actors) {
     showRadio(scene, granted.map(({ grant }) => grant));
     showRows(byId("grants"), granted.map(({ key, id, name, grant }) =>
         ({ key, fill: grantColour(id), name, text: grantText(scene, grant) })));
+}
+
+function showGround(coverage) {
+    byId("ground").hidden = !coverage;
+    if (coverage) {
+        setText(byId("watched"),
+            `${percent(coverage.watched_share)} watched, ${percent(coverage.blind_share)} blind`);
+    }
+}
+
+function peerText({ id, address, state, share }) {
+    const held = share === null ? "" : `, holds ${percent(share)}`;
+    return `${id === null ? address : `Site ${id}`}: ${state}${held}`;
+}
+
+/* As `cmassctl status` has them. */
+function showNeighbours(neighbours) {
+    byId("neighbours").hidden = !neighbours;
+    if (neighbours) {
+        setText(byId("held"), `This unit holds ${percent(neighbours.share)}, ${neighbours.state}`);
+        keepList(byId("peers"), neighbours.peers.map((peer) => ({ key: peer.address, peer })),
+            () => element("li", {}, element("span"), element("small")), (item, { peer }) => {
+                setText(item.firstChild, peerText(peer));
+                setText(item.lastChild, peer.trouble || "");
+            });
+    }
 }
 
 function showKey(drawn) {
@@ -73,17 +103,19 @@ function redraw() {
 }
 
 /* `clock` and `time` say which frame this is. An old one is greyed, and nothing in it is seen. */
-function show(site, scene, { clock, time, isOld = false }) {
+function show(site, scene, { clock, time, isOld = false, neighbours }) {
     assignColours(scene.grants);
     follow(scene, site);
-    shown = { site, scene, actors: actorsOf(scene, isOld) };
+    shown = { site, scene, actors: actorsOf(scene, isOld), peers: neighbours ? neighbours.peers : [] };
     document.title = site.title;
     document.body.classList.toggle("old", isOld);
     setText(byId("title"), site.title);
     setText(byId("clock"), clock);
     setText(byId("time"), time);
     showObjects(shown.actors);
+    showGround(scene.coverage);
     showGrants(scene, shown.actors);
+    showNeighbours(neighbours);
     redraw();
 }
 

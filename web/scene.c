@@ -91,9 +91,17 @@ static void write_tiles(FILE *out, const struct cmass_region *tiles)
     fprintf(out, "%zu]}", run);
 }
 
-static void write_grant(FILE *out, const struct scene_grant *grant)
+static void write_grant(FILE *out, const struct scene_grant *grant, enum cmass_profile profile)
 {
     fprintf(out, "{\"id\":\"%" PRIu32 "\",\"hz\":%" PRIu32, grant->station_id, grant->bandwidth_hz);
+    fprintf(out, ",\"share\":%.3g,\"bytes\":%" PRIu32, clamp(finite_or_zero(grant->share), 0, 1),
+            grant->bytes);
+    if (profile == CMASS_PROFILE_ITS_G5)
+        fprintf(out, ",\"packets\":%zu", grant->packets);
+    if (profile == CMASS_PROFILE_SIDELINK)
+        fprintf(out, ",\"mcs\":%" PRIu32, grant->mcs);
+    if (grant->lost)
+        fputs(",\"lost\":true", out);
     if (grant->local_region && grant->local_region->shape == CMASS_TILES)
         write_tiles(out, grant->local_region);
     fputc('}', out);
@@ -127,6 +135,52 @@ static void write_newcomers(FILE *out, const struct cmass *scheduler)
     fputs("]}", out);
 }
 
+static void write_cells(FILE *out, const char *name, const struct coverage *coverage,
+                        enum cell_state state)
+{
+    fprintf(out, ",\"%s\":[", name);
+    const char *separator = "";
+    for (const struct coverage_cell *cell = coverage->cells;
+         cell < coverage->cells + coverage->count; cell++) {
+        if (cell->state != state)
+            continue;
+        fputs(separator, out);
+        WRITE_NUMBERS(out, cell->centre.x, cell->centre.y);
+        separator = ",";
+    }
+    fputc(']', out);
+}
+
+static void write_coverage(FILE *out, const struct coverage *coverage)
+{
+    fprintf(out, ",\"coverage\":{\"size_m\":%g,\"watched_share\":%.3f,\"blind_share\":%.3f",
+            coverage->cell_m, coverage_share(coverage, CELL_WATCHED),
+            coverage_share(coverage, CELL_BLIND));
+    write_cells(out, "unasked", coverage, CELL_UNASKED);
+    write_cells(out, "blind", coverage, CELL_BLIND);
+    fputc('}', out);
+}
+
+static void write_uploads(FILE *out, const struct scene *scene)
+{
+    static const char *const RADIOS[] = {[CMASS_PROFILE_IDEAL] = "bands",
+                                         [CMASS_PROFILE_IP] = "ip",
+                                         [CMASS_PROFILE_ITS_G5] = "its-g5",
+                                         [CMASS_PROFILE_SIDELINK] = "sidelink"};
+    bool slots = scene->profile == CMASS_PROFILE_IDEAL && scene->sharing == CMASS_TIME;
+    fprintf(out,
+            ",\"radio\":\"%s\",\"delivered\":%" PRIu64 ",\"lost\":%" PRIu64 ",\"uploads_only\":[",
+            slots ? "slots" : RADIOS[scene->profile], scene->delivered, scene->lost);
+    const char *separator = "";
+    for (size_t i = 0; i < scene->actor_count; i++) {
+        if (!scene->actors[i].uploads_only)
+            continue;
+        fprintf(out, "%s\"%" PRIu64 "\"", separator, scene->actors[i].id);
+        separator = ",";
+    }
+    fputc(']', out);
+}
+
 void scene_write(FILE *out, const struct scene *scene)
 {
     fprintf(out, "{\"frame\":%" PRIu64 ",\"time_s\":%.3f,\"budget_hz\":%" PRIu32 ",\"antenna\":[",
@@ -142,9 +196,12 @@ void scene_write(FILE *out, const struct scene *scene)
     fputs("],\"grants\":[", out);
     for (size_t i = 0; i < scene->grant_count; i++) {
         fputs(i ? "," : "", out);
-        write_grant(out, &scene->grants[i]);
+        write_grant(out, &scene->grants[i], scene->profile);
     }
     fputc(']', out);
+    write_uploads(out, scene);
+    if (scene->coverage && scene->coverage->count)
+        write_coverage(out, scene->coverage);
     if (scene->scheduler)
         write_newcomers(out, scene->scheduler);
     fputs("}\n", out);

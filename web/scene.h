@@ -2,6 +2,7 @@
 #ifndef WEB_SCENE_H
 #define WEB_SCENE_H
 
+#include "lib/coverage.h"
 #include "lib/region.h"
 
 #include <stdio.h>
@@ -27,12 +28,18 @@ struct scene_actor {
     enum scene_state state;
     struct footprint footprint;
     char why[SCENE_WHY_SIZE]; /* It is missed, stale or not granted. May be empty. */
+    bool uploads_only;        /* An object that no list holds, where there are lists. */
 };
 
 struct scene_grant {
     uint32_t station_id;
     uint32_t bandwidth_hz;
     const struct cmass_region *local_region; /* Drawn if it is tiles. May be NULL. */
+    double share; /* Of the channel or link; under the ideal profile, of the budget. */
+    uint32_t bytes;
+    size_t packets; /* ITS-G5 */
+    uint32_t mcs;   /* Sidelink */
+    bool lost;      /* Only a simulator knows so soon. */
 };
 
 struct scene {
@@ -41,11 +48,16 @@ struct scene {
     const struct region *region; /* NULL while there is none. */
     struct vec antenna;
     uint32_t budget_hz;
+    enum cmass_profile profile;
+    enum cmass_sharing sharing;
+    uint64_t delivered; /* Uploads, since the start. */
+    uint64_t lost;
     const struct scene_actor *actors;
     size_t actor_count;
     const struct scene_grant *grants;
     size_t grant_count;
-    const struct cmass *scheduler; /* For where it expects newcomers. May be NULL. */
+    const struct cmass *scheduler;   /* For where it expects newcomers. May be NULL. */
+    const struct coverage *coverage; /* May be NULL. */
 };
 
 /* What stays from frame to frame. */

@@ -1,6 +1,16 @@
 #include "engine/core.h"
 #include "engine/report/report.h"
+#include "lib/coverage.h"
 #include "lib/inspect.h"
+
+#include <stdlib.h>
+
+static void write_share(struct writer *writer, const char *name, double share, const char *metric,
+                        const char *help)
+{
+    write_metric(writer, &(struct metric){.name = metric, .help = help});
+    write_real(writer, name, share, 3);
+}
 
 static void write_last_frame(const struct engine *engine, const struct frame_view *frame,
                              struct writer *writer)
@@ -29,11 +39,31 @@ static void write_last_frame(const struct engine *engine, const struct frame_vie
             .name = "cmass_channel_use_ratio",
             .help = "The share of the channel, band or link that the last frame's grants take."});
     write_real(writer, "channel_use", engine->channel_use, 4);
-    write_metric(
-        writer, &(struct metric){
-                    .name = "cmass_chance_loss_ratio",
-                    .help = "The estimated share of uploads that are lost whatever their margin."});
-    write_real(writer, "chance_loss", frame->chance_loss, 3);
+    write_share(writer, "chance_loss", frame->chance_loss, "cmass_chance_loss_ratio",
+                "The estimated share of uploads that are lost whatever their margin.");
+}
+
+static void write_coverage(const struct engine *engine, struct writer *writer)
+{
+    struct coverage *coverage = coverage_survey(engine->scheduler);
+    write_share(writer, "watched_share", coverage ? coverage_share(coverage, CELL_WATCHED) : NAN,
+                "cmass_watched_ratio",
+                "The share of the open ground that the own sensor, a list or an upload covered.");
+    write_share(writer, "blind_share", coverage ? coverage_share(coverage, CELL_BLIND) : NAN,
+                "cmass_blind_ratio", "The share of the open ground that no sensor has in sight.");
+    free(coverage);
+
+    struct sources sources = coverage_sources(engine->scheduler);
+    write_gauge(writer, "listing", sources.listing, "cmass_listing_stations",
+                "Vehicles whose own object lists come.");
+    write_gauge(writer, "objects_listed", sources.listed, "cmass_listed_objects",
+                "Objects of the newest report that an object list holds.");
+    write_gauge(writer, "objects_uploads_only", sources.uploads_only, "cmass_uploads_only_objects",
+                "Objects of the newest report that only uploads found.");
+    write_metric(writer, &(struct metric){.name = "cmass_replays",
+                                          .help = "1 unless the perception process is found to "
+                                                  "have no replay."});
+    write_bool(writer, "replays", sources.replays);
 }
 
 static void write_totals(const struct engine_counters *counters, const struct frame_view *frame,
@@ -74,6 +104,7 @@ void report_status(const struct engine *engine, struct writer *writer)
     write_frames(writer, "cmass", engine->counters.frames_run, engine->counters.frames_missed,
                  &engine->frame_times);
     write_last_frame(engine, &frame, writer);
+    write_coverage(engine, writer);
     write_totals(&engine->counters, &frame, writer);
     report_neighbours(engine, writer);
     write_drops(writer, "cmass", engine->counters.drops, NULL, 0);

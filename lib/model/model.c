@@ -100,6 +100,7 @@ void model_reset(struct model *model)
     model->frames = (struct frames){0};
     model->air = (struct air){0};
     model->has_epoch = false;
+    model->unlisted = false;
     model->replays = true;
     model->ever_replayed = false;
     model->unreplayed = 0;

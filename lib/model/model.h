@@ -58,6 +58,7 @@ struct model {
     uint64_t *track_set;
     uint64_t *delivered;
     uint64_t *listing;
+    bool unlisted; /* It is known that no list holds any track, so none need be counted. */
     uint64_t *pair_set;
     struct recalled *recalled;
     size_t recalled_count;

@@ -23,6 +23,8 @@ struct track {
     bool has_twin; /* The last coincided with this station. */
     uint32_t twin_id;
 
+    bool uploaded; /* Its last detection came of uploads, and not of the own sensor alone. */
+
     /* In object lists. */
     bool ever_listed;
     int64_t listed_us;  /* When one last named it. */

@@ -2,11 +2,16 @@
 
 #include "lib/base/util.h"
 #include "lib/policy/greedy.h"
+#include "lib/policy/presumed.h"
+
+/* Without a replay there is no table to refresh, so a turn only looks for newcomers. */
+#define PRESUMED_STALENESS 0.2
 
 struct published {
     struct greedy *greedy;
-    double *weights; /* By track: 0 for one that a list holds. */
-    uint32_t *cost;  /* By station. */
+    double *weights;   /* By track: 0 for one that a list holds. Presumed gains use it up. */
+    uint32_t *cost;    /* By station. */
+    uint64_t *weighty; /* The tracks whose weight is above 0. */
     uint32_t *covs;
     uint32_t *bidders; /* The stations that are not granted yet and still fit. */
     size_t bidder_count;
@@ -21,17 +26,29 @@ struct published *published_new(struct pool *pool, const struct model *model)
     policy->greedy =
         greedy_new(pool, stations, model->params.max_tracks, model->topology.max_joints);
     POOL_ARRAY(pool, policy->weights, model->params.max_tracks);
+    POOL_ARRAY(pool, policy->weighty, model->topology.stride);
     POOL_ARRAY(pool, policy->cost, stations);
     POOL_ARRAY(pool, policy->covs, stations);
     POOL_ARRAY(pool, policy->bidders, stations);
     return policy;
 }
 
+static void take(struct published *policy, const struct model *model, size_t slot)
+{
+    if (model->replays)
+        greedy_take(policy->greedy, slot);
+    else
+        presumed_take(model, policy->weights, slot);
+}
+
 /* A station without a finite cost takes no part: it could never complete a pair. */
 static void pose_problem(struct published *policy, const struct model *model)
 {
-    FOR_EACH_SLOT (slot, &model->track_slots)
-        policy->weights[slot] = model->tracks[slot].listers ? 0 : model->weights[slot];
+    FOR_EACH_SLOT (slot, &model->track_slots) {
+        policy->weights[slot] =
+            !model->unlisted && model->tracks[slot].listers ? 0 : model->weights[slot];
+        bits_put(policy->weighty, slot, policy->weights[slot] > 0);
+    }
     size_t count = 0;
     FOR_EACH_BIT (slot, model->looking, model->station_slots.words) {
         policy->cost[slot] = model->stations[slot].decision.cost;
@@ -54,7 +71,7 @@ static void pose_problem(struct published *policy, const struct model *model)
     policy->bidder_count = 0;
     for (size_t i = 0; i < count; i++) {
         if (model_is_own(model, policy->covs[i]))
-            greedy_take(policy->greedy, policy->covs[i]);
+            take(policy, model, policy->covs[i]);
         else
             policy->bidders[policy->bidder_count++] = policy->covs[i];
     }
@@ -65,17 +82,25 @@ static void score_exploration(const struct published *policy, const struct model
 {
     struct station *station = &model->stations[slot];
     double uncertain = 0;
-    FOR_EACH_BIT (track, topology_uncertain(&model->topology, slot), model->track_slots.words)
-        uncertain += policy->weights[track];
-    station->decision.score.uncertainty = model->params.alpha * uncertain;
+    for (size_t word = 0; word < model->track_slots.words; word++)
+        for (uint64_t rest =
+                 topology_uncertain(&model->topology, slot)[word] & policy->weighty[word];
+             rest;)
+            uncertain += policy->weights[bits_pop(&rest, word)];
+    station->decision.score.uncertainty = model->replays ? model->params.alpha * uncertain : 0;
     station->decision.score.staleness =
-        model->params.beta * sqrt((double)(model_frame(model)->number - station->scheduled_frame));
+        (model->replays ? 1 : PRESUMED_STALENESS) * model->params.beta *
+        sqrt((double)(model_frame(model)->number - station->scheduled_frame));
 }
 
 static void score_gain(const struct published *policy, const struct plan *plan, size_t slot)
 {
-    struct greedy_gain gain = greedy_gain(policy->greedy, slot);
     struct score *score = &plan->model->stations[slot].decision.score;
+    if (!plan->model->replays) {
+        score->actual = presumed_gain(plan->model, policy->weights, slot);
+        return;
+    }
+    struct greedy_gain gain = greedy_gain(policy->greedy, slot);
     score->actual = (1 - plan->lambda) * gain.actual;
     score->pending = plan->lambda * gain.pending;
 }
@@ -107,12 +132,15 @@ static double merit(const struct decision *decision)
            decision->cost * lesser(2 * decision->chance, 1);
 }
 
-/* Newcomers go first, and of them the one that has waited longest, so that none starves. */
-static bool goes_before(const struct station *a, const struct station *b)
+/*
+ * Newcomers go first, and of them the one that has waited longest, so that none starves. Without a
+ * replay, a first grant would teach nothing.
+ */
+static bool goes_before(const struct model *model, const struct station *a, const struct station *b)
 {
-    if (a->scheduled != b->scheduled)
+    if (model->replays && a->scheduled != b->scheduled)
         return b->scheduled;
-    if (!a->scheduled && a->scheduled_frame != b->scheduled_frame)
+    if (model->replays && !a->scheduled && a->scheduled_frame != b->scheduled_frame)
         return a->scheduled_frame < b->scheduled_frame;
     double a_merit = merit(&a->decision);
     double b_merit = merit(&b->decision);
@@ -123,7 +151,7 @@ static size_t best_bidder(const struct published *policy, const struct model *mo
 {
     size_t best = policy->bidders[0];
     for (size_t i = 1; i < policy->bidder_count; i++)
-        if (goes_before(&model->stations[policy->bidders[i]], &model->stations[best]))
+        if (goes_before(model, &model->stations[policy->bidders[i]], &model->stations[best]))
             best = policy->bidders[i];
     return best;
 }
@@ -148,8 +176,9 @@ void published_plan(struct published *policy, struct plan *plan)
     while (policy->bidder_count > 0) {
         size_t slot = best_bidder(policy, model);
         const struct station *station = &model->stations[slot];
-        plan_grant_whole(plan, slot, station->scheduled ? VERDICT_PICKED : VERDICT_NEWCOMER);
-        greedy_take(policy->greedy, slot);
+        plan_grant_whole(plan, slot,
+                         station->scheduled || !model->replays ? VERDICT_PICKED : VERDICT_NEWCOMER);
+        take(policy, model, slot);
         drop_bidders(policy, plan, station);
         score_gains(policy, plan);
     }

@@ -172,6 +172,7 @@ static const struct state_column track_columns[] = {
     TRACK(previous_us),
     TRACK(has_twin),
     TRACK(twin_id),
+    TRACK(uploaded),
     TRACK(ever_listed),
     TRACK(listed_us),
     TRACK(strangers),

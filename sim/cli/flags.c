@@ -115,7 +115,7 @@ static const struct flag FLAGS[] = {
         flag_switch, .offset = MODEL(mixed_beams)},
     {"pole", "METRES", WORLDS, "The unit has a LiDAR of its own, at this height",
         take_pole, MODEL(pole_height_m), RANGE(0.5, 50)},
-    {"pole-beams", "N,LOW,HIGH", WORLDS, "Its beams, between two elevations (a VLP-32C's)",
+    {"pole-beams", "N,LOW,HIGH", WORLDS, "Its beams, between two elevations (128,-30,0)",
         take_pole_beams, RANGE(-LIDAR_STEEPEST_DEG, LIDAR_MAX_BEAMS)},
 
     {"lists", NULL, SWEEPS, "CoVs also broadcast object lists, outside the budget",

@@ -61,6 +61,14 @@ static const char *why_not_granted(const struct run *run, const struct station *
                : NULL;
 }
 
+static bool is_in_lost_list(const struct truth *truth, size_t object)
+{
+    for (size_t i = 0; i < truth->station_count; i++)
+        if (truth->stations[i].lists && truth->stations[i].detects[object])
+            return true;
+    return false;
+}
+
 void missed_explain(const struct run *run, size_t object, char *text, size_t size)
 {
     static const char *const faults[STEP_COUNT] = {
@@ -76,7 +84,9 @@ void missed_explain(const struct run *run, size_t object, char *text, size_t siz
     enum step step = 0;
     while (step < STEP_COUNT && (evidence += steps[step].evidence) < EVIDENCE_ENOUGH)
         step++;
-    if (step == STEP_COUNT) {
+    if (is_in_lost_list(truth, object)) {
+        snprintf(text, size, "a vehicle detects it alone, but its list was lost");
+    } else if (step == STEP_COUNT) {
         snprintf(text, size, "%s",
                  evidence > 0 ? "all sensors together have too few points on it"
                               : "no sensor sees it");

@@ -72,32 +72,58 @@ static struct scene_actor actor_of(const struct run *run, size_t body)
                       : station->beacon.shares_sensor ? SCENE_COV
                                                       : SCENE_BEACONING;
     }
+    if (actor.state == SCENE_SEEN && run->listing.on && !run->listing.held[body]) {
+        actor.uploads_only = true;
+        for (size_t i = 0; i < truth->station_count; i++)
+            actor.uploads_only &= !truth->stations[i].own || !truth->stations[i].detects[body];
+    }
     if (actor.state == SCENE_MISSED)
         missed_explain(run, body, actor.why, sizeof actor.why);
     return actor;
 }
 
+static struct scene_grant grant_of(const struct run *run, const struct transmission *sent)
+{
+    size_t station = (size_t)(sent->station - run->uploads.truth->stations);
+    const struct upload *upload = &run->uploads.by_station[station];
+    bool ideal = run->settings.params.profile == CMASS_PROFILE_IDEAL;
+    return (struct scene_grant){
+        sent->grant.station_id,
+        upload->spectrum_hz,
+        &upload->region,
+        .share = ideal ? (double)upload->spectrum_hz / run->budget_hz : sent->channel_use,
+        .bytes = sent->grant.payload_bytes,
+        .packets = sent->grant.burst_count,
+        .mcs = sent->grant.mcs,
+        .lost = !uploads_delivered(&run->uploads, station),
+    };
+}
+
 void page_add(struct page *page, const struct run *run, const struct trace_frame *traffic)
 {
     const struct truth *truth = run->uploads.truth;
+    const double *sums = run->tally->sums;
     struct scene scene = {
         .frame = truth->frame,
         .time_s = traffic->time_s,
         .region = truth->has_user ? &truth->region : NULL,
         .antenna = truth->antenna,
         .budget_hz = run->budget_hz,
+        .profile = run->settings.params.profile,
+        .sharing = run->settings.params.sharing,
+        .delivered = (uint64_t)(sums[SUM_GRANTS] - sums[SUM_UNDELIVERED]),
+        .lost = (uint64_t)sums[SUM_UNDELIVERED],
         .actors = RESIZE(page->actors, truth->body_count),
         .actor_count = truth->body_count,
-        .grants = RESIZE(page->grants, truth->station_count),
+        .grants = RESIZE(page->grants, run->uploads.grants),
         .scheduler = run->link ? run->link->scheduler : NULL,
     };
     for (size_t i = 0; i < truth->body_count; i++)
         page->actors[i] = actor_of(run, i);
-    for (size_t i = 0; i < truth->station_count; i++) {
-        const struct upload *upload = &run->uploads.by_station[i];
-        if (upload->granted)
-            page->grants[scene.grant_count++] = (struct scene_grant){
-                truth->stations[i].beacon.station_id, upload->spectrum_hz, &upload->region};
+    for (size_t i = 0; i < run->uploads.grants; i++) {
+        const struct transmission *sent = &run->uploads.transmissions[i];
+        if (sent->station && run->uploads.by_station[sent->station - truth->stations].granted)
+            page->grants[scene.grant_count++] = grant_of(run, sent);
     }
     replay_page_add(&page->replay, &scene);
 }

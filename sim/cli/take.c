@@ -215,6 +215,7 @@ TAKES(take_pole)
     struct settings *settings = &options->experiment.settings;
     if (settings->params.role != CMASS_ROADSIDE)
         return fault_at(fault, NULL, 0, "--pole needs --role roadside");
+    options->experiment.model.pole_beams = (struct beams){128, -30, 0};
     return flag_real(flag, text, options, fault) &&
            (settings->params.has_own_station ||
             config_override(settings, "site.own_station_id", OWN_STATION_ID, fault));

@@ -122,8 +122,70 @@ static double mbit_of(const struct options *options, const struct size *size)
     return 8e3 * size->kb / options->experiment.settings.params.period_us;
 }
 
-static void print_text(const struct options *options, const struct size *sizes, size_t count,
-                       double unlimited)
+/* What a site could buy, in the order of the price. Each includes those before. */
+static const struct step {
+    const char *name;
+    const char *title;
+    enum sum seen;
+    enum sum pedestrians_seen;
+} STEPS[] = {
+    {"own_sensor", "The own sensor alone", SUM_OWN_SEEN, SUM_OWN_PEDESTRIANS},
+    {"lists", "With object lists", SUM_LISTS_SEEN, SUM_LISTS_PEDESTRIANS},
+    {"uploads", "With unlimited uploads", SUM_SEEN, SUM_PEDESTRIAN_SEEN},
+};
+
+static bool takes_step(const struct options *options, const struct step *step)
+{
+    bool own = options->experiment.settings.params.has_own_station;
+    bool lists = options->experiment.model.lists.beside_uploads;
+    return step == &STEPS[0] ? own : step == &STEPS[1] ? lists : own || lists;
+}
+
+/* Without a limit, and by the policy that then sees most. */
+static double step_recall(const struct results *ladder, enum sum seen, enum sum weight)
+{
+    const struct measure measure = {.above = seen, .below = weight, .scale = 100};
+    struct cell cell = {.band = ladder->grid.budgets.count - 1};
+    double best = NAN;
+    for (; cell.policy < ladder->grid.policy_count; cell.policy++)
+        best = fmax(best, results_estimate(ladder, &measure, cell).mean);
+    return best;
+}
+
+static void print_steps(const struct options *options, const struct results *ladder)
+{
+    double before = 0;
+    const char *heading = "What each step buys:\n";
+    for (const struct step *step = STEPS; step < STEPS + COUNT_OF(STEPS); step++) {
+        if (!takes_step(options, step))
+            continue;
+        double recall = step_recall(ladder, step->seen, SUM_WEIGHT);
+        double pedestrians = step_recall(ladder, step->pedestrians_seen, SUM_PEDESTRIAN_WEIGHT);
+        printf("%s  %-22s  %6.2f%% (%+.2f)", heading, step->title, recall, recall - before);
+        if (!isnan(pedestrians))
+            printf(", and %.2f%% of pedestrians", pedestrians);
+        putchar('\n');
+        before = recall;
+        heading = "";
+    }
+}
+
+static json_t *steps_json(const struct options *options, const struct results *ladder)
+{
+    json_t *steps = json_object();
+    for (const struct step *step = STEPS; step < STEPS + COUNT_OF(STEPS); step++) {
+        double recall = step_recall(ladder, step->seen, SUM_WEIGHT);
+        double pedestrians = step_recall(ladder, step->pedestrians_seen, SUM_PEDESTRIAN_WEIGHT);
+        if (takes_step(options, step))
+            json_object_set_new(steps, step->name,
+                                json_pack("{so so}", "recall", json_figure(recall, 4),
+                                          "recall_pedestrians", json_figure(pedestrians, 4)));
+    }
+    return steps;
+}
+
+static void print_text(const struct options *options, const struct results *ladder,
+                       const struct size *sizes, size_t count, double unlimited)
 {
     const struct grid *grid = &options->experiment.grid;
     const char *unit = budget_names(grid->unit)->unit;
@@ -142,10 +204,11 @@ static void print_text(const struct options *options, const struct size *sizes, 
             printf("%.3g +-%.2g %s", crossing.budget, size->margin, unit);
         printf(", sending %.1f kB a frame (%.2f Mbit/s)\n", size->kb, mbit_of(options, size));
     }
+    print_steps(options, ladder);
 }
 
-static void print_json(const struct options *options, const struct size *sizes, size_t count,
-                       double unlimited)
+static void print_json(const struct options *options, const struct results *ladder,
+                       const struct size *sizes, size_t count, double unlimited)
 {
     const struct grid *grid = &options->experiment.grid;
     const char *names[] = {budget_names(grid->unit)->name, "margins", "recall", "kb_per_frame",
@@ -163,6 +226,7 @@ static void print_json(const struct options *options, const struct size *sizes, 
     }
     json_object_set_new(root, "unlimited_recall", json_figure(unlimited, 4));
     json_object_set_new(root, "within", json_real(options->within_points));
+    json_object_set_new(root, "steps", steps_json(options, ladder));
     json_print(root, stdout);
 }
 
@@ -179,7 +243,7 @@ static bool size_policies(const struct options *options, const struct results *l
         sizes[policy] = size_of(sizing, options->within_points);
     }
     if (done)
-        (options->json ? print_json : print_text)(options, sizes, count,
+        (options->json ? print_json : print_text)(options, ladder, sizes, count,
                                                   sizing->unlimited[sizing->seeds]);
     free(sizing);
     return done;

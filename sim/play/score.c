@@ -69,6 +69,10 @@ static void score_sources(double *sums, const struct truth *truth, size_t object
     bool without_uploads = own || (listing && listing->held[object]);
     sums[SUM_OWN_SEEN] += own ? weight : 0;
     sums[SUM_LISTS_SEEN] += without_uploads ? weight : 0;
+    if (truth->objects[object].kind == CMASS_KIND_PEDESTRIAN) {
+        sums[SUM_OWN_PEDESTRIANS] += own ? weight : 0;
+        sums[SUM_LISTS_PEDESTRIANS] += without_uploads ? weight : 0;
+    }
     if (!listing || !listing->on || without_uploads)
         return;
     sums[SUM_ADDED] += perception->sightings[object].detected ? weight : 0;

@@ -30,11 +30,13 @@ enum sum {
     SUM_BEACONS_LOST, /* On the way to a daemon. */
     SUM_SECONDS,
     SUM_CHANNEL_USE,
-    SUM_ILLEGAL,    /* Grants that break a rule of the radio. */
-    SUM_OWN_SEEN,   /* The weight that the user's own sensor detects alone... */
-    SUM_LISTS_SEEN, /* ...or that a list holds. */
-    SUM_ADDED,      /* With lists: what uploads add to that... */
-    SUM_ADDABLE,    /* ...and what unlimited ones would. */
+    SUM_ILLEGAL,         /* Grants that break a rule of the radio. */
+    SUM_OWN_SEEN,        /* The weight that the user's own sensor detects alone... */
+    SUM_LISTS_SEEN,      /* ...or that a list holds. */
+    SUM_ADDED,           /* With lists: what uploads add to that... */
+    SUM_ADDABLE,         /* ...and what unlimited ones would. */
+    SUM_OWN_PEDESTRIANS, /* The first two of those four, of pedestrians alone. */
+    SUM_LISTS_PEDESTRIANS,
     SUM_COUNT,
 };
 

@@ -10,7 +10,7 @@
 
 #define WORDS ((GROUND_SPOTS + 63) / 64)
 
-struct coverage {
+struct area_cover {
     size_t words;
     struct vec spots[GROUND_SPOTS];
     float weights[GROUND_SPOTS];
@@ -35,7 +35,7 @@ static void look_from(const struct view *view, size_t offer, const struct footpr
 
 void *area_survey(const struct view *view, struct survey_tools *tools)
 {
-    struct coverage *coverage =
+    struct area_cover *coverage =
         memory_zeroed(1, sizeof *coverage + view->offer_count * sizeof coverage->visible[0]);
     struct vec *spots = coverage->spots;
     size_t count = 0;
@@ -66,7 +66,7 @@ void *area_survey(const struct view *view, struct survey_tools *tools)
 static uint64_t fresh_spots(const struct turn *turn, size_t offer, size_t word,
                             const uint64_t *covered)
 {
-    const struct coverage *coverage = turn->survey;
+    const struct area_cover *coverage = turn->survey;
     const struct portion *portion = &turn->view->offers[offer].portion;
     uint64_t fresh = coverage->visible[offer][word] & ~covered[word];
     for (uint64_t rest = portion->radius_m > 0 ? fresh : 0; rest;) {
@@ -79,7 +79,7 @@ static uint64_t fresh_spots(const struct turn *turn, size_t offer, size_t word,
 
 static double new_weight(const struct turn *turn, size_t offer, const uint64_t *covered)
 {
-    const struct coverage *coverage = turn->survey;
+    const struct area_cover *coverage = turn->survey;
     float weight = 0;
     for (size_t word = 0; word < coverage->words; word++)
         for (uint64_t rest = fresh_spots(turn, offer, word, covered); rest;)
@@ -89,7 +89,7 @@ static double new_weight(const struct turn *turn, size_t offer, const uint64_t *
 
 static void cover(const struct turn *turn, size_t offer, uint64_t *covered)
 {
-    const struct coverage *coverage = turn->survey;
+    const struct area_cover *coverage = turn->survey;
     for (size_t word = 0; word < coverage->words; word++)
         covered[word] |= fresh_spots(turn, offer, word, covered);
 }

@@ -8,6 +8,7 @@ Suite *test_suite(void)
     add_grant_tests(suite);
     add_station_tests(suite);
     add_report_tests(suite);
+    add_list_tests(suite);
     add_link_tests(suite);
     add_radio_tests(suite);
     add_forecast_tests(suite);

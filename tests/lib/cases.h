@@ -9,6 +9,7 @@ void add_greedy_tests(Suite *suite);
 void add_grant_tests(Suite *suite);
 void add_station_tests(Suite *suite);
 void add_report_tests(Suite *suite);
+void add_list_tests(Suite *suite);
 void add_link_tests(Suite *suite);
 void add_radio_tests(Suite *suite);
 void add_forecast_tests(Suite *suite);

@@ -40,8 +40,8 @@ class Fuse(SimTest):
 
     def test_a_pole_sees_the_other_if_its_beams_point_down(self):
         flags = [*self.crossing(), "--pole", "8"]
-        self.assertEqual(self.json("fuse", *flags)["union"]["recall"], 50)
-        flags += ["--pole-beams", "64,-40,0"]
+        level = ["--pole-beams", "32,-5,15"]
+        self.assertEqual(self.json("fuse", *flags, *level)["union"]["recall"], 50)
         result = self.json("fuse", *flags)
         self.assertEqual(result["union"]["recall"], 100)
         self.assertGreater(result["broadcast"]["recall"], 96)

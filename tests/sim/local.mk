@@ -6,6 +6,9 @@ tests_sim_sim_test_LDADD = $(SIM_LIBS) $(TEST_LIBS)
 TESTS += tests/sim/sim_test tests/sim/commands_test.py tests/sim/wire_test.py
 EXTRA_DIST += tests/sim/programs.py tests/sim/commands_test.py tests/sim/wire_test.py
 
+TESTS += tests/sim/lists_test.py
+EXTRA_DIST += tests/sim/lists_test.py
+
 TESTS += tests/sim/captures_test.py tests/sim/maps_test.py
 EXTRA_DIST += tests/sim/captures_test.py tests/sim/maps_test.py
 

@@ -1,5 +1,8 @@
 """The live map of a real cmassd."""
 
+import re
+import socket
+
 from unit import Unit
 from visitor import BUILDING, DESKTOP, GRANTED, PHONE, SEEN, Visitor
 
@@ -13,9 +16,9 @@ class LiveMap(Visitor):
         self.visit(self.unit.url, size)
         self.wait_for("notice", "No frame has run yet")
 
-    def play(self, frames, stations=None, objects=None):
+    def play(self, frames, stations=None, objects=None, **more):
         for _ in range(frames):
-            self.unit.play(stations, objects)
+            self.unit.play(stations, objects, **more)
         self.page.wait(f"byId('clock').textContent === 'Frame {self.unit.frame}'")
         self.settle()
 
@@ -37,6 +40,69 @@ class LiveMap(Visitor):
         granted = sorted(grant["station_id"] for grant in self.unit.ask("schedule")["grants"])
         self.assertEqual([int(row.split()[0]) for row in self.rows("grants")], granted)
         self.assertLessEqual({"Tiles asked for", "Newcomers expected"}, set(self.rows("key")))
+
+    def test_each_radio_has_its_own_terms(self):
+        for radio, title, whole, detail in [
+                ("sharing: time", "Spectrum, in turns", "time", ""),
+                ("profile: ip", "IP link", "link", ""),
+                ("profile: its-g5, bandwidth_mhz: 10", "ITS-G5 channel", "channel",
+                 r", \d packets?"),
+                ("profile: sidelink, bandwidth_mhz: 20", "Sidelink", "channel", r", MCS \d+")]:
+            with self.subTest(radio=radio):
+                self.watch(radio=radio, scheduler="policy: forecast, grants: tiles")
+                self.play(4, STATIONS, {9: (0, -30)}, lost=[5])
+                status, grants = self.unit.ask("status"), self.unit.ask("schedule")["grants"]
+                self.assertEqual(self.text("radio"), title)
+                size, unit, share = re.fullmatch(rf"([\d.]+) (k?)B, ([\d.]+)% of the {whole}",
+                                                 self.text("spectrum")).groups()
+                self.assertAlmostEqual(float(size) * (1000 if unit else 1), status["frame_bytes"],
+                                       delta=500 if status["frame_bytes"] >= 1e5 else 50)
+                taken = (status["granted_hz"] / status["budget_hz"] if whole == "time"
+                         else status["channel_use"])
+                self.assertAlmostEqual(float(share), 100 * taken, delta=1)
+                self.assertEqual(len(self.rows("grants")), len(grants))
+                self.assertRegex(self.rows("grants")[0], rf"^\d+ [\d.]+%, [\d.]+ k?B{detail}$")
+                self.assertGreater(status["uploads_lost"], 0)
+                self.assertEqual(self.text("uploads"), "Uploads so far: {uploads_delivered} "
+                                 "delivered, {uploads_lost} lost".format(**status))
+
+    def test_it_shows_blind_spots_and_what_only_uploads_found(self):
+        self.watch()
+        self.play(3, {41: (-30, 0), 5: (-30, -20)}, {9: (0, -30), 10: (0, -50)}, lists={41: [9]})
+        status = self.unit.ask("status")
+        self.assertEqual([status[name] for name in (
+            "listing", "objects_listed", "objects_uploads_only")], [1, 1, 1])
+        self.assertEqual(self.text("bought"), "1 found by uploads only")
+        self.assertEqual(self.text("watched"),
+                         "{watched_share:.0%} watched, {blind_share:.0%} blind".format(**status))
+        behind_the_building, open_ground = self.colour(62, 22), self.colour(-10, 30)
+        self.assertLess(int(behind_the_building[:2], 16), int(open_ground[:2], 16) - 40)
+        self.assertLessEqual({"Blind spot", "Found by uploads only"}, set(self.rows("key")))
+        self.mouse("mouseMoved", *self.place(0, -50))
+        self.assertIn("vehicle 10: Object, seen, by uploads only", self.text("hint"))
+
+    def test_it_shows_the_neighbours_and_their_shares(self):
+        ports = []
+        with socket.socket(type=socket.SOCK_DGRAM) as one, \
+                socket.socket(type=socket.SOCK_DGRAM) as other:
+            for udp in one, other:
+                udp.bind(("127.0.0.1", 0))
+                ports.append(f'"127.0.0.1:{udp.getsockname()[1]}"')
+        keys = [f"neighbours: {{listen: {port}, peers: [{', '.join(ports)}]}}" for port in ports]
+        # A degree of latitude is 111,210 m here, so the neighbour stands 100 m to the south.
+        neighbour = Unit(self, site="latitude: 48.9991008, longitude: 8.4", more=keys[1])
+        self.watch(site="latitude: 49, longitude: 8.4", more=keys[0])
+        for _ in range(40):
+            neighbour.play({}, {})
+            self.unit.play(STATIONS, {})
+        self.play(1, STATIONS, {})
+        status = self.unit.ask("status")["neighbours"]
+        peer, = status["peers"]
+        self.wait_for("held", "This unit holds {share:.0%}, {state}".format(**status))
+        self.wait_for("peers", "Site 7: sharing, holds {share:.0%}".format(**peer))
+        self.assertEqual((round(peer["north_m"]), peer["radius_m"]), (-100, 70), peer)
+        self.wait_for("key", "A neighbour's region")
+        self.assertNotEqual(self.colour(0, -78), self.colour(-78, 0))
 
     def test_warnings_come_and_go(self):
         self.watch()

@@ -1,5 +1,6 @@
 """The page that write_replay.c prints. The live map moves and selects with the same code."""
 
+import json
 import os
 import subprocess
 import tempfile
@@ -37,6 +38,31 @@ class ReplayPage(Visitor):
             "CoV, granted", "CoV, not granted", "Object, seen", "Object, missed",
             "Object outside the region", "Pedestrian or small object", "Upload, wider if dearer",
             "Tiles asked for", "Roadside unit", "Region", "Building", "Selected"])
+
+    def test_a_simulated_channel_shows_packets_losses_and_what_lists_lack(self):
+        source = Path(os.environ["SOURCE_DIR"])
+        page = Path(self.enterContext(tempfile.TemporaryDirectory()), "run.html")
+        result = json.loads(subprocess.run([
+            Path(os.environ["BUILD_DIR"], "sim/cmass-sim"), "compare", "--json", "--frames", "40",
+            "--trace", source / "data/town.fcd.xml.gz", "--at", "400,400", "--list-share", "0.3",
+            "--buildings", source / "data/town.poly.xml", "--profile", "its-g5", "--mhz", "10",
+            "--policies", "tiles", "--upload-loss", "0.3", "--replay", page],
+            capture_output=True, check=True).stdout)
+        self.visit(f"{page.as_uri()}#frame=0")
+        rows, bought = [], []
+        for _ in range(40):
+            rows += self.rows("grants")
+            bought.append(self.text("bought"))
+            self.page.value("step(1)")
+        grants = round(40 * result["grants"]["tiles"][0])
+        lost = round(grants * result["undelivered"]["tiles"][0] / 100)
+        self.assertEqual((len(rows), sum(row.endswith(", lost") for row in rows)), (grants, lost))
+        self.assertEqual(self.text("uploads"),
+                         f"Uploads so far: {grants - lost} delivered, {lost} lost")
+        for row in rows:
+            self.assertRegex(row, r" [\d.]+%, [\d.]+ k?B, \d packets?")
+        self.assertIn("found by uploads only", "".join(bought))
+        self.assertIn("Upload, lost", self.rows("key"))
 
     def test_tiles_run_east_and_then_north(self):
         self.open_at(0)

@@ -30,7 +30,7 @@ def box(east_m, north_m):
 
 
 class Unit:
-    def __init__(self, test, site="", radio="", scheduler="", block=(9, 9)):
+    def __init__(self, test, site="", radio="", scheduler="", block=(9, 9), more=""):
         """`block` is the south-western corner of the one building, of 50 by 50 m."""
         self.folder = Path(test.enterContext(tempfile.TemporaryDirectory()))
         corners = " ".join(f"{block[0] + east},{block[1] + north}"
@@ -46,7 +46,8 @@ class Unit:
             perception: {{listen: "127.0.0.1:0"}}
             state: {{path: state.db}}
             control: {{socket: control.sock}}
-            http: {{listen: "127.0.0.1:0"}}""")
+            http: {{listen: "127.0.0.1:0"}}
+            {more}""")
         self.process = test.enterContext(subprocess.Popen(
             [BUILD / "daemon/cmassd", "-c", self.config], stderr=subprocess.PIPE, text=True))
         test.addCleanup(self.stop)
@@ -76,8 +77,12 @@ class Unit:
             [BUILD / "daemon/cmassctl", "-s", self.folder / "control.sock", "--json", *words],
             capture_output=True).stdout or "null")
 
-    def play(self, stations=None, objects=None):
-        """One frame. Both map ids to places, and without `objects` there is no report."""
+    def play(self, stations=None, objects=None, lists=None, lost=()):
+        """
+        One frame. The first two map ids to places, and without `objects` there is no report.
+        `lists` maps stations to their tracks, and the uploads of the `lost` stations don't come.
+        """
+        lists = lists or {}
         self.frame += 1
         for station, place in (stations or {}).items():
             self.radio.send(field(1, field(1, station) + field(3, box(*place)) + field(8, 1)))
@@ -86,6 +91,8 @@ class Unit:
         self.perception.recv(65536)
         if objects is not None:
             self.perception.send(field(4, b"".join([
-                field(1, self.frame), *(field(2, station) for station in stations or {}),
-                *(field(3, field(1, track) + field(2, 1) + field(3, box(*place)))
+                field(1, self.frame), *(field(9, station) for station in lists),
+                *(field(2, station) for station in stations or {} if station not in lost),
+                *(field(3, field(1, track) + field(2, 1) + field(3, box(*place)) + b"".join(
+                    field(6, station) for station in lists if track in lists[station]))
                   for track, place in objects.items())])))

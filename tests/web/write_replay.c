@@ -37,8 +37,10 @@ static void add_frame(struct replay_page *page, uint64_t frame)
     };
     if (frame < 10)
         snprintf(actors[0].why, sizeof actors[0].why, "<i>no sensor</i> sees it");
-    struct scene_grant grants[] = {
-        {1, 500000, &TILES}, {10, 20000, NULL}, {2, 300000, NULL}, {10, 20000, NULL}};
+    struct scene_grant grants[] = {{1, 500000, &TILES, .share = 0.25},
+                                   {10, 20000, .share = 0.01},
+                                   {2, 300000, .share = 0.15},
+                                   {10, 20000, .share = 0.01}};
     replay_page_add(page, &(struct scene){.frame = frame,
                                           .time_s = 8 * 3600 + (double)frame / 10,
                                           .region = &(struct region){.radius_m = 70},

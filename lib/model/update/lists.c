@@ -33,6 +33,9 @@ void lists_begin(struct model *model, const struct cmass_report *report, uint32_
 void lists_name(struct model *model, const struct cmass_detection *detection, size_t slot,
                 uint32_t age)
 {
+    if (detection->listed_count == 0)
+        return;
+    model->unlisted = false;
     uint32_t strangers = 0;
     for (size_t i = 0; i < detection->listed_count; i++) {
         size_t station = slots_find(&model->station_slots, detection->listed[i]);
@@ -49,7 +52,7 @@ void lists_name(struct model *model, const struct cmass_detection *detection, si
     }
     struct track *track = &model->tracks[slot];
     int64_t time_us = model->frames.recent[age].time_us;
-    if (detection->listed_count && (!track->ever_listed || time_us >= track->listed_us)) {
+    if (!track->ever_listed || time_us >= track->listed_us) {
         track->ever_listed = true;
         track->listed_us = time_us;
         track->strangers = strangers;
@@ -119,6 +122,8 @@ void lists_end(struct model *model, uint32_t age)
                    model->topology.stride * sizeof(uint64_t));
         }
     }
+    if (model->unlisted)
+        return;
     FOR_EACH_SLOT (slot, &model->track_slots) {
         struct track *track = &model->tracks[slot];
         if (track->strangers && is_overdue(track, (double)(time_us - track->listed_us) / 1e6))
@@ -129,10 +134,14 @@ void lists_end(struct model *model, uint32_t age)
 
 void lists_count(struct model *model)
 {
+    if (model->unlisted)
+        return;
+    uint32_t any = 0;
     FOR_EACH_SLOT (slot, &model->track_slots)
-        model->tracks[slot].listers = model->tracks[slot].strangers;
+        any |= model->tracks[slot].listers = model->tracks[slot].strangers;
     FOR_EACH_SLOT (slot, &model->station_slots)
         if (station_lists(&model->stations[slot]))
             FOR_EACH_BIT (track, topology_listed(&model->topology, slot), model->track_slots.words)
-                model->tracks[track].listers++;
+                any |= ++model->tracks[track].listers;
+    model->unlisted = !any;
 }

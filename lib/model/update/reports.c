@@ -6,13 +6,21 @@
 #include "lib/model/update/twins.h"
 #include "lib/model/update/uploads.h"
 
-/* Reports in a row without a replay, after which the process is taken to have none. */
+/*
+ * Reports in a row without a replay, after which the process is taken to have none. One that says
+ * that it has skipped the pairs settles it at once, if it has never replayed.
+ */
 #define UNREPLAYED_AT_FIRST 10
 #define UNREPLAYED_LATER 50
 
 static bool read_detection(const struct cmass_report *report, size_t index,
                            struct cmass_detection *detection)
 {
+    if (report->detections[0].size == sizeof *detection &&
+        report->detections[index].size == sizeof *detection) {
+        *detection = report->detections[index];
+        return true;
+    }
     *detection = (struct cmass_detection)CMASS_DETECTION_INIT;
     return sized_read(detection, sizeof *detection, sized_element(report->detections, index),
                       SIZE_THROUGH(struct cmass_detection, jointly_count));
@@ -191,17 +199,38 @@ static void forget_jumped_tracks(struct model *model, const struct cmass_report 
         topology_prune(&model->topology, &model->station_slots, &model->track_slots);
 }
 
+/*
+ * A detection that names nobody may have taken three views, or be one that the tracker only holds
+ * on to. It counts as its last did, unless it is new or nobody is ever named.
+ */
+static void note_source(const struct model *model, const struct cmass_report *report,
+                        const struct cmass_detection *detection, struct track *track)
+{
+    bool has_own = model->params.has_own_station;
+    if (detection->alone_count || detection->jointly_count || detection->listed_count) {
+        track->uploaded = detection->alone_count || detection->jointly_count;
+        for (size_t i = 0; has_own && i < detection->alone_count; i++)
+            track->uploaded &= detection->alone[i] != model->params.own_station_id;
+    } else if (!track->has_previous || !model->replays) {
+        track->uploaded =
+            report->delivered_count > (has_own && bits_has(model->delivered, OWN_SLOT));
+    }
+}
+
 /* Only a detection that no list explains shows that a replay is missing. */
 static void judge_replay(struct model *model, const struct cmass_report *report, bool replayed,
                          bool unexplained)
 {
     model->ever_replayed |= replayed;
-    if (replayed)
+    if (replayed) {
         model->unreplayed = 0;
-    else if (unexplained && report->delivered_count && model->unreplayed < UNREPLAYED_LATER)
-        model->unreplayed++;
-    model->replays =
-        model->unreplayed < (model->ever_replayed ? UNREPLAYED_LATER : UNREPLAYED_AT_FIRST);
+        model->replays = true;
+    } else if (unexplained && report->delivered_count && model->replays) {
+        uint32_t patience = model->ever_replayed     ? UNREPLAYED_LATER
+                            : report->pairs_replayed ? UNREPLAYED_AT_FIRST
+                                                     : 1;
+        model->replays = ++model->unreplayed < patience;
+    }
 }
 
 void reports_apply(struct model *model, const struct cmass_report *report, uint32_t age)
@@ -231,6 +260,7 @@ void reports_apply(struct model *model, const struct cmass_report *report, uint3
             model->tracks[track].late_frames = (uint32_t)lesser(
                 (double)(model_frame(model)->number - report->frame), CMASS_REPORT_FRAMES);
             twins_match_track(model, &model->tracks[track]);
+            note_source(model, report, &detection, &model->tracks[track]);
         }
         credit_alone(model, &detection, track, age);
         credit_pairs(model, &detection, track, age);
