@@ -21,7 +21,10 @@ static bool read_pose(json_t *object, const char *path, struct upload_pose *pose
                        is_wgs84 ? &at->longitude_deg : &at->north_m, "heading_deg",
                        &pose->heading_deg, "height_m", &pose->height_m, "pitch_deg",
                        &pose->pitch_deg, "roll_deg", &pose->roll_deg))
-        return fault_at(fault, path, 0, "%s", error.text);
+        return fault_at(fault, path, 0,
+                        "%s; a pose has plain numbers for east_m and north_m, or latitude and "
+                        "longitude, and heading_deg",
+                        error.text);
     return upload_pose_is_sound(pose) || fault_at(fault, path, 0, "a value is out of range");
 }
 

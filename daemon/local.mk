@@ -74,7 +74,9 @@ dist_alerts_DATA = etc/prometheus/cmass.rules.yml
 install-exec-hook:
 	$(MKDIR_P) '$(DESTDIR)$(sbindir)'
 	test '$(DESTDIR)$(sbindir)' -ef '$(DESTDIR)$(bindir)' || \
-		ln -sfr '$(DESTDIR)$(bindir)/cmassd' '$(DESTDIR)$(bindir)/cmass-fusion' '$(DESTDIR)$(sbindir)'
+		ln -sfr '$(DESTDIR)$(bindir)/cmassd' '$(DESTDIR)$(bindir)/cmass-fusion' \
+			'$(DESTDIR)$(bindir)/cmass-obu' '$(DESTDIR)$(sbindir)'
 
 uninstall-hook:
-	rm -f '$(DESTDIR)$(sbindir)/cmassd' '$(DESTDIR)$(sbindir)/cmass-fusion'
+	rm -f '$(DESTDIR)$(sbindir)/cmassd' '$(DESTDIR)$(sbindir)/cmass-fusion' \
+		'$(DESTDIR)$(sbindir)/cmass-obu'

@@ -6,10 +6,12 @@ noinst_LTLIBRARIES += fuzz/libfuzz.la
 fuzz_libfuzz_la_SOURCES = fuzz/fuzz.c fuzz/fuzz.h fuzz/rig.c fuzz/rig.h
 FUZZ_LIBS = fuzz/libfuzz.la engine/libengine.la config/libconfig.la proto/libproto.la lib/libcore.la
 
-FUZZERS = fuzz/buildings fuzz/config fuzz/control fuzz/envelope fuzz/packing fuzz/fusion fuzz/recording \
+FUZZERS = fuzz/agent fuzz/sweeps \
+	fuzz/buildings fuzz/config fuzz/control fuzz/envelope fuzz/packing fuzz/fusion fuzz/recording \
 	fuzz/note fuzz/scheduler fuzz/snapshot fuzz/trace fuzz/v2x
 check_PROGRAMS += $(FUZZERS)
 $(FUZZERS): private LIBS += -fsanitize=fuzzer
+fuzz_agent_LDADD = $(AGENT_LIBS) $(FUZZ_LIBS)
 fuzz_buildings_LDADD = $(FUZZ_LIBS)
 fuzz_config_LDADD = $(FUZZ_LIBS)
 fuzz_control_LDADD = daemon/libdaemon.la daemon/libcontrol.la $(FUZZ_LIBS)
@@ -20,6 +22,7 @@ fuzz_note_LDADD = $(FUZZ_LIBS)
 fuzz_recording_LDADD = $(FUZZ_LIBS)
 fuzz_scheduler_LDADD = $(FUZZ_LIBS)
 fuzz_snapshot_LDADD = daemon/libdaemon.la daemon/libcontrol.la $(FUZZ_LIBS)
+fuzz_sweeps_LDADD = $(POINTS_LIBS) $(FUZZ_LIBS)
 fuzz_trace_LDADD = sim/trace/libtrace.la $(FUZZ_LIBS)
 fuzz_v2x_LDADD = $(FUZZ_LIBS)
 endif

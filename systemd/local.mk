@@ -1,7 +1,8 @@
-UNITS = systemd/cmassd.service systemd/cmass-fusion.service systemd/cmass-runtime.service
+UNITS = systemd/cmassd.service systemd/cmass-fusion.service systemd/cmass-obu.service \
+	systemd/cmass-runtime.service
 systemdsystemunit_DATA = $(UNITS)
 sysusersdir = $(prefix)/lib/sysusers.d
-dist_sysusers_DATA = systemd/cmass.conf
+dist_sysusers_DATA = systemd/cmass.conf systemd/cmass-obu.conf
 EXTRA_DIST += $(UNITS:=.in) systemd/sandbox.in
 CLEANFILES += $(UNITS)
 

@@ -12,11 +12,13 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/resource.h>
 #include <sys/stat.h>
 #include <time.h>
 #include <unistd.h>
 
 #define RUNS 300
+#define DRACO_RUNS 4
 #define MAX_SAMPLES 30000
 #define DISC_M 70
 #define HEADER_BYTES 64
@@ -33,11 +35,16 @@ static struct series whole = {.name = "ground and packing"}, packing = {.name = 
 static struct series unpacking = {.name = "unpacking"};
 static struct series draco[] = {{.name = "Draco, level 7"}, {.name = "Draco, level 1"}};
 
-static double cpu_ms(void)
+static double clock_ms(clockid_t clock)
 {
     struct timespec now;
-    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now);
+    clock_gettime(clock, &now);
     return (double)now.tv_sec * 1e3 + (double)now.tv_nsec / 1e6;
+}
+
+static double cpu_ms(void)
+{
+    return clock_ms(CLOCK_THREAD_CPUTIME_ID);
 }
 
 static void record(struct series *series, double ms, double bytes)
@@ -114,7 +121,15 @@ static void write_band(const struct cloud *cloud, const char *path)
     fclose(out);
 }
 
-/* Draco tells how long it encoded, without reading and writing, by the wall clock. */
+static double children_cpu_ms(void)
+{
+    struct rusage usage;
+    getrusage(RUSAGE_CHILDREN, &usage);
+    return (double)(usage.ru_utime.tv_sec + usage.ru_stime.tv_sec) * 1e3 +
+           (double)(usage.ru_utime.tv_usec + usage.ru_stime.tv_usec) / 1e3;
+}
+
+/* Draco tells how long it encoded, without reading and writing, in whole ms of the wall clock. */
 static double run_draco(char *level, char *in, char *out)
 {
     FILE *said = tmpfile();
@@ -132,7 +147,7 @@ static double run_draco(char *level, char *in, char *out)
     return ms;
 }
 
-/* The best of three, since the wall clock counts what else the machine does. */
+/* Its time is scaled by the share of all runs for which it had the processor. */
 static void time_draco(const struct cloud *cloud)
 {
     char folder[] = "/tmp/cmass-bench-XXXXXX", in[64], out[64];
@@ -142,10 +157,11 @@ static void time_draco(const struct cloud *cloud)
     snprintf(out, sizeof out, "%s/band.drc", folder);
     write_band(cloud, in);
     for (size_t i = 0; i < COUNT_OF(draco); i++) {
-        double ms = NAN;
+        double ms = 0, cpu_before_ms = children_cpu_ms(), start_ms = clock_ms(CLOCK_MONOTONIC);
+        for (int run = 0; run < DRACO_RUNS; run++)
+            ms += run_draco(i ? "1" : "7", in, out) / DRACO_RUNS;
+        ms *= (children_cpu_ms() - cpu_before_ms) / (clock_ms(CLOCK_MONOTONIC) - start_ms);
         struct stat written;
-        for (int run = 0; run < 3; run++)
-            ms = fmin(ms, run_draco(i ? "1" : "7", in, out));
         if (!isnan(ms) && stat(out, &written) == 0)
             record(&draco[i], ms, (double)written.st_size);
     }

@@ -46,11 +46,11 @@ struct obu {
 };
 
 /* driver.c. Makes the agent and opens its sockets and sources. Logs the cause of a failure. */
-bool obu_open(void *obu, struct service *service, const struct settings *settings);
+bool obu_open(void *context, struct service *service, const struct settings *settings);
 struct agent_params obu_params(const struct obu *obu);
 
 /* status.c */
-void obu_check_health(void *obu, struct health *health);
-void obu_write_status(void *obu, struct writer *writer);
+void obu_check_health(void *context, struct health *health);
+void obu_write_status(void *context, struct writer *writer);
 
 #endif

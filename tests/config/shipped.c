@@ -9,7 +9,9 @@ START_TEST(the_example_holds_the_defaults)
     struct settings example;
     struct settings defaults = settings_of("");
     struct fault fault;
-    ck_assert_msg(config_load(&example, project_file("etc/cmass.yaml"), &fault), "%s", fault.text);
+    ck_assert_msg(
+        config_load(&example, project_file(_i ? "etc/obu.yaml" : "etc/cmass.yaml"), &fault), "%s",
+        fault.text);
     char *got = printed(&example);
     char *wanted = printed(&defaults);
     ck_assert_str_eq(got, wanted);
@@ -78,7 +80,7 @@ END_TEST
 TCase *shipped_cases(void)
 {
     TCase *cases = tcase_create("shipped");
-    tcase_add_test(cases, the_example_holds_the_defaults);
+    tcase_add_loop_test(cases, the_example_holds_the_defaults, 0, 2);
     tcase_add_test(cases, the_man_page_has_every_key_with_its_default_and_range);
     tcase_add_loop_test(
         cases, each_profile_has_an_example_in_which_tiles_fit_and_a_whole_region_does_not, 0, 4);

@@ -29,6 +29,9 @@ commands_of daemon/cmassctl | expect man/cmassctl.8 "$command" || status=1
 "$BUILD_DIR/daemon/cmassctl" --help | flags_in | expect man/cmassctl.8 "$flag" || status=1
 { echo help && "$BUILD_DIR/daemon/cmassd" --help | flags_in; } | expect man/cmassd.8 "$flag" || status=1
 "$BUILD_DIR/daemon/cmass-fusion" --help | flags_in | expect man/cmass-fusion.8 "$flag" || status=1
+"$BUILD_DIR/daemon/cmass-obu" --help | flags_in | expect man/cmass-obu.8 "$flag" || status=1
+sed -n 's/^ *\[.*\] = {\?"\([a-z_]*\)".*/\1/p' daemon/obu/status.c |
+    expect man/cmass-obu.8 '^\.It Cm (.* )?WORD( |$)' || status=1
 commands_of sim/cmass-sim | expect man/cmass-sim.1 "$command" || status=1
 commands_of sim/cmass-sim | xargs -I COMMAND "$BUILD_DIR/sim/cmass-sim" COMMAND --help | flags_in |
     expect man/cmass-sim.1 "$flag" || status=1

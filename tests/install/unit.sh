@@ -10,7 +10,7 @@ for unit in "$BUILD_DIR"/systemd/*.service; do
     sed -E "s|^(Exec[A-Za-z]*=)[^ ]*/cmass|\1$BUILD_DIR/daemon/cmass|" "$unit" >"$folder/${unit##*/}"
 done
 
-for unit in cmassd cmass-fusion cmass-runtime; do
+for unit in cmassd cmass-fusion cmass-obu cmass-runtime; do
     # verify exits with 0 after a warning, so any word about our units counts.
     if systemd-analyze verify --man=no "$folder/$unit.service" 2>&1 | grep cmass; then
         exit 1

@@ -5,4 +5,4 @@ tests_points_test_points_SOURCES = \
 tests_points_test_points_LDADD = $(AGENT_LIBS) $(BASE_LIBS) $(TEST_LIBS)
 
 TESTS += tests/points/test-points tests/points/obu_test.py
-EXTRA_DIST += tests/points/obu_test.py
+EXTRA_DIST += tests/points/obu_test.py tests/points/unpack.py

@@ -11,10 +11,14 @@ import signal
 import socket
 import struct
 import subprocess
+import sys
 import tempfile
 import time
 import unittest
 from pathlib import Path
+
+sys.dont_write_bytecode = True
+from unpack import unpack  # noqa: E402
 
 BUILD = Path(os.environ["BUILD_DIR"])
 PATIENCE_S = 90
@@ -22,7 +26,7 @@ PACKED = 17232
 
 ROAD = [(x + 0.5, y + 0.5, -1.9) for x in range(-20, 20) for y in range(-20, 20)]
 CAR = [(10 + x / 7, y, z / 7 - 1.5) for x in range(30) for y in (3.02, 4.82) for z in range(8)]
-FLOATS = b"".join(struct.pack("<4f", *point, 0.5) for point in ROAD + CAR)
+FLOATS = b"".join(struct.pack("<4f", *point, 0.4) for point in ROAD + CAR)
 
 
 def fields(message):
@@ -99,29 +103,35 @@ class ObuTest(unittest.TestCase):
         return json.loads(self.ask("--json", "status"))
 
     def test_answers_cmassd_under_every_profile(self):
-        (self.folder / "1.bin").write_bytes(FLOATS)
-        (self.folder / "1.bin.json").write_text('{"east_m": 5, "north_m": 9, "heading_deg": 90}')
         for profile in ("ideal", "ip", "its-g5", "sidelink"):
             with self.subTest(profile):
-                self.answer_cmassd(profile)
-                self.folder, folder = Path(tempfile.mkdtemp(dir=self.folder)), self.folder
-                for name in ("1.bin", "1.bin.json"):
-                    shutil.copy(folder / name, self.folder)
+                self.answer_cmassd(profile, {"policy": "forecast", "grants": "tiles"})
+            self.doCleanups()
+            self.setUp()
 
-    def answer_cmassd(self, profile):
+    def test_uploads_the_documented_format(self):
+        points = list(unpack(self.answer_cmassd("ideal", {})))
+        self.assertEqual(len(points), len(CAR))
+        for *point, intensity in points:
+            self.assertLess(min(math.dist(point, sent) for sent in CAR), 0.09)
+            self.assertEqual(intensity, 6)
+
+    def answer_cmassd(self, profile, scheduler):
+        (self.folder / "1.bin").write_bytes(FLOATS)
+        (self.folder / "1.bin.json").write_text('{"east_m": 5, "north_m": 9, "heading_deg": 90}')
         uploads, upload_to = self.listener()
         schedules, announce = self.listener()
         unit = f"127.0.0.1:{free_port()}"
         self.start("cmassd", {
-            "scheduler": {"policy": "forecast", "grants": "tiles"},
+            "scheduler": scheduler,
             "frame": {"period_ms": 200, "lead_ms": 50},
             "radio": {"listen": unit, "profile": profile, "bandwidth_mhz": 10},
             "payload": {"feature_format": PACKED, "overhead_bytes": 100},
             "perception": {"listen": "127.0.0.1:0", "announce": announce, "upload_to": upload_to},
             "state": {"path": "off"}, "control": {"socket": "cmassd.sock"}})
         self.start_obu({"source": "files", "path": "."},
-                       {"beacon_to": unit, "allow_uploads": "loopback", "late_ms": 50},
-                       radio={"profile": profile})
+                       {"beacon_to": unit, "allow_uploads": "loopback", "late_ms": 50,
+                        "intensity": "on"}, radio={"profile": profile})
         datagram = uploads.recv(2000)
         upload = fields(fields(datagram)[7])
         self.assertEqual((upload[3], upload[8]), (7, PACKED))
@@ -131,6 +141,7 @@ class ObuTest(unittest.TestCase):
             pass
         self.assertLessEqual(len(datagram), fields(schedule[4])[5])
         self.assertRegex(self.ask("metrics"), "\ncmass_obu_answers_total [1-9]")
+        return upload[9]
 
     def test_takes_a_drivers_sweeps_and_sends_a_cpm(self):
         radio, list_to = self.listener()

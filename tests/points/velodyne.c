@@ -12,9 +12,21 @@ static const struct {
 /* These points of each sensor's packet 0, as Martin Valgur's velodyne_decoder 3 gives them. */
 static const size_t PICKED[] = {0, 45, 150, 255, 381};
 static const float EXPECTED[][5][3] = {
-    {{9.6578f, 0.1686f, -2.5770f}, {17.3568f, 0.1484f, 3.9976f}, {22.9672f, -0.3407f, -3.6314f}, {27.7010f, -1.0303f, 7.4164f}, {26.7915f, -1.7372f, 6.1886f}},
-    {{18.1257f, -0.1265f, -8.4326f}, {35.5933f, 1.3363f, 0.8278f}, {46.4617f, -1.0462f, 1.8916f}, {57.3739f, 0.8713f, -1.3342f}, {53.2302f, 0.0743f, 14.2516f}},
-    {{8.5999f, 0.1501f, -5.0838f}, {17.8076f, 0.2393f, -0.4128f}, {22.3549f, 0.0897f, -6.4019f}, {28.2014f, -0.1575f, 5.3080f}, {27.1854f, -0.4698f, 4.4623f}},
+    {{9.6578f, 0.1686f, -2.5770f},
+     {17.3568f, 0.1484f, 3.9976f},
+     {22.9672f, -0.3407f, -3.6314f},
+     {27.7010f, -1.0303f, 7.4164f},
+     {26.7915f, -1.7372f, 6.1886f}},
+    {{18.1257f, -0.1265f, -8.4326f},
+     {35.5933f, 1.3363f, 0.8278f},
+     {46.4617f, -1.0462f, 1.8916f},
+     {57.3739f, 0.8713f, -1.3342f},
+     {53.2302f, 0.0743f, 14.2516f}},
+    {{8.5999f, 0.1501f, -5.0838f},
+     {17.8076f, 0.2393f, -0.4128f},
+     {22.3549f, 0.0897f, -6.4019f},
+     {28.2014f, -0.1575f, 5.3080f},
+     {27.1854f, -0.4698f, 4.4623f}},
 };
 
 static struct velodyne velodyne;
@@ -45,7 +57,8 @@ static void make_packet(int sensor, int number, int returns)
         put((size_t)100 * block, 0xeeff, 2);
         put(100 * block + 2, (uint32_t)(35900 + firing * SENSORS[sensor].step) % 36000, 2);
         for (uint32_t channel = 0; channel < 32; channel++)
-            put(100 * block + 4 + 3 * channel, (5000 + 300 * channel + 7 * block) | channel << 19, 3);
+            put(100 * block + 4 + 3 * channel, (5000 + 300 * channel + 7 * block) | channel << 19,
+                3);
     }
     put(1200, (uint32_t)number * SENSORS[sensor].packet_us / (uint32_t)returns, 4);
     packet[1204] = returns == 2 ? 0x39 : 0x37;
