@@ -7,18 +7,18 @@ lib_libcore_la_SOURCES = \
 	lib/scheduler.h lib/share.h lib/standing.h lib/study.h \
 	lib/base/bits.h lib/base/pool.c lib/base/pool.h lib/base/random.h lib/base/sized.h \
 	lib/base/sort.c lib/base/sort.h lib/base/util.h \
-	lib/forecast/approx.h lib/forecast/forecast.c lib/forecast/forecast.h \
-	lib/forecast/outlook.c lib/forecast/outlook.h lib/forecast/survey.c \
-	lib/forecast/survey.h \
+	lib/forecast/approx.h lib/forecast/constants.h lib/forecast/forecast.c lib/forecast/forecast.h \
+	lib/forecast/objective.c lib/forecast/objective.h lib/forecast/search.c \
+	lib/forecast/search.h lib/forecast/survey.c lib/forecast/survey.h \
 	lib/forecast/buy/basket.c lib/forecast/buy/basket.h lib/forecast/buy/regions.c \
 	lib/forecast/buy/regions.h lib/forecast/buy/tiles.c lib/forecast/buy/tiles.h \
-	lib/forecast/buy/watch.c lib/forecast/buy/watch.h \
-	lib/forecast/learn/beliefs.c lib/forecast/learn/beliefs.h lib/forecast/learn/clearing.c \
-	lib/forecast/learn/clearing.h lib/forecast/learn/ground.c lib/forecast/learn/ground.h \
-	lib/forecast/learn/knowledge.c lib/forecast/learn/knowledge.h \
-	lib/forecast/learn/lessons.c lib/forecast/learn/lessons.h \
-	lib/forecast/see/glimpse.c lib/forecast/see/glimpse.h lib/forecast/see/horizon.c \
-	lib/forecast/see/horizon.h lib/forecast/see/vista.c lib/forecast/see/vista.h \
+	lib/forecast/learn/beliefs.c lib/forecast/learn/beliefs.h lib/forecast/learn/cost.h \
+	lib/forecast/learn/detection.c lib/forecast/learn/detection.h \
+	lib/forecast/learn/free_space.c lib/forecast/learn/free_space.h \
+	lib/forecast/learn/undetected.c lib/forecast/learn/undetected.h \
+	lib/forecast/learn/update.c lib/forecast/learn/update.h \
+	lib/forecast/see/horizon.c lib/forecast/see/horizon.h lib/forecast/see/projection.c \
+	lib/forecast/see/projection.h \
 	lib/geo/earth.c lib/geo/earth.h lib/geo/plane.c lib/geo/plane.h lib/geo/walls.c \
 	lib/geo/walls.h \
 	lib/model/frames.c lib/model/frames.h lib/model/gauge.c lib/model/gauge.h \

@@ -35,6 +35,7 @@ static const struct cmass_params defaults = {
     .lead_ms = NAN,
     .channel_share = 0.3,
     .max_duty = 0.03,
+    .detector_exponent = 2.3,
     .header_bytes = 80,
     .subchannel_blocks = 10,
 };
@@ -101,7 +102,8 @@ static bool check_site(const struct cmass_params *params)
            unset_or_within(params->longitude_deg, -180, 180) &&
            !isnan(params->latitude_deg) == !isnan(params->longitude_deg) &&
            within(params->max_stations, 1, PARAMS_MAX_STATIONS) &&
-           within(params->max_tracks, 1, PARAMS_MAX_TRACKS);
+           within(params->max_tracks, 1, PARAMS_MAX_TRACKS) &&
+           within(params->detector_exponent, 1, 3);
 }
 
 bool params_read(struct cmass_params *ours, const struct cmass_params *theirs)

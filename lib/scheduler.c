@@ -1,5 +1,6 @@
 #include "lib/scheduler.h"
 
+#include "lib/base/sized.h"
 #include "lib/base/util.h"
 #include "lib/model/update/advance.h"
 #include "lib/model/update/beacons.h"
@@ -67,7 +68,7 @@ enum cmass_result cmass_configure(struct cmass *scheduler, const struct cmass_pa
 enum cmass_result cmass_set_buildings(struct cmass *scheduler, const struct cmass_outline *outlines,
                                       size_t count)
 {
-    ground_buildings_changed(&scheduler->forecast.knowledge.ground);
+    ground_buildings_changed(&scheduler->forecast.beliefs.ground);
     return model_set_buildings(&scheduler->model, outlines, count);
 }
 
@@ -80,7 +81,7 @@ enum cmass_result cmass_set_zones(struct cmass *scheduler, const struct cmass_zo
 void cmass_reset(struct cmass *scheduler)
 {
     model_reset(&scheduler->model);
-    knowledge_reset(&scheduler->forecast.knowledge);
+    beliefs_reset(&scheduler->forecast.beliefs);
     scheduler->has_schedule = false;
     scheduler->past_grants.count = 0;
 }
@@ -132,14 +133,29 @@ void standing_evict(struct cmass *scheduler, size_t slot)
         model_forget_station(&scheduler->model, slot);
 }
 
-enum cmass_result cmass_add_beacon(struct cmass *scheduler, const struct cmass_beacon *beacon)
-{
-    return beacons_add(&scheduler->model, beacon);
-}
-
 static bool forecasts(const struct cmass *scheduler)
 {
     return scheduler->model.params.policy == CMASS_POLICY_FORECAST;
+}
+
+static void take_hints(struct cmass *scheduler, const struct cmass_beacon *beacon)
+{
+    struct model *model = &scheduler->model;
+    size_t slot = slots_find(&model->station_slots, beacon->station_id);
+    if (beacon->size < SIZE_THROUGH(struct cmass_beacon, hints) || !bits_has(model->blocking, slot))
+        return;
+    for (size_t i = 0; i < beacon->hint_count; i++)
+        ground_hint(&scheduler->forecast.beliefs.ground, model,
+                    vec_add(model->stations[slot].footprint.centre,
+                            (struct vec){beacon->hints[i].east_m, beacon->hints[i].north_m}));
+}
+
+enum cmass_result cmass_add_beacon(struct cmass *scheduler, const struct cmass_beacon *beacon)
+{
+    enum cmass_result result = beacons_add(&scheduler->model, beacon);
+    if (result == CMASS_OK && forecasts(scheduler))
+        take_hints(scheduler, beacon);
+    return result;
 }
 
 enum cmass_result cmass_add_report(struct cmass *scheduler, const struct cmass_report *report)
@@ -153,7 +169,7 @@ enum cmass_result cmass_add_report(struct cmass *scheduler, const struct cmass_r
         return result;
     reports_apply(&scheduler->model, &checked, age);
     if (forecasts(scheduler))
-        knowledge_learn(&scheduler->forecast.knowledge, &scheduler->model, &checked, age);
+        beliefs_update(&scheduler->forecast.beliefs, &scheduler->model, &checked, age);
     return CMASS_OK;
 }
 

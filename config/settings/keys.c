@@ -21,6 +21,7 @@ static const struct key keys[] = {
     {"scheduler.policy", AT(params.policy), "cmass", CHOICE("cmass", "forecast")},
     {"scheduler.grants", AT(params.grants), "region", CHOICE("region", "tiles")},
     {"scheduler.watch_ms", AT(params.watch_us), "3000", SCALED(100, 600000, 1e3)},
+    {"scheduler.detector_exponent", AT(params.detector_exponent), "2.3", REAL(1, 3)},
     {"scheduler.alpha", AT(params.alpha), "0.1", REAL(0, 1000)},
     {"scheduler.beta", AT(params.beta), "0.1", REAL(0, 1000)},
     {"scheduler.lambda", AT(params.lambda), "auto", REAL(0, 1), OR("auto"),

@@ -1,87 +1,78 @@
-/* Makes a frame's outlook from the model and the knowledge, and notes what was bought of it. */
+/* Makes a frame's objective from the model and the beliefs, and notes what was bought of it. */
 #ifndef LIB_FORECAST_SURVEY_H
 #define LIB_FORECAST_SURVEY_H
 
 #include "lib/forecast/buy/basket.h"
-#include "lib/forecast/buy/regions.h"
-#include "lib/forecast/learn/knowledge.h"
-#include "lib/forecast/see/glimpse.h"
-#include "lib/forecast/see/vista.h"
+#include "lib/forecast/learn/beliefs.h"
+#include "lib/forecast/see/projection.h"
 
-#define NO_TARGET UINT32_MAX
+#define MAX_SURVEYED_TRACKS 4096
+#define MAX_TARGETS (MAX_SURVEYED_TRACKS + SIZES * GROUND_MAX_WATCHED)
 
-struct surveyed_track {
-    uint32_t target;
-    uint32_t fringe; /* The same track, if it has strayed onto further tiles. */
-    struct patch patch;
-    float ease[SCENARIOS];
-};
-
-struct surveyed_cell {
-    uint32_t targets[BUILDS];
-    struct patch patches[BUILDS];
-    struct patch whole; /* For a person anywhere in the cell. */
-    /* The station that would best see a person there, of those that can be asked. */
-    uint32_t watcher;
-    float best_view;
-};
-
-struct track_sight {
-    uint32_t track;
-    struct guess guess;
-};
-
-struct cell_sight {
-    uint32_t cell;
-    struct glimpse glimpse;
-};
-
-struct station_sights {
-    size_t first_track;
-    size_t end_track;
-    size_t first_cell;
-    size_t end_cell;
+/* A station whose views the frame weighs. */
+struct viewer {
+    size_t station;
+    float delivery; /* The chance that its upload would be fused; 0 if it can't be asked. */
+    float listing;  /* The chance that what it detects alone is known without one. */
+    struct basket basket;
+    size_t first_sighting;
+    size_t end_sighting;
 };
 
 struct survey {
-    const struct model *model;
-    struct knowledge *knowledge;
-    struct outlook outlook;
-    struct vista *vista;
+    struct model *model;
+    struct beliefs *beliefs;
+    struct objective objective;
+    struct projection *projection;
     struct tiling tiling;
-    float kept; /* The share of uploads that chance does not take. */
+    struct search *search;
 
-    struct surveyed_track *tracks; /* By slot. */
-    struct surveyed_cell *cells;   /* As the ground lists the watched ones. */
-    struct spot_block *spots;      /* Of the same. */
-    float grades[BUILDS][GRADES];  /* The difficulties of the unseen. */
-    float ease[BUILDS][SCENARIOS];
+    struct viewer *viewers;
+    size_t viewer_count;
+    /* Sets of viewers. */
+    uint64_t own;
+    uint64_t listers; /* The own sensor too... */
+    uint64_t askable;
+    uint64_t granted; /* ...and here. */
 
-    struct station_sights *sights; /* By slot. */
-    struct track_sight *track_sights;
-    size_t track_sight_count;
-    struct cell_sight *cell_sights;
-    size_t cell_sight_count;
+    struct surveyed_track *tracks;
+    size_t track_count;
+    struct sighting *sightings;
 };
 
-static inline size_t survey_max_targets(const struct cmass_params *params)
+void survey_init(struct survey *survey, struct pool *pool, struct model *model,
+                 struct beliefs *beliefs);
+
+/* Sets the scene, without viewers. Returns how many the frame has time for. */
+size_t survey_begin(struct survey *survey);
+
+/* Its basket is closed. */
+struct viewer *survey_add_viewer(struct survey *survey, size_t station, bool askable);
+
+/* Fills the objective, and chooses the own sensor's views. */
+void survey_run(struct survey *survey);
+
+/* What the viewer's views of this place are sampled from, but for the prediction. */
+struct view_model survey_view_model(const struct survey *survey, size_t viewer, uint32_t target,
+                                    struct vec place, double reach_m);
+
+/* Grants a viewer all that it was priced for. It must fit. */
+void survey_grant_whole(struct survey *survey, struct plan *plan, size_t viewer);
+
+/* Whether a viewer was asked for all of the area, which lies within reach_m of a place. */
+static inline bool survey_asked(const struct survey *survey, size_t number, struct area area,
+                                struct vec place, double reach_m)
 {
-    return 2 * (size_t)params->max_tracks + (size_t)BUILDS * GROUND_MAX_WATCHED;
+    const struct viewer *viewer = &survey->viewers[number];
+    if (!(survey->granted >> number & 1))
+        return false;
+    return viewer->basket.open
+               ? basket_lacks(&viewer->basket, area) == 0
+               : portion_holds(&survey->model->stations[viewer->station].decision.portion, place,
+                               reach_m);
 }
 
-void survey_init(struct survey *survey, struct pool *pool, const struct model *model,
-                 struct knowledge *knowledge);
-
-/* Lists the targets, and sets the scene. */
-void survey_begin(struct survey *survey);
-
-/* Adds the views of one of `of` stations, who share the room for views evenly. */
-void survey_station(struct survey *survey, size_t station, size_t of, bool with_ground);
-
-/* Only these surveyed stations will be asked, so the watch must be theirs. */
-void survey_limit_watchers(struct survey *survey, const struct bid *bids, size_t count);
-
-/* The station sends these tiles, or with NULL the whole region. */
-void survey_commit(struct survey *survey, size_t station, const struct basket *basket);
+/* After the grants. */
+void survey_commit(struct survey *survey);
 
 #endif

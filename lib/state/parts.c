@@ -1,10 +1,10 @@
 #include "lib/state/tables.h"
 
 static const struct state_part *const parts[] = {
-    &site_part,    &frames_part,        &stations_part,   &tracks_part, &sightings_part,
-    &joints_part,  &forecast_part,      &difficulty_part, &shades_part, &sensors_part,
-    &beliefs_part, &acquaintances_part, &looks_part,      &grid_part,   &terrains_part,
-    &cells_part,   &lots_part,
+    &site_part,    &frames_part,   &stations_part,   &tracks_part,     &sightings_part,
+    &joints_part,  &forecast_part, &difficulty_part, &occlusions_part, &sensors_part,
+    &beliefs_part, &views_part,    &looks_part,      &grid_part,       &cell_classes_part,
+    &cells_part,   &chunks_part,
 };
 
 const struct state_table *state_table_at(size_t index)

@@ -61,8 +61,12 @@ static inline bool is_points(float value)
 /* Whether the forecast policy has ever planned a frame. */
 static inline bool has_forecast(const struct cmass *scheduler)
 {
-    return scheduler->forecast.knowledge.ground.laid;
+    return scheduler->forecast.beliefs.ground.laid;
 }
+
+/* A class of occlusion, and its number in the database. A bad number gives OCCLUSIONS or more. */
+uint32_t occlusion_to_stored(uint32_t occlusion);
+uint32_t occlusion_from_stored(uint32_t number);
 
 /* As little-endian IEEE 754. Unpacking is false if a value is out of range. */
 void pack_floats(uint8_t *bytes, const float *values, size_t count);
@@ -76,14 +80,14 @@ extern const struct state_part sightings_part;
 extern const struct state_part joints_part;
 extern const struct state_part forecast_part;
 extern const struct state_part difficulty_part;
-extern const struct state_part shades_part;
+extern const struct state_part occlusions_part;
 extern const struct state_part sensors_part;
 extern const struct state_part beliefs_part;
-extern const struct state_part acquaintances_part;
+extern const struct state_part views_part;
 extern const struct state_part looks_part;
 extern const struct state_part grid_part;
-extern const struct state_part terrains_part;
+extern const struct state_part cell_classes_part;
 extern const struct state_part cells_part;
-extern const struct state_part lots_part;
+extern const struct state_part chunks_part;
 
 #endif

@@ -19,8 +19,8 @@ static void save_beliefs(const struct cmass *scheduler, const struct saving *sav
         const struct track *track = &model->tracks[slot];
         if (!track->believed)
             continue;
-        const struct track_belief *belief = &scheduler->forecast.knowledge.tracks[slot];
-        struct belief_row row = {track->id, track->abandoned, belief->presence, {0}};
+        const struct track_belief *belief = &scheduler->forecast.beliefs.tracks[slot];
+        struct belief_row row = {track->id, track->abandoned, belief->existence, {0}};
         pack_floats(row.likelihood, belief->likelihood, LEVELS);
         save_row(saving, &row);
     }
@@ -30,7 +30,7 @@ static enum cmass_result load_belief(struct cmass *scheduler, const void *data)
 {
     const struct belief_row *row = data;
     size_t slot = slots_find(&scheduler->model.track_slots, row->track_id);
-    struct track_belief belief = {.presence = row->presence};
+    struct track_belief belief = {.existence = row->presence};
     if (slot == NO_SLOT)
         return left_out_of(&scheduler->model.track_slots);
     if (!is_share(row->presence) ||
@@ -38,88 +38,86 @@ static enum cmass_result load_belief(struct cmass *scheduler, const void *data)
         return CMASS_INVALID;
     scheduler->model.tracks[slot].believed = true;
     scheduler->model.tracks[slot].abandoned = row->abandoned;
-    scheduler->forecast.knowledge.tracks[slot] = belief;
+    scheduler->forecast.beliefs.tracks[slot] = belief;
     return CMASS_OK;
 }
 
 const struct state_part beliefs_part = {
     STATE_TABLE("forecast_tracks", belief_columns, struct belief_row), save_beliefs, load_belief};
 
-static bool check_guess(struct guess guess)
-{
-    return is_points(guess.points) && guess.shade < SHADES;
-}
-
-struct acquaintance_row {
+struct view_row {
     uint64_t track_id;
-    struct acquaintance acquaintance;
+    struct view_belief view;
+    float tilt; /* Format 1 could give the bias a part that grows with the difficulty. */
 };
 
-#define ACQUAINTANCE(member) STATE_COLUMN_AS(#member, struct acquaintance_row, acquaintance.member)
-static const struct state_column acquaintance_columns[] = {
-    STATE_COLUMN(struct acquaintance_row, track_id),
-    ACQUAINTANCE(station_id),
-    ACQUAINTANCE(serial),
-    STATE_COLUMN_AS("points", struct acquaintance_row, acquaintance.guess.points),
-    STATE_COLUMN_AS("shade", struct acquaintance_row, acquaintance.guess.shade),
-    ACQUAINTANCE(bias),
-    ACQUAINTANCE(tilt),
-    ACQUAINTANCE(settled),
-    ACQUAINTANCE(open_shift),
+#define VIEW(member) STATE_COLUMN_AS(#member, struct view_row, view.member)
+static const struct state_column view_columns[] = {
+    STATE_COLUMN(struct view_row, track_id),
+    VIEW(station_id),
+    VIEW(serial),
+    VIEW(bias),
+    STATE_COLUMN(struct view_row, tilt),
+    STATE_COLUMN_AS("settled", struct view_row, view.explained),
+    STATE_COLUMN_AS("open_shift", struct view_row, view.visible_shift),
 };
 
-static void save_acquaintances(const struct cmass *scheduler, const struct saving *saving)
+static void save_views(const struct cmass *scheduler, const struct saving *saving)
 {
     const struct model *model = &scheduler->model;
     FOR_EACH_SLOT (slot, &model->track_slots) {
-        const struct acquaintance *all = scheduler->forecast.knowledge.tracks[slot].acquaintances;
-        for (size_t i = 0; model->tracks[slot].believed && i < ACQUAINTANCES && all[i].known; i++)
-            save_row(saving, &(struct acquaintance_row){model->tracks[slot].id, all[i]});
+        const struct view_belief *all = scheduler->forecast.beliefs.tracks[slot].views;
+        for (size_t i = 0; model->tracks[slot].believed && i < VIEWS_A_TRACK && all[i].known; i++)
+            save_row(saving, &(struct view_row){model->tracks[slot].id, all[i], 0});
     }
 }
 
-static enum cmass_result load_acquaintance(struct cmass *scheduler, const void *data)
+static enum cmass_result load_view(struct cmass *scheduler, const void *data)
 {
-    const struct acquaintance_row *row = data;
-    struct acquaintance acquaintance = row->acquaintance;
+    const struct view_row *row = data;
+    struct view_belief view = row->view;
     size_t slot = slots_find(&scheduler->model.track_slots, row->track_id);
     if (slot == NO_SLOT)
         return left_out_of(&scheduler->model.track_slots);
-    if (!scheduler->model.tracks[slot].believed || !check_guess(acquaintance.guess) ||
-        !is_points(acquaintance.bias) || !is_share(acquaintance.tilt) ||
-        !is_share(acquaintance.settled) || !within(acquaintance.open_shift, -2, 2))
+    if (!scheduler->model.tracks[slot].believed || !is_points(view.bias) || !is_share(row->tilt) ||
+        !is_share(view.explained) || !within(view.visible_shift, -2, 2))
         return CMASS_INVALID;
-    acquaintance.known = true;
-    acquaintance_keep(&scheduler->forecast.knowledge.tracks[slot], acquaintance);
+    view.known = true;
+    view.bias += row->tilt * PRIOR_DIFFICULTY;
+    view_belief_keep(&scheduler->forecast.beliefs.tracks[slot], &view);
     return CMASS_OK;
 }
 
-const struct state_part acquaintances_part = {
-    STATE_TABLE("forecast_views", acquaintance_columns, struct acquaintance_row),
-    save_acquaintances, load_acquaintance};
+const struct state_part views_part = {STATE_TABLE("forecast_views", view_columns, struct view_row),
+                                      save_views, load_view};
 
 static const struct state_column look_columns[] = {
     STATE_COLUMN(struct look, serial),
     STATE_COLUMN(struct look, station_id),
     STATE_COLUMN(struct look, track_id),
-    STATE_COLUMN_AS("points", struct look, guess.points),
-    STATE_COLUMN_AS("shade", struct look, guess.shade),
+    STATE_COLUMN_AS("points", struct look, geometry.log_points),
+    STATE_COLUMN_AS("shade", struct look, geometry.occlusion),
+    STATE_COLUMN_OR("asked", struct look, asked, true),
 };
 
 static void save_looks(const struct cmass *scheduler, const struct saving *saving)
 {
-    const struct knowledge *knowledge = &scheduler->forecast.knowledge;
-    for (size_t i = 0; i < knowledge->look_count; i++)
-        if (look_is_awaited(&knowledge->looks[i], &scheduler->model.frames))
-            save_row(saving, &knowledge->looks[i]);
+    const struct beliefs *beliefs = &scheduler->forecast.beliefs;
+    for (size_t i = 0; i < beliefs->look_count; i++) {
+        struct look look = beliefs->looks[i];
+        look.geometry.occlusion = occlusion_to_stored(look.geometry.occlusion);
+        if (look_is_awaited(&look, &scheduler->model.frames))
+            save_row(saving, &look);
+    }
 }
 
 static enum cmass_result load_look(struct cmass *scheduler, const void *data)
 {
-    const struct look *look = data;
-    if (!check_guess(look->guess))
+    struct look look = *(const struct look *)data;
+    look.geometry.occlusion = occlusion_from_stored(look.geometry.occlusion);
+    if (!is_points(look.geometry.log_points) || look.geometry.occlusion >= OCCLUSIONS)
         return CMASS_INVALID;
-    knowledge_add_look(&scheduler->forecast.knowledge, *look);
+    beliefs_add_look(&scheduler->forecast.beliefs, look);
     return CMASS_OK;
 }
 

@@ -19,7 +19,9 @@
 /* The columns of released formats that are given up on purpose, each between spaces. */
 static const char retired[] =
     " stations.penalty_db stations.wait_frames stations.overrated site.margin_spreads "
-    "site.gains_exact site.gain_misfit forecast.first_delivery forecast.delivery ";
+    "site.gains_exact site.gain_misfit forecast.first_delivery forecast.delivery "
+    "forecast.renaming forecast_shades.points_offset forecast_shades.spread forecast_views.points "
+    "forecast_views.shade ";
 
 static const char *frozen(int version)
 {

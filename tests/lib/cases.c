@@ -12,6 +12,7 @@ Suite *test_suite(void)
     add_link_tests(suite);
     add_radio_tests(suite);
     add_forecast_tests(suite);
+    add_filter_tests(suite);
     add_tile_tests(suite);
     add_crowd_tests(suite);
     add_replay_tests(suite);

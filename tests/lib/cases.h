@@ -13,6 +13,7 @@ void add_list_tests(Suite *suite);
 void add_link_tests(Suite *suite);
 void add_radio_tests(Suite *suite);
 void add_forecast_tests(Suite *suite);
+void add_filter_tests(Suite *suite);
 void add_tile_tests(Suite *suite);
 void add_crowd_tests(Suite *suite);
 void add_replay_tests(Suite *suite);

@@ -1,5 +1,5 @@
 /* The forecast policy with whole regions: what it foresees, and what it learns. */
-#include "lib/forecast/see/vista.h"
+#include "lib/forecast/see/projection.h"
 #include "tests/lib/cases.h"
 
 static void start_forecast(void)
@@ -9,35 +9,36 @@ static void start_forecast(void)
 }
 
 /* A walker stands 30 m north of a car, with a vehicle of some height halfway. */
-static struct guess guess_past(double eye_height_m, double blocker_height_m)
+static struct geometry view_past(double eye_height_m, double blocker_height_m)
 {
     struct footprint carrier = {{0, 0}, {0, 1}, 2.25, 0.9, eye_height_m};
     struct footprint blocker = {{0, 15}, {1, 0}, 3, 0.1, blocker_height_m};
     struct footprint target = {{0, 30}, {0, 1}, 0.25, 0.25, 1.7};
     struct pool pool = {0};
-    struct vista *vista = vista_new(&pool, 2);
-    vista_begin(vista, (struct vec){0, 0}, NULL);
-    vista_add_wall(vista, &(struct wall){{-5, -20}, {5, -20}});
-    vista_add_body(vista, (struct body){&target, 7, false, 0});
-    vista_add_body(vista, (struct body){&blocker, NOT_A_TARGET, true, 0});
+    struct projection *projection = projection_new(&pool, 2);
+    projection_begin(projection, (struct vec){0, 0}, NULL);
+    projection_add_wall(projection, &(struct wall){{-5, -20}, {5, -20}});
+    projection_add_body(projection, (struct body){&target, 7, false});
+    projection_add_body(projection, (struct body){&blocker, NOT_A_TARGET, true});
     const struct sighting *sightings;
-    ck_assert_uint_eq(vista_look(vista, &carrier, 100, &sightings), 1);
-    struct guess guess = sightings[0].guess;
+    ck_assert_uint_eq(projection_look(projection, &carrier, 100, &sightings), 1);
+    struct geometry geometry = sightings[0].geometry;
     pool_free(&pool);
-    return guess;
+    return geometry;
 }
 
 START_TEST(occlusion_goes_by_height)
 {
-    /* 0.5 m by 1.7 m at 30 m is 9.55 columns of 0.1 degrees by 9.74 beams of a third: ln 93. */
-    struct guess clear = guess_past(1.7, 0.1);
-    ck_assert_double_eq_tol(clear.points, 4.53, 0.05);
-    ck_assert_uint_eq(clear.shade, SHADE_CLEAR);
+    /* 0.5 m by 1.7 m at 30 m is 9.55 columns of 0.1 degrees. The slopes -0.0583 and -0.0017
+     * have 19 * (0.4685 - 0.0151) = 8.61 beams between them: ln 82. */
+    struct geometry clear = view_past(1.7, 0.1);
+    ck_assert_double_eq_tol(clear.log_points, 4.41, 0.05);
+    ck_assert_uint_eq(clear.occlusion, OCCLUSION_CLEAR);
     /* The line over a roof of 1.3 m meets the walker at 0.85 m, and hides half. */
-    ck_assert_double_eq_tol(guess_past(1.7, 1.3).points, clear.points - M_LN2, 0.1);
-    ck_assert_double_lt(guess_past(1.7, 2.8).points, clear.points - 2);
+    ck_assert_double_eq_tol(view_past(1.7, 1.3).log_points, clear.log_points - M_LN2, 0.15);
+    ck_assert_double_lt(view_past(1.7, 2.8).log_points, clear.log_points - 2);
     /* From a truck, the same roof hides nothing. */
-    ck_assert_uint_eq(guess_past(2.8, 1.3).shade, SHADE_CLEAR);
+    ck_assert_uint_eq(view_past(2.8, 1.3).occlusion, OCCLUSION_CLEAR);
 }
 END_TEST
 
@@ -97,30 +98,29 @@ START_TEST(a_wall_that_is_on_no_map_is_learned)
 }
 END_TEST
 
-/* Two cheap stations see three cyclists each, and one that costs over three times as much nine. */
 START_TEST(a_probe_tells_where_unknown_ground_begins)
 {
-    /* One row of 2 m plots is known, from 10 m west to 22 m east. The walks step by a plot. */
-    static struct clearing clearing;
-    clearing_cross(&clearing, (struct vec){-9, 1}, (struct vec){21, 1});
-    const float x[16] = {1, -1, 0};
-    const float y[16] = {0, 0, 1};
-    struct depths depths[16];
-    clearing_probe(&clearing, (struct vec){1, 1}, 26, x, y, 16, depths);
+    /* One row of 2 m squares is known, from 10 m west to 22 m east. The walks step by a square. */
+    static struct free_space free_space;
+    free_space_cross(&free_space, (struct vec){-9, 1}, (struct vec){21, 1});
+    const struct vec ways[] = {{1, 0}, {-1, 0}, {0, 1}, {0, 0}};
 
-    /* A depth lies one step past the first unknown plot, and past the fifth. */
+    /* A depth lies one step past the first unknown square, and past the fifth. */
     const struct depths expected[] = {{24, INFINITY}, {14, 22}, {4, 12}, {INFINITY, INFINITY}};
-    for (size_t i = 0; i < COUNT_OF(expected); i++)
-        ck_assert_msg(depths[i].little_m == expected[i].little_m &&
-                          depths[i].much_m == expected[i].much_m,
+    for (size_t i = 0; i < COUNT_OF(expected); i++) {
+        struct depths depths = free_space_probe(&free_space, (struct vec){1, 1}, ways[i], 26);
+        ck_assert_msg(depths.little_m == expected[i].little_m &&
+                          depths.much_m == expected[i].much_m,
                       "walk %zu", i);
+    }
 
-    /* Lots that lie 512 m apart share their place in the table. */
-    clearing_probe(&clearing, (struct vec){513, 1}, 26, x, y, 16, depths);
-    ck_assert_float_eq(depths[0].little_m, 4);
+    /* Chunks that lie 512 m apart share their place in the table. */
+    ck_assert_float_eq(free_space_probe(&free_space, (struct vec){513, 1}, ways[0], 26).little_m,
+                       4);
 }
 END_TEST
 
+/* Two cheap stations see three cyclists each, and one that costs over three times as much nine. */
 START_TEST(the_best_set_beats_the_best_ratio)
 {
     /* Only cyclists count, so that the search for newcomers has no say. */

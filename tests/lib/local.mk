@@ -12,7 +12,7 @@ tests_lib_test_lib_SOURCES = \
 	tests/lib/crowds.c tests/lib/geometry.c tests/lib/grants.c tests/lib/greedy.c \
 	tests/lib/links.c tests/lib/lists.c \
 	tests/lib/radios.c tests/lib/replay.c tests/lib/reports.c tests/lib/stations.c \
-	tests/lib/forecast.c tests/lib/tiles.c
+	tests/lib/filter.c tests/lib/forecast.c tests/lib/tiles.c
 tests_lib_test_lib_LDADD = tests/lib/libreference.la tests/support/liballocations.la \
 	lib/libcore.la $(TEST_LIBS)
 tests_lib_test_lib_LDFLAGS = $(AM_LDFLAGS) $(WRAP_ALLOCATIONS)

@@ -1,4 +1,5 @@
 /* Grants of tiles. */
+#include "lib/base/random.h"
 #include "lib/forecast/buy/basket.h"
 #include "lib/geo/earth.h"
 #include "lib/radio/radio.h"
@@ -102,7 +103,8 @@ END_TEST
 
 START_TEST(a_mask_outgrows_the_region_only_for_one_who_has_delivered)
 {
-    struct cmass_detection trams[2];
+    struct cmass_detection trams[4] = {
+        [2] = walker(2, 0, 69, NOBODY), [3] = walker(3, 0, -69, NOBODY)};
     for (uint64_t i = 0; i < 2; i++) {
         trams[i] = walker(i, i ? 69 : -69, 0, NOBODY);
         trams[i].kind = CMASS_KIND_VEHICLE;
@@ -112,7 +114,7 @@ START_TEST(a_mask_outgrows_the_region_only_for_one_who_has_delivered)
     for (int frame = 0; frame < 2; frame++) {
         hear_tiler(1, 0, 20);
         run(8000000);
-        tell(report_on(unit.frame, _i ? IDS(1) : NOBODY, trams, 2));
+        tell(report_on(unit.frame, _i ? IDS(1) : NOBODY, trams, 4));
     }
     const struct cmass_region *tiles = grant_of(1)->region;
     ck_assert_int_eq(
@@ -149,23 +151,28 @@ START_TEST(spectrum_that_would_buy_next_to_nothing_is_left)
 }
 END_TEST
 
-/* Nobody has ever been seen, and the band carries a sixth or a third of the region. */
+/* Nobody has ever been seen, and the band carries a sixth or a third of the region. In the
+ * last case, only one of three vehicles may be asked in a frame. */
 START_TEST(no_open_ground_goes_unasked_for_longer_than_the_watch)
 {
     enum {
         SIDE = 29
     };
     uint64_t asked[SIDE][SIDE] = {{0}};
-    unit.params.watch_us = _i ? 1000000 : 3000000;
+    unit.params.watch_us = _i == 1 ? 1000000 : 3000000;
+    unit.params.max_grants = _i == 2;
     start_tiles();
     while (unit.frame < 300) {
         hear_tiler(1, 10, 0);
+        for (uint32_t id = 2; _i == 2 && id <= 3; id++)
+            hear_tiler(id, -10, 20.0 * id - 50);
         run(COST_HZ / (_i ? 3 : 6));
-        tell(report_on(unit.frame, IDS(1), NULL, 0));
+        uint32_t granted = unit.schedule->grant_count ? unit.schedule->grants[0]->station_id : 1;
+        tell(report_on(unit.frame, IDS(granted), NULL, 0));
         for (int row = 0; row < SIDE; row++) {
             for (int column = 0; column < SIDE; column++) {
                 struct vec place = {5 * column - 70.1, 5 * row - 70.1};
-                if (vec_length(place) > 70 || asks_for(1, place.x, place.y, 0.75))
+                if (vec_length(place) > 70 || asks_for(granted, place.x, place.y, 0.75))
                     asked[row][column] = unit.frame;
                 if ((unit.frame - asked[row][column]) * 100000 > unit.params.watch_us)
                     ck_abort_msg("%g, %g in frame %d", place.x, place.y, (int)unit.frame);
@@ -192,15 +199,21 @@ START_TEST(the_watch_asks_a_vehicle_without_tiles_even_when_nothing_else_would)
 }
 END_TEST
 
+static struct area area_of_tiles(uint16_t west, uint16_t south, uint16_t east, uint16_t north)
+{
+    return (struct area){west * TILE_PARTS, south * TILE_PARTS, east * TILE_PARTS,
+                         north * TILE_PARTS};
+}
+
 START_TEST(a_basket_counts_what_it_lacks_across_two_words)
 {
     struct basket basket = {0};
     basket.tiles[0][2] = UINT64_MAX << 62; /* Columns 62 to 64 of row 2. */
     basket.tiles[1][2] = 1;
-    ck_assert_uint_eq(basket_lacks(&basket, (struct patch){60, 2, 70, 3}), 2 * 11 - 3);
-    ck_assert_uint_eq(basket_lacks(&basket, (struct patch){63, 2, 64, 2}), 0);
-    ck_assert_uint_eq(basket_lacks(&basket, (struct patch){65, 2, 79, 2}), 15);
-    ck_assert_uint_eq(basket_lacks(&basket, (struct patch){0, 2, 62, 2}), 62);
+    ck_assert_uint_eq(basket_lacks(&basket, area_of_tiles(60, 2, 70, 3)), 2 * 11 - 3);
+    ck_assert_uint_eq(basket_lacks(&basket, area_of_tiles(63, 2, 64, 2)), 0);
+    ck_assert_uint_eq(basket_lacks(&basket, area_of_tiles(65, 2, 79, 2)), 15);
+    ck_assert_uint_eq(basket_lacks(&basket, area_of_tiles(0, 2, 62, 2)), 62);
 }
 END_TEST
 
@@ -253,6 +266,117 @@ START_TEST(tiles_follow_true_north_far_from_the_site)
         earth_to_local(&plane, 52.0005, 13.5001, &at);
         ck_assert(holds_square(tiles, at, 0.5));
     }
+}
+END_TEST
+
+/* Reports the frame with every grant delivered, and with the lists of these stations. */
+static void tell_with_lists(const uint32_t *listing, const struct cmass_detection *seen,
+                            size_t count)
+{
+    uint32_t granted[8] = {0};
+    for (size_t i = 0; i < unit.schedule->grant_count; i++)
+        granted[i] = unit.schedule->grants[i]->station_id;
+    struct cmass_report report = report_on(unit.frame, granted, seen, count);
+    report.listing = listing;
+    while (listing[report.listing_count])
+        report.listing_count++;
+    tell(report);
+}
+
+/* Three vehicles list. Walker 7 is in two lists, and walker 8 needs vehicles 1 and 2 together.
+ * The band carries two tiles, so each grid must be shifted to hold a walker in one. */
+START_TEST(uploads_go_in_bundles_to_what_no_list_holds)
+{
+    int bundles = 0;
+    int wasted = 0;
+    start_tiles();
+    while (unit.frame < 100) {
+        hear_tiler(1, -35, 0);
+        hear_tiler(2, 35, 0);
+        hear_tiler(3, 0, -60);
+        run(2 * price_hz(GAIN_DB, 200) + 100);
+        bool both = asks_for(1, 0, 10, 0.5) && asks_for(2, 0, 10, 0.5);
+        bundles += both;
+        for (uint32_t id = 1; id <= 3; id++)
+            wasted += asks_for(id, -10, -30, 0.5);
+        struct cmass_detection seen[] = {walker(7, -10, -30, NOBODY), walker(8, 0, 10, NOBODY)};
+        seen[0].listed = IDS(1, 3);
+        seen[0].listed_count = 2;
+        seen[1].jointly = &(struct cmass_pair){1, 2};
+        seen[1].jointly_count = 1;
+        tell_with_lists(IDS(1, 2, 3), seen, both || unit.frame == 1 ? 2 : 1);
+    }
+    ck_assert_int_ge(bundles, 85);
+    ck_assert_int_le(wasted, 20);
+}
+END_TEST
+
+/* Nothing has weight, so only the watch buys. Beside the one that uploads, another only lists. */
+START_TEST(the_watch_rests_while_a_list_covers_the_ground)
+{
+    uint32_t tiles[2] = {0, 0};
+    unit.params.pedestrian_weight = unit.params.vehicle_weight = 0;
+    start_tiles();
+    while (unit.frame < 120) {
+        struct cmass_beacon lister = car(2, 0, 0);
+        lister.shares_sensor = false;
+        lister.box.height_m = 3;
+        hear(lister);
+        hear_tiler(1, 0, 100);
+        run(8000000);
+        tiles[unit.frame > 60] += station_of(1).decision.tiles;
+        tell_with_lists(unit.frame <= 60 ? IDS(2) : NOBODY, NULL, 0);
+    }
+    ck_assert_uint_gt(tiles[1], 300);
+    ck_assert_uint_lt(tiles[0], tiles[1] / 4);
+}
+END_TEST
+
+START_TEST(a_hint_draws_tiles_to_its_place)
+{
+    int asked = 0;
+    start_tiles();
+    while (unit.frame < 8) {
+        struct cmass_beacon beacon = car(1, 10, 0);
+        beacon.accepts_tiles = true;
+        beacon.hint_count = (size_t)_i;
+        beacon.hints[0] = (struct cmass_hint){-25, 13};
+        hear(beacon);
+        run(5000);
+        asked += asks_for(1, -15, 13, 0.75);
+        tell(report_on(unit.frame, IDS(1), NULL, 0));
+    }
+    ck_assert_int_eq(asked > 0, _i);
+}
+END_TEST
+
+/* A tile takes 20 to 80 bytes, and from frame 100 on all of the 200 that the parameters say. */
+START_TEST(grants_follow_what_tiles_really_cost)
+{
+    uint64_t random = 1;
+    double sums[2][2] = {{0}};
+    start_tiles();
+    while (unit.frame < 200) {
+        hear_tiler(1, 0, 0);
+        run(30000);
+        uint32_t granted = grant_of(1)->payload_bytes;
+        uint32_t wanted = 0;
+        for (size_t i = count_tiles(grant_of(1)->region); i > 0; i--)
+            wanted += unit.frame > 100 ? 200 : 20 + random_below(&random, 61);
+        struct cmass_receipt receipt = {1, wanted < granted ? wanted : granted, 0, 0};
+        if (unit.frame % 100 > 80) {
+            sums[unit.frame > 100][0] += receipt.bytes / (19.0 * granted);
+            sums[unit.frame > 100][1] += receipt.bytes / (19.0 * wanted);
+        }
+        struct cmass_detection seen = walker(7, 10, 12, IDS(1));
+        struct cmass_report report = report_on(unit.frame, IDS(1), &seen, 1);
+        report.receipts = &receipt;
+        report.receipt_count = 1;
+        tell(report);
+    }
+    for (size_t i = 0; i < 2; i++)
+        ck_assert_msg(sums[i][0] > 0.8 && sums[i][1] > 0.9, "%g of grants used, %g of needs met",
+                      sums[i][0], sums[i][1]);
 }
 END_TEST
 
@@ -324,10 +448,14 @@ void add_tile_tests(Suite *suite)
     tcase_add_loop_test(tests, a_mask_outgrows_the_region_only_for_one_who_has_delivered, 0, 2);
     tcase_add_test(tests, a_vehicle_without_tiles_gets_the_whole_region_in_the_same_plan);
     tcase_add_test(tests, spectrum_that_would_buy_next_to_nothing_is_left);
-    tcase_add_loop_test(tests, no_open_ground_goes_unasked_for_longer_than_the_watch, 0, 2);
+    tcase_add_loop_test(tests, no_open_ground_goes_unasked_for_longer_than_the_watch, 0, 3);
     tcase_add_test(tests, the_watch_asks_a_vehicle_without_tiles_even_when_nothing_else_would);
     tcase_add_test(tests, a_basket_counts_what_it_lacks_across_two_words);
     tcase_add_loop_test(tests, a_mask_fits_a_request_at_any_radius, 0, 4);
     tcase_add_test(tests, tiles_follow_true_north_far_from_the_site);
+    tcase_add_test(tests, uploads_go_in_bundles_to_what_no_list_holds);
+    tcase_add_test(tests, the_watch_rests_while_a_list_covers_the_ground);
+    tcase_add_loop_test(tests, a_hint_draws_tiles_to_its_place, 0, 2);
+    tcase_add_test(tests, grants_follow_what_tiles_really_cost);
     tcase_add_loop_test(tests, tiles_keep_every_rule_of_grants_in_a_crowd, 0, 4);
 }

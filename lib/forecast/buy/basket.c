@@ -11,12 +11,13 @@ static double tiled_reach_m(const struct cmass_params *params)
 
 static double tile_size_m(const struct cmass_params *params)
 {
-    return params->tile_m * ceil(2 * tiled_reach_m(params) / ((TILES_SIDE - 1) * params->tile_m));
+    return params->tile_m * ceil(2 * tiled_reach_m(params) / ((TILES_SIDE - 2) * params->tile_m));
 }
 
+/* One more for the lattice, and one for the shift. */
 size_t tiling_side(const struct cmass_params *params)
 {
-    return (size_t)lesser(ceil(2 * tiled_reach_m(params) / tile_size_m(params)) + 1, TILES_SIDE);
+    return (size_t)lesser(ceil(2 * tiled_reach_m(params) / tile_size_m(params)) + 2, TILES_SIDE);
 }
 
 struct tiling tiling_over(const struct grid *grid, const struct model *model)
@@ -37,57 +38,69 @@ struct tiling tiling_over(const struct grid *grid, const struct model *model)
     };
 }
 
-static uint8_t tile_at(const struct tiling *tiling, double offset_m, bool is_long)
+static uint16_t part_at(const struct tiling *tiling, double offset_m, bool is_long)
 {
     double margin = (double)tiling->margin;
     double beyond = is_long ? margin : 0;
-    return (uint8_t)(margin +
-                     clamp(offset_m / tiling->tile_m, -beyond, (double)tiling->side - 1 + beyond));
+    double last = (double)tiling->side - 1 + beyond;
+    return (uint16_t)(TILE_PARTS * (margin + clamp(offset_m / tiling->tile_m, -beyond, last)));
 }
 
-struct patch tiling_patch(const struct tiling *tiling, struct vec place, struct extent extent,
-                          bool is_long)
+struct area tiling_area(const struct tiling *tiling, struct vec place, struct extent extent,
+                        bool is_long)
 {
     struct vec at = vec_sub(place, tiling->south_west);
-    return (struct patch){tile_at(tiling, at.x + extent.west - tiling->context_m, is_long),
-                          tile_at(tiling, at.y + extent.south - tiling->context_m, is_long),
-                          tile_at(tiling, at.x + extent.east + tiling->context_m, is_long),
-                          tile_at(tiling, at.y + extent.north + tiling->context_m, is_long)};
+    return (struct area){part_at(tiling, at.x + extent.west - tiling->context_m, is_long),
+                         part_at(tiling, at.y + extent.south - tiling->context_m, is_long),
+                         part_at(tiling, at.x + extent.east + tiling->context_m, is_long),
+                         part_at(tiling, at.y + extent.north + tiling->context_m, is_long)};
 }
 
-static uint32_t bytes_of(const struct tiling *tiling, const struct plan *plan, uint32_t tile_count)
+static uint32_t bytes_of(const struct tiling *tiling, const struct plan *plan, double tiles)
 {
-    return radio_payload_bytes(&plan->model->params, tile_count * tiling->tile_m * tiling->tile_m);
+    return radio_payload_bytes(&plan->model->params, tiles * tiling->tile_m * tiling->tile_m);
+}
+
+/* In tiles of the nominal cost. */
+static double load_of(const struct basket *basket, bool tracked)
+{
+    return basket->counts[tracked] * (double)basket->costs[tracked];
+}
+
+static double basket_load(const struct basket *basket)
+{
+    return load_of(basket, false) + load_of(basket, true);
 }
 
 /* Returns what the basket would need with one more tile, at that price. */
-static double price(struct basket *basket, const struct tiling *tiling, const struct plan *plan,
-                    size_t station)
+static double price(struct basket *basket, const struct tiling *tiling, const struct plan *plan)
 {
-    double one = plan_need(plan, station, bytes_of(tiling, plan, basket->tile_count + 1));
-    double more =
-        plan_need(plan, station, bytes_of(tiling, plan, basket->tile_count + 1 + PRICE_TILES));
+    double load = basket_load(basket) + 1;
+    double one = plan_need(plan, basket->station, bytes_of(tiling, plan, load));
+    double more = plan_need(plan, basket->station, bytes_of(tiling, plan, load + PRICE_TILES));
     /* Near the most that the station can send, the last price stands. */
     if (more < RADIO_UNAFFORDABLE)
         basket->tile_price = (float)greater((more - one) / PRICE_TILES, 1e-3);
-    else if (basket->tile_count == 0)
+    else if (basket_tiles(basket) == 0)
         basket->tile_price = (float)lesser(one, RADIO_UNAFFORDABLE);
     return one;
 }
 
-void basket_begin(struct basket *basket, const struct tiling *tiling, const struct plan *plan,
-                  size_t station)
+void tiling_quote(const struct tiling *tiling, struct plan *plan, size_t station)
 {
-    memset(basket->tiles, 0, sizeof basket->tiles);
-    basket->tile_count = 0;
-    double one = lesser(price(basket, tiling, plan, station), RADIO_UNAFFORDABLE);
-    /* Half of the last granule goes to waste, on average. */
-    basket->opening_price =
-        (float)(greater(one - basket->tile_price, 0) + radio_step(&plan->radio) / 2.0);
     struct decision *decision = &plan->model->stations[station].decision;
     decision->portion = (struct portion){.bytes = bytes_of(tiling, plan, 1)};
     decision->cost = plan_cost(plan, station, decision->portion.bytes);
-    basket->open = plan_fits(plan, station);
+}
+
+void basket_begin(struct basket *basket, const struct tiling *tiling, const struct plan *plan,
+                  size_t station, const struct tile_cost *cost)
+{
+    *basket = (struct basket){station, true, .costs = {cost->shares[0], cost->shares[1]}};
+    double one = lesser(price(basket, tiling, plan), RADIO_UNAFFORDABLE);
+    /* Half of the last granule goes to waste, on average. */
+    basket->opening_price =
+        (float)(greater(one - basket->tile_price, 0) + radio_step(&plan->radio) / 2.0);
 }
 
 static struct patch patch_around(struct patch a, struct patch b)
@@ -110,45 +123,46 @@ static bool mask_fits(const struct tiling *tiling, const struct station *station
 }
 
 VECTORISED bool basket_add(struct basket *basket, const struct tiling *tiling, struct plan *plan,
-                           size_t station, struct patch patch)
+                           struct area area, bool tracked)
 {
-    uint32_t tile_count = basket->tile_count + basket_lacks(basket, patch);
-    if (tile_count == basket->tile_count)
+    uint32_t before = basket_tiles(basket);
+    uint32_t lacks = basket_lacks(basket, area);
+    if (lacks == 0)
         return true;
-    struct patch bounds = basket->tile_count ? patch_around(basket->bounds, patch) : patch;
-    if (!mask_fits(tiling, &plan->model->stations[station], bounds) ||
-        !plan_reserve(plan, station, bytes_of(tiling, plan, tile_count),
+    struct patch patch = basket_patch(basket, area);
+    struct patch bounds = before ? patch_around(basket->bounds, patch) : patch;
+    double load = basket_load(basket) + lacks * (double)basket->costs[tracked];
+    if (!mask_fits(tiling, &plan->model->stations[basket->station], bounds) ||
+        !plan_reserve(plan, basket->station, bytes_of(tiling, plan, load),
                       (patch_tiles(bounds) + 7) / 8))
         return false;
 
     for (size_t word = patch.west / 64; word <= patch.east / 64; word++)
         for (size_t row = patch.south; row <= patch.north; row++)
             basket->tiles[word][row] |= patch_columns(patch, word);
-    bool reprice = tile_count / PRICE_TILES != basket->tile_count / PRICE_TILES;
     basket->bounds = bounds;
-    basket->tile_count = tile_count;
+    basket->counts[tracked] += lacks;
     basket->opening_price = 0;
-    if (reprice)
-        price(basket, tiling, plan, station);
+    if ((before + lacks) / PRICE_TILES != before / PRICE_TILES)
+        price(basket, tiling, plan);
     return true;
 }
 
 void basket_grant(struct basket *basket, const struct tiling *tiling, const struct grid *grid,
-                  struct plan *plan, size_t station)
+                  struct plan *plan, struct tile_cost *cost)
 {
     struct patch bounds = basket->bounds;
     size_t tile = 0;
-    memset(basket->mask, 0, sizeof basket->mask);
     for (size_t row = bounds.south; row <= bounds.north; row++)
         for (size_t column = bounds.west; column <= bounds.east; column++, tile++)
             basket->mask[tile / 8] |=
                 (uint8_t)((basket->tiles[column / 64][row] >> column % 64 & 1) << tile % 8);
 
-    double margin = (double)tiling->margin;
-    struct vec corner = grid_to_plane(
-        grid, vec_add(tiling->south_west,
-                      vec_scale((struct vec){bounds.west - margin, bounds.south - margin},
-                                tiling->tile_m)));
+    struct vec tiles = {bounds.west - (double)tiling->margin - (double)basket->shift_x / TILE_PARTS,
+                        bounds.south - (double)tiling->margin -
+                            (double)basket->shift_y / TILE_PARTS};
+    struct vec corner =
+        grid_to_plane(grid, vec_add(tiling->south_west, vec_scale(tiles, tiling->tile_m)));
     struct cmass_region region = {
         .shape = CMASS_TILES,
         .anchor = {.east_m = corner.x, .north_m = corner.y},
@@ -157,6 +171,7 @@ void basket_grant(struct basket *basket, const struct tiling *tiling, const stru
         .rows = bounds.north - bounds.south + 1U,
         .mask = basket->mask,
     };
-    plan->model->stations[station].decision.tiles = basket->tile_count;
-    plan_grant(plan, station, &region, VERDICT_PICKED);
+    plan->model->stations[basket->station].decision.tiles = basket_tiles(basket);
+    plan_grant(plan, basket->station, &region, VERDICT_PICKED);
+    cost_note_grant(cost, plan->model->frames.serial, load_of(basket, true) / basket_load(basket));
 }

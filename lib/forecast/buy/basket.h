@@ -2,7 +2,8 @@
 #ifndef LIB_FORECAST_BUY_BASKET_H
 #define LIB_FORECAST_BUY_BASKET_H
 
-#include "lib/forecast/outlook.h"
+#include "lib/forecast/learn/cost.h"
+#include "lib/forecast/objective.h"
 #include "lib/policy/plan.h"
 
 /* A mask of this side fits a request of 1,232 bytes. A larger region gets larger tiles. */
@@ -10,20 +11,36 @@
 #define TILES_WORDS 2
 #define TILES_SPAN ((size_t)64 * TILES_WORDS) /* Across the square and its margins. */
 #define TILES_OVERHANG_M 6.0 /* The square has room for a bus on the region's rim. */
+#define TILE_PARTS 64        /* Extents are kept in these parts of a tile. */
+#define TILE_SHIFTS 8        /* The ways to shift a station's grid, along each axis. */
 
 /* A square of tiles that holds the region, in grid axes, in a margin for longer vehicles. */
 struct tiling {
     struct vec south_west; /* Of the square. */
     size_t side;
-    size_t margin; /* In tiles. Patches count from its outer corner. */
+    size_t margin; /* In tiles. Areas count from its outer corner. */
     double tile_m;
     double context_m;
 };
 
+/* Tiles of one station's grid, both ends included. */
+struct patch {
+    uint8_t west;
+    uint8_t south;
+    uint8_t east;
+    uint8_t north;
+};
+
+/* Arrays of two are by whether the tiles are for a track. */
 struct basket {
+    size_t station;
     bool open; /* It may be asked for tiles. */
-    uint32_t tile_count;
-    float tile_price;    /* About what one more tile costs... */
+    /* Its grid lies so many parts of a tile to the west and the south, so that fewer tiles do. */
+    unsigned shift_x;
+    unsigned shift_y;
+    uint32_t counts[2];
+    float costs[2];      /* Of a tile, over what the parameters say. */
+    float tile_price;    /* About what one more tile would cost, going by those... */
     float opening_price; /* ...and what the first costs on top. */
     struct patch bounds;
     uint64_t tiles[TILES_WORDS][TILES_SPAN]; /* Bit sets of columns: by word, then by row. */
@@ -34,14 +51,29 @@ struct basket {
 size_t tiling_side(const struct cmass_params *params);
 struct tiling tiling_over(const struct grid *grid, const struct model *model);
 
-/* The tiles under some ground around a place, and under its context. Only a long vehicle's may
- * leave the square. */
-struct patch tiling_patch(const struct tiling *tiling, struct vec place, struct extent extent,
-                          bool is_long);
+/* Some ground around a place, and its context. Only a long vehicle's may leave the square. */
+struct area tiling_area(const struct tiling *tiling, struct vec place, struct extent extent,
+                        bool is_long);
 
-/* Empties it. It is open if the station could send a tile within the budget. */
+/* Prices a station for one tile, in place of its region. */
+void tiling_quote(const struct tiling *tiling, struct plan *plan, size_t station);
+
+/* Empties it, and opens it for a station that was quoted. */
 void basket_begin(struct basket *basket, const struct tiling *tiling, const struct plan *plan,
-                  size_t station);
+                  size_t station, const struct tile_cost *cost);
+
+static inline uint32_t basket_tiles(const struct basket *basket)
+{
+    return basket->counts[0] + basket->counts[1];
+}
+
+static inline struct patch basket_patch(const struct basket *basket, struct area area)
+{
+    return (struct patch){(uint8_t)((area.west + basket->shift_x) / TILE_PARTS),
+                          (uint8_t)((area.south + basket->shift_y) / TILE_PARTS),
+                          (uint8_t)((area.east + basket->shift_x) / TILE_PARTS),
+                          (uint8_t)((area.north + basket->shift_y) / TILE_PARTS)};
+}
 
 /* The patch's columns in one of the words that it touches. */
 static inline uint64_t patch_columns(struct patch patch, size_t word)
@@ -51,8 +83,9 @@ static inline uint64_t patch_columns(struct patch patch, size_t word)
     return from_west & to_east;
 }
 
-static inline uint32_t basket_lacks(const struct basket *basket, struct patch patch)
+static inline uint32_t basket_lacks(const struct basket *basket, struct area area)
 {
+    struct patch patch = basket_patch(basket, area);
     uint32_t lacks = 0;
     for (size_t word = patch.west / 64; word <= patch.east / 64; word++) {
         uint64_t columns = patch_columns(patch, word);
@@ -62,17 +95,18 @@ static inline uint32_t basket_lacks(const struct basket *basket, struct patch pa
     return lacks;
 }
 
-static inline float basket_price(const struct basket *basket, struct patch patch)
+static inline float basket_price(const struct basket *basket, struct area area, bool tracked)
 {
-    return (float)basket_lacks(basket, patch) * basket->tile_price + basket->opening_price;
+    return (float)basket_lacks(basket, area) * basket->costs[tracked] * basket->tile_price +
+           basket->opening_price;
 }
 
-/* Adds the patch if the mask has room and the plan can set its cost aside. */
+/* Adds the area's tiles if the mask has room and the plan can set their cost aside. */
 bool basket_add(struct basket *basket, const struct tiling *tiling, struct plan *plan,
-                size_t station, struct patch patch);
+                struct area area, bool tracked);
 
 /* Of a basket that is not empty. The region is cropped to its tiles. */
 void basket_grant(struct basket *basket, const struct tiling *tiling, const struct grid *grid,
-                  struct plan *plan, size_t station);
+                  struct plan *plan, struct tile_cost *cost);
 
 #endif

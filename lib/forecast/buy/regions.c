@@ -4,12 +4,10 @@
 
 #define MAX_DEPTH 32
 #define MAX_STEPS 100000 /* Views weighed, after the first descent. */
-/* Views can be worth more together than apart, so the sum of their gains is no strict bound. */
-#define SYNERGY 1.05F
 
-/* The choice of one more station, among those ranked after the ones chosen so far. */
+/* The choice of one more viewer, among those ranked after the ones chosen so far. */
 struct level {
-    struct bid *bids; /* By falling gain per share. */
+    struct bid bids[MAX_VIEWERS]; /* By falling gain per share. */
     size_t count;
     size_t next;
     float value;
@@ -17,23 +15,22 @@ struct level {
 };
 
 struct region_search {
-    struct outlook *outlook;
+    struct objective *objective;
     struct level levels[MAX_DEPTH + 1];
     struct progress *before; /* By view: its target's progress before the search tried it. */
+    float synergy;
     size_t steps;
     uint32_t best[MAX_DEPTH];
     size_t best_count;
     float best_value;
 };
 
-struct region_search *region_search_new(struct pool *pool, size_t max_stations)
+struct region_search *region_search_new(struct pool *pool)
 {
     struct region_search *search = pool_take(pool, 1, sizeof *search);
     if (!search)
         return NULL;
-    for (size_t depth = 0; depth <= MAX_DEPTH; depth++)
-        POOL_ARRAY(pool, search->levels[depth].bids, max_stations);
-    POOL_ARRAY(pool, search->before, OUTLOOK_MAX_VIEWS);
+    POOL_ARRAY(pool, search->before, OBJECTIVE_MAX_VIEWS);
     return search;
 }
 
@@ -42,7 +39,7 @@ static int by_gain_per(const void *a, const void *b)
     const struct bid *first = a;
     const struct bid *second = b;
     int order = ORDER_OF(second->gain / (float)second->cost, first->gain / (float)first->cost);
-    return order ? order : ORDER_OF(first->station, second->station);
+    return order ? order : ORDER_OF(first->viewer, second->viewer);
 }
 
 static void rank(struct region_search *search, struct level *level, const struct bid *bids,
@@ -53,10 +50,10 @@ static void rank(struct region_search *search, struct level *level, const struct
     for (size_t i = 0; i < count; i++) {
         if (bids[i].cost > level->left)
             continue;
-        const struct offer *offer = &search->outlook->offers[bids[i].station];
+        const struct offer *offer = &search->objective->offers[bids[i].viewer];
         search->steps += offer->end_view - offer->first_view + 8;
         level->bids[level->count] = bids[i];
-        level->bids[level->count++].gain = outlook_offer_gain(search->outlook, bids[i].station);
+        level->bids[level->count++].gain = objective_offer_gain(search->objective, bids[i].viewer);
     }
     sort_in_place(level->bids, level->count, sizeof *level->bids, by_gain_per);
 }
@@ -76,32 +73,32 @@ static float bound(const struct level *level, size_t places)
         cheapest = bid->cost < cheapest ? bid->cost : cheapest;
     }
     size_t fitting = level->left / cheapest;
-    return SYNERGY * lesser_f(gain, largest * (float)(fitting < places ? fitting : places));
+    return lesser_f(gain, largest * (float)(fitting < places ? fitting : places));
 }
 
-static void try_station(struct region_search *search, size_t station)
+static void try_viewer(struct region_search *search, size_t viewer)
 {
-    struct outlook *outlook = search->outlook;
-    const struct offer *offer = &outlook->offers[station];
+    struct objective *objective = search->objective;
+    const struct offer *offer = &objective->offers[viewer];
     for (size_t i = offer->first_view; i < offer->end_view; i++) {
-        struct progress *progress = &outlook->targets[outlook->views[i].target].progress;
+        struct progress *progress = &objective->targets[objective->views[i].target].progress;
         search->before[i] = *progress;
-        progress_add(progress, &outlook->views[i]);
+        progress_add(progress, &objective->views[i]);
     }
     search->steps += offer->end_view - offer->first_view;
 }
 
-static void undo_station(struct region_search *search, size_t station)
+static void undo_viewer(struct region_search *search, size_t viewer)
 {
-    struct outlook *outlook = search->outlook;
-    const struct offer *offer = &outlook->offers[station];
+    struct objective *objective = search->objective;
+    const struct offer *offer = &objective->offers[viewer];
     for (size_t i = offer->first_view; i < offer->end_view; i++)
-        outlook->targets[outlook->views[i].target].progress = search->before[i];
+        objective->targets[objective->views[i].target].progress = search->before[i];
 }
 
 static uint32_t last_tried(const struct level *level)
 {
-    return level->bids[level->next - 1].station;
+    return level->bids[level->next - 1].viewer;
 }
 
 static bool any_fits(const struct level *level, uint32_t left)
@@ -128,7 +125,7 @@ static bool step_down(struct region_search *search, size_t depth, size_t max_dep
     }
     if (depth + 1 == max_depth || !any_fits(level, below->left))
         return false;
-    try_station(search, bid->station);
+    try_viewer(search, bid->viewer);
     rank(search, below, level->bids + level->next, level->count - level->next);
     return true;
 }
@@ -138,8 +135,9 @@ static void explore(struct region_search *search, size_t max_depth)
     bool first_descent = true;
     for (size_t depth = 0;;) {
         struct level *level = &search->levels[depth];
-        bool hopeful = level->next < level->count && (first_descent || search->steps < MAX_STEPS) &&
-                       level->value + bound(level, max_depth - depth) > search->best_value;
+        bool hopeful =
+            level->next < level->count && (first_descent || search->steps < MAX_STEPS) &&
+            level->value + search->synergy * bound(level, max_depth - depth) > search->best_value;
         if (hopeful && step_down(search, depth, max_depth)) {
             depth++;
             continue;
@@ -152,25 +150,27 @@ static void explore(struct region_search *search, size_t max_depth)
         if (depth == 0)
             return;
         depth--;
-        undo_station(search, last_tried(&search->levels[depth]));
+        undo_viewer(search, last_tried(&search->levels[depth]));
     }
 }
 
-size_t region_search_run(struct region_search *search, struct outlook *outlook, struct bid *bids,
-                         size_t count, uint32_t budget_hz, size_t max_winners)
+VECTORISED size_t region_search_run(struct region_search *search, struct objective *objective,
+                                    struct bid *bids, size_t count, uint32_t budget,
+                                    size_t max_winners, float synergy)
 {
     if (max_winners == 0)
         return 0;
-    search->outlook = outlook;
+    search->objective = objective;
+    search->synergy = synergy;
     search->best_count = 0;
     search->best_value = 0;
-    search->levels[0].left = budget_hz;
+    search->levels[0].left = budget;
     rank(search, &search->levels[0], bids, count);
     explore(search, max_winners < MAX_DEPTH ? max_winners : MAX_DEPTH);
 
     for (size_t won = 0; won < search->best_count; won++) {
         size_t i = won;
-        while (bids[i].station != search->best[won])
+        while (bids[i].viewer != search->best[won])
             i++;
         struct bid winner = bids[i];
         bids[i] = bids[won];

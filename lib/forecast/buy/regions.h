@@ -2,10 +2,10 @@
 #ifndef LIB_FORECAST_BUY_REGIONS_H
 #define LIB_FORECAST_BUY_REGIONS_H
 
-#include "lib/forecast/outlook.h"
+#include "lib/forecast/objective.h"
 
 struct bid {
-    uint32_t station;
+    uint32_t viewer;
     uint32_t cost;
     float gain;
 };
@@ -13,13 +13,15 @@ struct bid {
 struct region_search;
 
 /* NULL, with the pool marked, without memory. */
-struct region_search *region_search_new(struct pool *pool, size_t max_stations);
+struct region_search *region_search_new(struct pool *pool);
 
 /*
- * Moves the winners to the front of `bids`, and returns how many. It leaves the outlook as it was.
- * The search takes a bounded number of steps, and then the best set so far.
+ * Moves the winners to the front of `bids`, and returns how many. It leaves the objective as it
+ * was. The search takes a bounded number of steps, and then the best set so far. A set is taken to
+ * gain at most `synergy` times the sum of its members' gains.
  */
-size_t region_search_run(struct region_search *search, struct outlook *outlook, struct bid *bids,
-                         size_t count, uint32_t budget_hz, size_t max_winners);
+size_t region_search_run(struct region_search *search, struct objective *objective,
+                         struct bid *bids, size_t count, uint32_t budget, size_t max_winners,
+                         float synergy);
 
 #endif

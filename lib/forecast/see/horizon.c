@@ -7,10 +7,6 @@ void horizon_init(struct horizon *horizon)
         horizon->bin_x[bin] = (float)direction.x;
         horizon->bin_y[bin] = (float)direction.y;
     }
-    for (size_t probe = 0; probe < PROBES; probe++) {
-        horizon->probe_x[probe] = horizon->bin_x[probe * PROBE_BINS + PROBE_BINS / 2];
-        horizon->probe_y[probe] = horizon->bin_y[probe * PROBE_BINS + PROBE_BINS / 2];
-    }
 }
 
 void horizon_begin(struct horizon *horizon, struct vec eye, float eye_height_m, float range_m)
@@ -19,7 +15,7 @@ void horizon_begin(struct horizon *horizon, struct vec eye, float eye_height_m, 
     horizon->eye_y = (float)eye.y;
     horizon->eye_height_m = eye_height_m;
     horizon->range_m = range_m;
-    horizon->veiled = false;
+    horizon->unmapped = false;
     memset(horizon->wall_nearness, 0, sizeof horizon->wall_nearness);
     memset(horizon->body_nearness, 0, sizeof horizon->body_nearness);
     memset(horizon->skyline, 0, sizeof horizon->skyline);
@@ -73,11 +69,18 @@ VECTORISED void horizon_add_walls(struct horizon *restrict horizon,
         add_wall(horizon, walls, &spans, bits_pop(&rest, 0));
 }
 
-void horizon_add_veil(struct horizon *horizon, const struct clearing *clearing, struct vec eye)
+void horizon_add_unknown(struct horizon *horizon, const struct free_space *free_space,
+                         struct vec eye)
 {
-    horizon->veiled = true;
-    clearing_probe(clearing, eye, horizon->range_m, horizon->probe_x, horizon->probe_y, PROBES,
-                   horizon->veil);
+    horizon->unmapped = true;
+    for (size_t i = 0; i < PROBES; i++) {
+        size_t bin = i * PROBE_BINS + PROBE_BINS / 2;
+        struct depths depths = free_space_probe(
+            free_space, eye, (struct vec){horizon->bin_x[bin], horizon->bin_y[bin]},
+            horizon->range_m);
+        horizon->little_nearness[i] = 1 / depths.little_m;
+        horizon->much_nearness[i] = 1 / depths.much_m;
+    }
 }
 
 static inline void lift_block(float *levels, float to, int step, int first, int end)
@@ -95,4 +98,47 @@ VECTORISED void horizon_add_body(struct horizon *horizon, float from, float to, 
         lift_block(horizon->skyline + step % BEARINGS, top, step, first, end);
         lift_block(horizon->body_nearness + step % BEARINGS, nearness, step, first, end);
     }
+}
+
+static void view_spots(const struct horizon *restrict horizon,
+                       const struct site_belief *restrict site, float gain,
+                       const struct spot_block *restrict spots, struct spot_views *restrict views)
+{
+    float nearness[BLOCK];
+    int32_t bins[BLOCK];
+    for (int i = 0; i < BLOCK; i++) {
+        float x = spots->x[i] - horizon->eye_x;
+        float y = spots->y[i] - horizon->eye_y;
+        nearness[i] = 1 / sqrtf(greater_f(x * x + y * y, 4));
+        bins[i] = (int32_t)bearing(x, y) & (BEARINGS - 1);
+    }
+    float visible[BLOCK];
+    float skyline[BLOCK];
+    for (int i = 0; i < BLOCK; i++) {
+        visible[i] = (float)(horizon->wall_nearness[bins[i]] <= nearness[i]) *
+                     site->occlusions[OCCLUSION_CLEAR].visible;
+        skyline[i] =
+            (float)(horizon->body_nearness[bins[i]] > nearness[i]) * horizon->skyline[bins[i]];
+    }
+    for (int i = 0; horizon->unmapped && i < BLOCK; i++)
+        visible[i] =
+            site->occlusions[horizon_occlusion(horizon, bins[i], nearness[i], OCCLUSION_CLEAR)]
+                .visible;
+    for (int i = 0; i < BLOCK; i++) {
+        float bottom = greater_f(beams_below(-horizon->eye_height_m * nearness[i]), skyline[i]);
+        float beams = beams_below((PERSON_HEIGHT_M - horizon->eye_height_m) * nearness[i]) - bottom;
+        views->visible[i] = (float)(nearness[i] * horizon->range_m >= 1) * visible[i] *
+                            clamp_f(beams, HIDDEN_CELL_VISIBLE, 1);
+        views->log_points[i] = gain + rough_log(COLUMNS_A_RADIAN * PERSON_WIDTH_M * nearness[i] *
+                                                greater_f(beams, 0.5F));
+    }
+}
+
+VECTORISED void horizon_view_spots(const struct horizon *restrict horizon,
+                                   const struct site_belief *restrict site, float gain,
+                                   const struct spot_block *restrict spots,
+                                   struct spot_views *restrict views, size_t blocks)
+{
+    for (size_t block = 0; block < blocks; block++)
+        view_spots(horizon, site, gain, &spots[block], &views[block]);
 }

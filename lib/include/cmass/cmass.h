@@ -192,6 +192,8 @@ struct cmass_params {
     /* A frame's budget_hz below this leaves that part of a real profile's share. 0: the budget. */
     uint32_t band_hz;
     uint32_t upload_to_bytes; /* What an address for the uploads adds to a request. */
+    /* For the forecast: fused views detect when their ln(points) do in this p-norm. 1 to 3. */
+    double detector_exponent;
 };
 
 /* Fills the first `size` bytes with the defaults. Call it through cmass_params_init(). */

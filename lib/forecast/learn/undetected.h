@@ -1,14 +1,14 @@
 /*
- * The ground, in cells, and who may be on it unseen.
+ * The road users that nobody has detected: a Poisson intensity over cells of ground.
  *
- * A cell's unseen mass is its rate times its `unwatched` share. The share creeps towards 1, and a
- * look lowers it, for each grade of difficulty by the chance of detecting that grade. The rate is
- * learned: the newcomers found in the cell, over the share that looks have cleared there.
+ * A cell's intensity is its rate times its `undetected` share. The share creeps towards 1, and
+ * looks and lists thin it, for each grade of difficulty. The rate is learned: the tracks that were
+ * born in the cell, over its exposure, which is the sum of what was thinned away.
  */
-#ifndef LIB_FORECAST_LEARN_GROUND_H
-#define LIB_FORECAST_LEARN_GROUND_H
+#ifndef LIB_FORECAST_LEARN_UNDETECTED_H
+#define LIB_FORECAST_LEARN_UNDETECTED_H
 
-#include "lib/forecast/learn/beliefs.h"
+#include "lib/forecast/learn/detection.h"
 
 #define GRADES 8
 /* Cells are kept by their place modulo this, so a moving user needs no more. */
@@ -30,13 +30,17 @@ struct extent {
     float north;
 };
 
-/* Of one build in one cell. */
-struct traffic {
-    float newcomers;
-    float cleared;
-    bool trodden;
+struct rate_belief {
+    float births;
+    float exposure;
+};
+
+/* Of one class of size in one cell. */
+struct intensity {
+    struct rate_belief rate;
+    bool visited;
     struct extent reach; /* Of the boxes whose centres were in the cell, from its middle. */
-    float unwatched[GRADES];
+    float undetected[GRADES];
 };
 
 /* Its middle is at its column and row times cell_m, which is a corner of four tiles. */
@@ -46,44 +50,35 @@ struct cell {
     int64_t row;
     uint32_t advanced_serial;
     uint32_t asked_serial;
-    struct traffic traffic[BUILDS];
+    struct intensity intensity[SIZES];
+    bool hinted; /* A vehicle saw a faint cluster in it: in this frame, at this offset. */
+    uint32_t hinted_serial;
+    float hint_east_m;
+    float hint_north_m;
 
     /* From the buildings; found again after they change. */
     uint32_t map_edition;
     bool open;
-    bool beside_wall;
     struct vec open_spot;
-};
-
-/* Cells that are alike share a first guess of their rate. */
-enum terrain {
-    TERRAIN_UNTRODDEN,
-    TERRAIN_VERGE, /* Untrodden, but beside a wall or a trodden cell. */
-    TERRAIN_TRODDEN,
-    TERRAIN_GATE, /* Trodden, at the edge of the region. */
-    TERRAINS,
-};
-
-struct terrain_belief {
-    float newcomers;
-    float cleared;
 };
 
 /* A cell of the region in the current frame. */
 struct watched {
     struct cell *cell;
     struct vec spot; /* On the local plane. */
-    float weight[BUILDS];
-    enum terrain terrain[BUILDS];
-    float rate[BUILDS];
+    float weight[SIZES];
+    float rate[SIZES];
+    bool in_view; /* Of some sensor. */
+    float odds;   /* What a hint multiplies the rates by. */
 };
 
 struct ground {
     bool laid;
     struct grid grid;
     struct cell *cells;
-    struct terrain_belief terrains[BUILDS][TERRAINS];
+    struct rate_belief classes[SIZES][2]; /* The prior of cells, by whether they are visited. */
     uint32_t map_edition;
+    float refill_frames[SIZES]; /* How long it takes a cell to fill again after a look. */
     struct watched *watched;
     size_t watched_count;
 };
@@ -120,26 +115,30 @@ struct cell *ground_place_of(const struct ground *ground, int64_t column, int64_
 bool cell_is_blank(const struct cell *cell, const struct model *model);
 
 /* Lists the open cells of the region, and lets a frame's worth of unseen mass gather in them. */
-void ground_advance(struct ground *ground, const struct model *model);
+void ground_predict(struct ground *ground, const struct model *model);
 
 /* A road user was here. */
-void ground_tread(struct ground *ground, const struct model *model, enum build build,
+void ground_visit(struct ground *ground, const struct model *model, enum size_class size,
                   const struct footprint *footprint);
 
 /* One was found here that no track foretold. */
-void ground_note_newcomer(struct ground *ground, const struct model *model, enum build build,
-                          struct vec place);
+void ground_note_birth(struct ground *ground, const struct model *model, enum size_class size,
+                       struct vec place);
 
-/* A look detects each grade with these chances. */
-void ground_clear(struct ground *ground, const struct watched *watched, enum build build,
-                  const float chances[GRADES]);
+/* A vehicle sees something here that is too faint to list. */
+void ground_hint(struct ground *ground, const struct model *model, struct vec place);
 
-/* The ground that someone unseen in the cell would cover, from its middle. */
-struct extent ground_reach(const struct ground *ground, const struct cell *cell, enum build build);
+/* A look detects each grade with these chances. Only `novelty` of it is new since the last. */
+void ground_thin(struct ground *ground, const struct watched *watched, enum size_class size,
+                 const float chances[restrict GRADES], float novelty);
 
-float watched_mass(const struct watched *watched, enum build build);
+/* The ground that someone undetected in the cell would cover, from its middle. */
+struct extent ground_reach(const struct ground *ground, const struct watched *watched,
+                           enum size_class size);
 
-/* How long it takes a cell of this build to fill again after a look, in frames. */
-float ground_refill_frames(const struct model *model, enum build build);
+static inline float cell_undetected(const struct watched *watched, enum size_class size)
+{
+    return watched->rate[size] * sum_of(watched->cell->intensity[size].undetected, GRADES) / GRADES;
+}
 
 #endif

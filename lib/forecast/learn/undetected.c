@@ -1,23 +1,8 @@
-#include "lib/forecast/learn/ground.h"
-
-#include "lib/base/util.h"
+#include "lib/forecast/learn/undetected.h"
 
 #define CELL_M 4.0
 #define MAX_CELLS_ACROSS 60
 #define MAX_TWIST 0.002 /* In radians, between the grid's north and true north. */
-/* What the terrain's rate counts for in a cell. */
-#define FIRST_NEWCOMERS 0.5F
-/* Past these, old counts are halved, so that a site can change. */
-#define CELL_MEMORY 5000.0F
-#define TERRAIN_MEMORY 1e5F
-
-#define SLIGHT_REFILL_S 5.0F
-#define BULKY_REFILL_S 2.0F
-#define STRETCH_RATE 0.5F
-#define SHRINK_RATE 0.002F
-#define BULKY_REACH_M 2.3F /* From its centre. */
-
-static const float first_rates[TERRAINS] = {0.002F, 0.01F, 0.02F, 0.1F};
 
 void ground_init(struct ground *ground, struct pool *pool)
 {
@@ -39,9 +24,10 @@ void ground_reset(struct ground *ground)
     clear_cells(ground);
     ground->laid = false;
     ground->watched_count = 0;
-    for (size_t build = 0; build < BUILDS; build++)
-        for (size_t terrain = 0; terrain < TERRAINS; terrain++)
-            ground->terrains[build][terrain] = (struct terrain_belief){1, 1 / first_rates[terrain]};
+    for (size_t size = 0; size < SIZES; size++) {
+        ground->classes[size][false] = (struct rate_belief){1, 1 / PRIOR_UNVISITED_RATE};
+        ground->classes[size][true] = (struct rate_belief){1, 1 / PRIOR_VISITED_RATE};
+    }
 }
 
 void ground_buildings_changed(struct ground *ground)
@@ -55,17 +41,13 @@ struct cell *ground_place_of(const struct ground *ground, int64_t column, int64_
                 ->cells[(uint64_t)row % GROUND_SIDE * GROUND_SIDE + (uint64_t)column % GROUND_SIDE];
 }
 
-static bool is_at(const struct cell *cell, int64_t column, int64_t row)
-{
-    return cell->used && cell->column == column && cell->row == row;
-}
-
 bool cell_is_blank(const struct cell *cell, const struct model *model)
 {
-    bool blank = cell->advanced_serial != model->frames.serial;
-    for (size_t build = 0; build < BUILDS; build++) {
-        const struct traffic *traffic = &cell->traffic[build];
-        blank &= !traffic->trodden && traffic->newcomers == 0 && traffic->cleared == 0;
+    bool blank = cell->advanced_serial != model->frames.serial && !cell->hinted;
+    for (size_t size = 0; size < SIZES; size++) {
+        const struct intensity *intensity = &cell->intensity[size];
+        blank &=
+            !intensity->visited && intensity->rate.births == 0 && intensity->rate.exposure == 0;
     }
     return blank;
 }
@@ -74,7 +56,7 @@ static struct cell *claim(struct ground *ground, const struct model *model, int6
                           int64_t row)
 {
     struct cell *cell = ground_place_of(ground, column, row);
-    if (!is_at(cell, column, row))
+    if (!cell->used || cell->column != column || cell->row != row)
         *cell = (struct cell){.used = true,
                               .column = column,
                               .row = row,
@@ -112,7 +94,6 @@ static void find_open_spot(const struct ground *ground, const struct model *mode
     struct vec middle = cell_middle(&ground->grid, cell);
     struct vec sum = {0, 0};
     int open = 0;
-    cell->beside_wall = false;
     for (int north = -1; north <= 1; north++) {
         for (int east = -1; east <= 1; east++) {
             struct vec step = vec_scale((struct vec){east, north}, ground->grid.cell_m);
@@ -121,8 +102,6 @@ static void find_open_spot(const struct ground *ground, const struct model *mode
                 sum = vec_add(sum, point);
                 open++;
             }
-            cell->beside_wall |=
-                walls_enclose(model->walls, grid_to_plane(&ground->grid, vec_add(middle, step)));
         }
     }
     cell->open = open > 0;
@@ -130,61 +109,32 @@ static void find_open_spot(const struct ground *ground, const struct model *mode
     cell->map_edition = ground->map_edition;
 }
 
-static bool is_trodden(const struct ground *ground, enum build build, int64_t column, int64_t row)
-{
-    const struct cell *cell = ground_place_of(ground, column, row);
-    return is_at(cell, column, row) && cell->traffic[build].trodden;
-}
-
-static enum terrain terrain_of(const struct ground *ground, const struct model *model,
-                               const struct cell *cell, enum build build)
-{
-    if (cell->traffic[build].trodden) {
-        struct vec place = grid_to_plane(&ground->grid, cell_middle(&ground->grid, cell));
-        bool gate = model->region.role == CMASS_ROADSIDE &&
-                    vec_distance(place, model->region.centre) >
-                        model->region.radius_m - ground->grid.cell_m;
-        return gate ? TERRAIN_GATE : TERRAIN_TRODDEN;
-    }
-    bool verge = (build == BUILD_SLIGHT && cell->beside_wall) ||
-                 is_trodden(ground, build, cell->column - 1, cell->row) ||
-                 is_trodden(ground, build, cell->column + 1, cell->row) ||
-                 is_trodden(ground, build, cell->column, cell->row - 1) ||
-                 is_trodden(ground, build, cell->column, cell->row + 1);
-    return verge ? TERRAIN_VERGE : TERRAIN_UNTRODDEN;
-}
-
-float ground_refill_frames(const struct model *model, enum build build)
-{
-    float seconds = build == BUILD_SLIGHT ? SLIGHT_REFILL_S : BULKY_REFILL_S;
-    return greater_f(seconds * 1e6F / (float)model->params.period_us, 1);
-}
-
 static void watch(struct ground *ground, const struct model *model, struct cell *cell,
                   struct vec weighed_at)
 {
-    static const enum cmass_kind kinds[BUILDS] = {CMASS_KIND_PEDESTRIAN, CMASS_KIND_VEHICLE};
+    static const enum cmass_kind kinds[SIZES] = {CMASS_KIND_PEDESTRIAN, CMASS_KIND_VEHICLE};
     struct watched *watched = &ground->watched[ground->watched_count++];
     *watched = (struct watched){.cell = cell, .spot = cell->open_spot};
     if (model->frames.serial - cell->advanced_serial > 1) {
-        for (size_t build = 0; build < BUILDS; build++)
+        for (size_t size = 0; size < SIZES; size++)
             for (size_t grade = 0; grade < GRADES; grade++)
-                cell->traffic[build].unwatched[grade] = 1;
+                cell->intensity[size].undetected[grade] = 1;
         cell->asked_serial = model->frames.serial;
     }
     cell->advanced_serial = model->frames.serial;
+    cell->hinted &= (float)(model->frames.serial - cell->hinted_serial) <= HINT_FRAMES;
+    watched->odds = cell->hinted ? HINT_ODDS : 1;
 
-    for (enum build build = 0; build < BUILDS; build++) {
-        struct traffic *traffic = &cell->traffic[build];
-        float refill = 1 / ground_refill_frames(model, build);
+    for (enum size_class size = 0; size < SIZES; size++) {
+        struct intensity *intensity = &cell->intensity[size];
+        float refill = 1 / ground->refill_frames[size];
         for (size_t grade = 0; grade < GRADES; grade++)
-            traffic->unwatched[grade] += refill * (1 - traffic->unwatched[grade]);
-        watched->terrain[build] = terrain_of(ground, model, cell, build);
-        const struct terrain_belief *terrain = &ground->terrains[build][watched->terrain[build]];
-        watched->rate[build] =
-            (traffic->newcomers + FIRST_NEWCOMERS) /
-            (traffic->cleared + FIRST_NEWCOMERS * terrain->cleared / terrain->newcomers);
-        watched->weight[build] = (float)model_weight(model, kinds[build], weighed_at);
+            intensity->undetected[grade] += refill * (1 - intensity->undetected[grade]);
+        const struct rate_belief *class = &ground->classes[size][intensity->visited];
+        watched->rate[size] =
+            watched->odds * (intensity->rate.births + PRIOR_BIRTHS) /
+            (intensity->rate.exposure + PRIOR_BIRTHS * class->exposure / class->births);
+        watched->weight[size] = (float)model_weight(model, kinds[size], weighed_at);
     }
 }
 
@@ -199,12 +149,15 @@ static struct vec inmost(const struct ground *ground, const struct model *model,
                                                     1)));
 }
 
-void ground_advance(struct ground *ground, const struct model *model)
+VECTORISED void ground_predict(struct ground *ground, const struct model *model)
 {
     lay_grid(ground, model);
     const struct grid *grid = &ground->grid;
     struct vec centre = vec_scale(grid_from_plane(grid, model->region.centre), 1 / grid->cell_m);
     int64_t reach = (int64_t)(region_reach_m(&model->params) / grid->cell_m) + 1;
+    float period_s = (float)model->params.period_us / 1e6F;
+    ground->refill_frames[SIZE_VRU] = greater_f(VRU_REFILL_S / period_s, 1);
+    ground->refill_frames[SIZE_VEHICLE] = greater_f(VEHICLE_REFILL_S / period_s, 1);
     ground->watched_count = 0;
     for (int64_t row = llround(centre.y) - reach; row <= llround(centre.y) + reach; row++) {
         for (int64_t column = llround(centre.x) - reach; column <= llround(centre.x) + reach;
@@ -237,10 +190,10 @@ static struct cell *cell_at(struct ground *ground, const struct model *model, st
 static void stretch(float *edge, double box_edge, float outward)
 {
     float change = (float)box_edge - *edge;
-    *edge += change * (change * outward > 0 ? STRETCH_RATE : SHRINK_RATE);
+    *edge += change * (change * outward > 0 ? REACH_GROWTH : REACH_DECAY);
 }
 
-void ground_tread(struct ground *ground, const struct model *model, enum build build,
+void ground_visit(struct ground *ground, const struct model *model, enum size_class size,
                   const struct footprint *footprint)
 {
     struct cell *cell = cell_at(ground, model, footprint->centre);
@@ -252,64 +205,74 @@ void ground_tread(struct ground *ground, const struct model *model, enum build b
                        footprint_reach_m(footprint, grid->north)};
     struct vec low = vec_sub(centre, half);
     struct vec high = vec_add(centre, half);
-    struct traffic *traffic = &cell->traffic[build];
-    if (!traffic->trodden)
-        traffic->reach = (struct extent){(float)low.x, (float)low.y, (float)high.x, (float)high.y};
-    traffic->trodden = true;
-    stretch(&traffic->reach.west, low.x, -1);
-    stretch(&traffic->reach.south, low.y, -1);
-    stretch(&traffic->reach.east, high.x, 1);
-    stretch(&traffic->reach.north, high.y, 1);
+    struct intensity *intensity = &cell->intensity[size];
+    if (!intensity->visited)
+        intensity->reach =
+            (struct extent){(float)low.x, (float)low.y, (float)high.x, (float)high.y};
+    intensity->visited = true;
+    stretch(&intensity->reach.west, low.x, -1);
+    stretch(&intensity->reach.south, low.y, -1);
+    stretch(&intensity->reach.east, high.x, 1);
+    stretch(&intensity->reach.north, high.y, 1);
 }
 
-void ground_note_newcomer(struct ground *ground, const struct model *model, enum build build,
-                          struct vec place)
+void ground_note_birth(struct ground *ground, const struct model *model, enum size_class size,
+                       struct vec place)
 {
     struct cell *cell = cell_at(ground, model, place);
     if (!cell || model->frames.serial - cell->advanced_serial > 0)
         return;
-    if (cell->map_edition != ground->map_edition)
-        find_open_spot(ground, model, cell);
-    cell->traffic[build].newcomers++;
-    ground->terrains[build][terrain_of(ground, model, cell, build)].newcomers++;
+    cell->intensity[size].rate.births++;
+    ground->classes[size][cell->intensity[size].visited].births++;
 }
 
-static void add_cleared(float *newcomers, float *cleared, float more, float memory)
+static void add_exposure(struct rate_belief *rate, float more, float memory)
 {
-    *cleared += more;
-    if (*cleared > memory) {
-        *cleared /= 2;
-        *newcomers = greater_f(*newcomers / 2, 0.01F);
-    }
+    rate->exposure += more;
+    if (rate->exposure > memory)
+        *rate = (struct rate_belief){greater_f(rate->births / 2, LEAST_BIRTHS), rate->exposure / 2};
 }
 
-void ground_clear(struct ground *ground, const struct watched *watched, enum build build,
-                  const float chances[GRADES])
+void ground_hint(struct ground *ground, const struct model *model, struct vec place)
 {
-    struct traffic *traffic = &watched->cell->traffic[build];
-    float cleared = 0;
+    struct cell *cell = cell_at(ground, model, place);
+    if (!cell)
+        return;
+    struct vec at =
+        vec_sub(grid_from_plane(&ground->grid, place), cell_middle(&ground->grid, cell));
+    cell->hinted = true;
+    cell->hinted_serial = model->frames.serial;
+    cell->hint_east_m = (float)at.x;
+    cell->hint_north_m = (float)at.y;
+}
+
+VECTORISED void ground_thin(struct ground *ground, const struct watched *watched,
+                            enum size_class size, const float chances[restrict GRADES],
+                            float novelty)
+{
+    struct intensity *intensity = &watched->cell->intensity[size];
+    float found[GRADES];
     for (size_t grade = 0; grade < GRADES; grade++) {
-        float found = traffic->unwatched[grade] * chances[grade];
-        traffic->unwatched[grade] -= found;
-        cleared += found / GRADES;
+        float before = intensity->undetected[grade];
+        intensity->undetected[grade] =
+            lesser_f(before * (1 - novelty * chances[grade]), 1 - chances[grade]);
+        found[grade] = before - intensity->undetected[grade];
     }
-    struct terrain_belief *terrain = &ground->terrains[build][watched->terrain[build]];
-    add_cleared(&traffic->newcomers, &traffic->cleared, cleared, CELL_MEMORY);
-    add_cleared(&terrain->newcomers, &terrain->cleared, cleared, TERRAIN_MEMORY);
+    float exposure = sum_of(found, GRADES) / GRADES;
+    /* A hint that keeps coming to nothing, as from a bush, wears the cell's rate down. */
+    add_exposure(&intensity->rate, watched->odds * exposure, CELL_MEMORY);
+    add_exposure(&ground->classes[size][intensity->visited], exposure, CELL_CLASS_MEMORY);
 }
 
-struct extent ground_reach(const struct ground *ground, const struct cell *cell, enum build build)
+struct extent ground_reach(const struct ground *ground, const struct watched *watched,
+                           enum size_class size)
 {
-    if (cell->traffic[build].trodden)
-        return cell->traffic[build].reach;
-    float half_m = (float)ground->grid.cell_m / 2 + (build == BUILD_SLIGHT ? 0.4F : BULKY_REACH_M);
-    return (struct extent){-half_m, -half_m, half_m, half_m};
-}
-
-float watched_mass(const struct watched *watched, enum build build)
-{
-    float unwatched = 0;
-    for (size_t grade = 0; grade < GRADES; grade++)
-        unwatched += watched->cell->traffic[build].unwatched[grade];
-    return watched->rate[build] * unwatched / GRADES;
+    const struct cell *cell = watched->cell;
+    if (!cell->hinted && cell->intensity[size].visited)
+        return cell->intensity[size].reach;
+    float half_m = (cell->hinted ? GATE_M / 2 : (float)ground->grid.cell_m / 2) +
+                   (size == SIZE_VRU ? PERSON_REACH_M : VEHICLE_REACH_M);
+    float east_m = cell->hinted ? cell->hint_east_m : 0;
+    float north_m = cell->hinted ? cell->hint_north_m : 0;
+    return (struct extent){east_m - half_m, north_m - half_m, east_m + half_m, north_m + half_m};
 }
