@@ -99,7 +99,9 @@ groups:
 
       # Vehicles that send lists may be rare, so only a whole day without one counts.
       - alert: CmassFusionNoLists
-        expr: increase(cmass_fusion_lists_total[1h]) + increase(cmass_fusion_sensor_lists_total[1h]) == 0
+        expr: >
+          increase(cmass_fusion_lists_total[1h]) + increase(cmass_fusion_sensor_lists_total[1h]) == 0
+          unless increase(cmass_fusion_detections_total[1h]) > 0
         for: 23h
         labels:
           severity: warning

@@ -64,9 +64,11 @@ static double squared_from(const struct kinematics *state, const struct sighting
            (state->position_var + sighting->position_var);
 }
 
+/* A vehicle may upload one sweep in two frames, so the time does not tell for points. */
 static bool repeats(const struct view *view, const struct sighting *sighting)
 {
-    return view->state.time_s == sighting->time_s;
+    return is_points(view->sender) ? view->list == view->sender->lists
+                                   : view->state.time_s == sighting->time_s;
 }
 
 /* A sender that has just found an object may not know its speed yet. */
@@ -243,6 +245,9 @@ static void update(struct view *view, const struct sighting *sighting)
     struct sender *sender = view->sender;
     if (sighting->time_s < view->state.time_s) {
         update_late(view, sighting);
+        /* An upload is older than the pole's last sweep, and yet news. */
+        if (is_points(sender))
+            describe(view, sighting);
         return;
     }
     if (!view->beacon && !is_points(sender)) {

@@ -3,6 +3,7 @@
 #include "tests/detect/cast.h"
 #include "tests/fusion/unit.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 #define POLE_ID 900
@@ -152,6 +153,22 @@ START_TEST(a_view_that_is_a_metre_off_adds_no_second_object)
 }
 END_TEST
 
+START_TEST(a_sweep_that_is_sent_in_two_frames_adds_no_second_object)
+{
+    start();
+    for (uint32_t i = 0; i < 8; i++) {
+        run_frame(false, &(struct car){21, .place = {0, -4}, .age_us = i % 2 * PERIOD_US}, 1);
+        ck_assert_uint_le(unit_report()->detection_count, 2);
+    }
+    detection_at(WALKER, 2);
+    struct writer *writer = writer_new(WRITER_METRICS);
+    fusion_write_status(unit.fusion, writer);
+    char *metrics = writer_finish(writer, NULL);
+    ck_assert_ptr_nonnull(strstr(metrics, "\ncmass_fusion_withheld_objects 0\n"));
+    free(metrics);
+}
+END_TEST
+
 /* In 0.3 s it covers its own length. */
 START_TEST(a_car_that_moves_between_two_captures_is_one)
 {
@@ -277,6 +294,7 @@ TCase *point_cases(void)
     tcase_add_test(cases, ground_that_was_not_asked_for_is_neither_taken_nor_empty);
     tcase_add_test(cases, the_pole_counts_as_a_station_also_without_uploads);
     tcase_add_test(cases, a_view_that_is_a_metre_off_adds_no_second_object);
+    tcase_add_test(cases, a_sweep_that_is_sent_in_two_frames_adds_no_second_object);
     tcase_add_test(cases, a_car_that_moves_between_two_captures_is_one);
     tcase_add_test(cases, a_users_detector_takes_the_place_of_ours_in_the_replay_too);
     tcase_add_loop_test(cases, ours_serves_while_a_users_detector_fails, 0, 2);

@@ -202,7 +202,7 @@ static void tell_tracker(struct fusion *fusion, struct points *points, uint64_t 
 {
     const struct views *views = &points->views;
     struct tracker_list list = {.source = TRACKER_FROM_POINTS,
-                                .time_us = fusion_tracker_time(fusion, views->time_us),
+                                .time_us = fusion_tracker_time(fusion, time_us),
                                 .position = fusion_place(fusion),
                                 .objects = fusion->objects,
                                 .surveyed = !views->all[0].answer,
