@@ -10,6 +10,7 @@ engine_libengine_la_SOURCES = \
 	engine/input/report_queue.c engine/input/report_queue.h \
 	engine/neighbours/claims.c engine/neighbours/neighbourhood.h engine/neighbours/notes.c \
 	engine/neighbours/sharing.c engine/neighbours/sharing.h engine/neighbours/table.c \
+	engine/neighbours/vehicles.c \
 	engine/outbox.c engine/outbox.h \
 	engine/peers/admission.c engine/peers/admission.h \
 	engine/peers/credit.c engine/peers/credit.h \

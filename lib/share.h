@@ -6,6 +6,7 @@
 
 #define SLICE_WHOLE 65536
 #define SHARE_MAX_WATCHERS 16
+#define VEHICLE_MAX_PARTS 3
 
 /* A stretch of the channel's time, band or capacity, from 0 to SLICE_WHOLE. */
 struct slice {

@@ -10,6 +10,7 @@ struct standing {
     bool held;
     /* It is not granted, since a neighbouring unit may ask it. */
     bool lent;
+    uint8_t lent_parts; /* Bits, where a neighbour may ask it in only some. See radio.h. */
     /* It may not exist: it hides nothing, and stands for no track or other station. */
     bool doubted;
 };

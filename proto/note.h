@@ -13,25 +13,24 @@
 #define NOTE_MAX_WORTH 1e9
 
 /* Vehicles are claimed by lot, which follows from the station id. */
-#define CLAIM_LOTS 4096
+#define CLAIM_LOTS 8192
 #define CLAIM_MAX_LOTS 150
 
 /* A promise to use no more than this in one term. */
 struct term_claim {
     uint64_t term;
     struct slice slice;
-    uint8_t lots[CLAIM_LOTS / 8];
+    uint32_t lot_count;
+    uint8_t lots[2 * CLAIM_MAX_LOTS]; /* As on the wire. */
 };
 
-static inline bool claim_has(const struct term_claim *claim, uint32_t lot)
-{
-    return claim->lots[lot / 8] >> lot % 8 & 1;
-}
+bool claim_is_sound(const struct term_claim *claim);
 
-static inline void claim_add(struct term_claim *claim, uint32_t lot)
-{
-    claim->lots[lot / 8] |= (uint8_t)(1U << lot % 8);
-}
+/* The parts of that lot's vehicles that it claims, as bits. See radio_vehicle_parts(). */
+unsigned claim_parts(const struct term_claim *claim, uint32_t lot);
+
+/* Does nothing if it is full, or has the lot already. */
+void claim_add(struct term_claim *claim, uint32_t lot, unsigned parts);
 
 /* What a unit asks for, and where that puts it among the others. */
 struct demand {
@@ -82,7 +81,7 @@ struct note {
 enum drop codec_decode_note(struct codec *codec, const uint8_t *bytes, size_t size,
                             struct note *note);
 
-/* Returns the size. Of each claim, only the first CLAIM_MAX_LOTS lots go out. */
+/* Returns the size. */
 size_t codec_encode_note(const struct note *note, uint8_t bytes[NOTE_MAX_BYTES]);
 
 #endif

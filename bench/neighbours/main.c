@@ -74,7 +74,7 @@ static void run_frames(size_t count, unsigned frames)
             struct share share = neighbourhood_open_frame(
                 unit->hood, &(struct situation){time_us, true, vehicle_at, VEHICLES, unit});
             for (uint32_t id = 0; id < VEHICLES; id++)
-                neighbourhood_holds_vehicle(unit->hood, id);
+                neighbourhood_held_parts(unit->hood, id);
             neighbourhood_close_frame(unit->hood,
                                       unit->need / sqrt(slice_share(share.slice) + 1e-3));
             unit->seconds += cpu_s();

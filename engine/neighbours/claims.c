@@ -1,4 +1,4 @@
-/* What a unit claims, and what it may use of that. */
+/* What a unit claims of the channel, and what it may use of that. */
 #include "engine/neighbours/neighbourhood.h"
 
 #include "lib/base/random.h"
@@ -13,11 +13,6 @@
 #define IDLE_WEIGHT 0.2F /* Of the neediest neighbour's: what keeps a unit able to look. */
 #define STARVING 0.3     /* Of the frames. */
 #define WINDFALL 8.0F
-#define SAME_PLACE_M 1.0
-
-#define FOR_EACH_NEAR(one, hood)                                                                   \
-    for (struct neighbour *const *one = (hood)->near; (one) < (hood)->near + (hood)->near_count;   \
-         (one)++)
 
 uint64_t neighbourhood_term_us(const struct neighbourhood *hood)
 {
@@ -27,16 +22,6 @@ uint64_t neighbourhood_term_us(const struct neighbourhood *hood)
 }
 
 /* The defaults */
-
-static uint32_t lot_of(uint32_t station_id)
-{
-    return (uint32_t)(random_fork(0, station_id) % CLAIM_LOTS);
-}
-
-static bool wins_lot(const struct claimant *unit, const struct claimant *other, uint32_t lot)
-{
-    return random_fork(unit->key, lot) > random_fork(other->key, lot);
-}
 
 /*
  * In each term each unit draws a point of the channel, and of two the nearer has the default. So a
@@ -80,30 +65,6 @@ static struct slice held_slice(const struct neighbourhood *hood)
     return held;
 }
 
-static bool no_other_uses(const struct neighbourhood *hood, uint32_t lot, uint64_t term)
-{
-    const struct term_claim *own = unit_claim(&hood->own, term);
-    FOR_EACH_NEAR (one, hood) {
-        const struct term_claim *claim = unit_claim(&(*one)->unit, term);
-        bool yields = claim && !claim_has(claim, lot);
-        if (!yields && !(own && claim_has(own, lot) && wins_lot(&hood->own, &(*one)->unit, lot)))
-            return false;
-    }
-    return true;
-}
-
-bool neighbourhood_holds_vehicle(const struct neighbourhood *hood, uint32_t station_id)
-{
-    const struct cmass_params *params = &hood->settings->params;
-    if (hood->near_count == 0 || radio_turns_part_vehicles(params))
-        return true;
-    uint32_t lot = lot_of(station_id);
-    bool gate_may_be_closed = hood->time_us % neighbourhood_term_us(hood) < radio_gate_us(params);
-    return claim_has(&hood->own.claims[hood->term % TERMS_KEPT], lot) &&
-           no_other_uses(hood, lot, hood->term) &&
-           (!gate_may_be_closed || no_other_uses(hood, lot, hood->term - 1));
-}
-
 /* What to claim */
 
 static bool negotiates(const struct neighbourhood *hood, const struct neighbour *neighbour)
@@ -136,8 +97,7 @@ static void line_up(struct neighbourhood *hood)
         own->fallen_back |= !neighbour_is_live(hood, *one);
         if (!negotiates(hood, *one))
             continue;
-        if (other->colour < own->colour ||
-            (other->colour == own->colour && (*one)->unit.key < hood->own.key))
+        if (unit_goes_first(&(*one)->unit, &hood->own))
             own->before = greater_f(own->before, other->before + other->weight);
         else
             own->after = greater_f(own->after, other->after + other->weight);
@@ -180,54 +140,6 @@ static struct slice wanted_slice(const struct neighbourhood *hood, uint64_t term
     return slice;
 }
 
-static bool is_nearer(const struct claimant *unit, const struct claimant *other, struct vec place,
-                      uint32_t lot)
-{
-    if (!unit->post.placed || vec_distance(unit->post.centre, other->post.centre) < SAME_PLACE_M)
-        return wins_lot(unit, other, lot);
-    return vec_distance(place, unit->post.centre) < vec_distance(place, other->post.centre);
-}
-
-/* A vehicle goes to the nearest unit that claims it. It is no use to claim a silent unit's. */
-static bool wants_vehicle(const struct neighbourhood *hood, uint32_t lot, struct vec place)
-{
-    FOR_EACH_NEAR (one, hood) {
-        const struct claimant *other = &(*one)->unit;
-        const struct term_claim *newest = NULL;
-        for (uint64_t term = hood->term; term <= hood->term + TERMS_AHEAD; term++)
-            newest = unit_claim(other, term) ? unit_claim(other, term) : newest;
-        if (newest ? claim_has(newest, lot) && is_nearer(other, &hood->own, place, lot)
-                   : wins_lot(other, &hood->own, lot))
-            return false;
-    }
-    return true;
-}
-
-/* In a crowd, the nearest go first: each pass reaches twice as far. */
-static void claim_vehicles(const struct neighbourhood *hood, const struct situation *situation,
-                           struct term_claim *claim)
-{
-    const int passes = 4;
-    double range_m = hood->settings->params.range_m;
-    double ahead_s = (TERMS_AHEAD + 0.5) * (double)neighbourhood_term_us(hood) / 1e6;
-    size_t count = 0;
-    for (int pass = 1; pass <= passes; pass++) {
-        for (size_t i = 0; i < situation->vehicles && count < CLAIM_MAX_LOTS; i++) {
-            struct prospective vehicle;
-            if (!situation->vehicle_at(situation->context, i, &vehicle))
-                continue;
-            uint32_t lot = lot_of(vehicle.station_id);
-            struct vec place = vec_add(vehicle.place, vec_scale(vehicle.velocity_mps, ahead_s));
-            bool reached = pass == passes || vec_distance(place, hood->own.post.centre) <
-                                                 ldexp(range_m, pass - passes);
-            if (reached && !claim_has(claim, lot) && wants_vehicle(hood, lot, place)) {
-                claim_add(claim, lot);
-                count++;
-            }
-        }
-    }
-}
-
 static void make_claims(struct neighbourhood *hood, const struct situation *situation, bool silent)
 {
     if (silent)
@@ -242,7 +154,7 @@ static void make_claims(struct neighbourhood *hood, const struct situation *situ
             continue;
         claim->slice = wanted_slice(hood, term);
         if (!radio_turns_part_vehicles(&hood->settings->params))
-            claim_vehicles(hood, situation, claim);
+            neighbourhood_claim_vehicles(hood, situation, claim);
     }
 }
 

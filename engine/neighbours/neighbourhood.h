@@ -146,13 +146,29 @@ struct situation {
 struct share neighbourhood_open_frame(struct neighbourhood *hood,
                                       const struct situation *situation);
 
-/* Whether the unit may ask the vehicle in this frame. */
-bool neighbourhood_holds_vehicle(const struct neighbourhood *hood, uint32_t station_id);
+/* In which parts of this frame it may ask the vehicle: bits that follow each other. */
+unsigned neighbourhood_held_parts(const struct neighbourhood *hood, uint32_t station_id);
 
 /* `worth` is as share_worth() returns it. */
 void neighbourhood_close_frame(struct neighbourhood *hood, double worth);
 
 /* Between the files of this folder, and for reports */
+
+#define FOR_EACH_NEAR(one, hood)                                                                   \
+    for (struct neighbour *const *one = (hood)->near; (one) < (hood)->near + (hood)->near_count;   \
+         (one)++)
+
+#define SAME_PLACE_M 1.0
+
+/* The order of the slices of two units that negotiate. */
+static inline bool unit_goes_first(const struct claimant *unit, const struct claimant *other)
+{
+    return unit->demand.colour != other->demand.colour ? unit->demand.colour < other->demand.colour
+                                                       : unit->key < other->key;
+}
+
+void neighbourhood_claim_vehicles(const struct neighbourhood *hood,
+                                  const struct situation *situation, struct term_claim *claim);
 
 /* NULL if it is not known. */
 static inline const struct term_claim *unit_claim(const struct claimant *unit, uint64_t term)

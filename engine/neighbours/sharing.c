@@ -74,7 +74,12 @@ void sharing_close_frame(struct engine *engine)
         neighbourhood_close_frame(engine->neighbourhood, share_worth(engine->scheduler));
 }
 
-bool sharing_has_lent(const struct engine *engine, uint32_t station_id)
+void sharing_lend(const struct engine *engine, uint32_t station_id, struct standing *standing)
 {
-    return engine->neighbourhood && !neighbourhood_holds_vehicle(engine->neighbourhood, station_id);
+    if (!engine->neighbourhood)
+        return;
+    unsigned all = (1U << radio_vehicle_parts(&engine->settings.params)) - 1;
+    unsigned held = neighbourhood_held_parts(engine->neighbourhood, station_id);
+    standing->lent = held == 0;
+    standing->lent_parts = (uint8_t)(all & ~held);
 }

@@ -4,6 +4,7 @@
 
 #include "engine/engine.h"
 #include "engine/neighbours/neighbourhood.h"
+#include "lib/standing.h"
 
 /* False when out of memory. */
 bool sharing_init(struct engine *engine);
@@ -15,7 +16,7 @@ enum drop sharing_receive(struct engine *engine, const struct address *source, c
 void sharing_open_frame(struct engine *engine);
 void sharing_close_frame(struct engine *engine);
 
-/* Whether a neighbour may ask the vehicle in this frame, and so this unit may not. */
-bool sharing_has_lent(const struct engine *engine, uint32_t station_id);
+/* Notes in which parts of this frame a neighbour may ask the vehicle, and so this unit may not. */
+void sharing_lend(const struct engine *engine, uint32_t station_id, struct standing *standing);
 
 #endif

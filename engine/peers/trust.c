@@ -192,12 +192,11 @@ void trust_set_standings(struct engine *engine, struct purse purse)
         const struct member *member = &roster->members[slot];
         if (!member->known)
             continue;
-        bool lent = member->offers && sharing_has_lent(engine, member->station_id);
         /* Without a proven sensor there is nobody to protect, and nobody to believe instead. */
-        struct standing standing = {.held = member->offers && !lent &&
-                                            !take_turn(engine, member, &purse),
-                                    .lent = lent,
-                                    .doubted = member->doubted && census.best == RANK_PROVEN};
+        struct standing standing = {.doubted = member->doubted && census.best == RANK_PROVEN};
+        if (member->offers)
+            sharing_lend(engine, member->station_id, &standing);
+        standing.held = member->offers && !standing.lent && !take_turn(engine, member, &purse);
         standing_set(engine->scheduler, slot, standing);
         engine->held += standing.held;
         engine->doubted += standing.doubted;

@@ -87,7 +87,7 @@ static bool import_unit(struct neighbourhood *hood, const struct unit_row *row)
 static bool import_claim(struct neighbourhood *hood, const struct claim_row *row)
 {
     struct address address;
-    if (!load_address(&row->address, &address) || !is_slice(row->claim.slice))
+    if (!load_address(&row->address, &address) || !claim_is_sound(&row->claim))
         return false;
     struct neighbour *one = neighbourhood_find(hood, &address);
     if (one || unit_key(&address) == hood->own.key)

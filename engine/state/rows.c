@@ -138,7 +138,8 @@ static const struct state_column claim_columns[] = {
     STATE_COLUMN_AS("term", struct claim_row, claim.term),
     STATE_COLUMN_AS("slice_from", struct claim_row, claim.slice.from),
     STATE_COLUMN_AS("slice_to", struct claim_row, claim.slice.to),
-    STATE_COLUMN_AS("lots", struct claim_row, claim.lots),
+    STATE_COLUMN_AS("lot_count", struct claim_row, claim.lot_count),
+    STATE_COLUMN_AS("lot_list", struct claim_row, claim.lots),
 };
 
 const struct state_table engine_tables[TABLE_COUNT] = {

@@ -109,7 +109,8 @@ static void price_station(struct plan *plan, size_t slot)
     double closed_us = (double)(station->link.gate_us - model_frame(model)->time_us);
     decision->link = (struct radio_link){
         choice.quality_db,
-        station->link.gate_us ? (uint32_t)clamp(closed_us, 0, UINT32_MAX / 2) : 0};
+        station->link.gate_us ? (uint32_t)clamp(closed_us, 0, UINT32_MAX / 2) : 0,
+        station->standing.lent_parts};
     decision->gain_db = radio_learns_throughput(&model->params) ? NAN : choice.quality_db;
     decision->chance = link_hope(&station->link, choice.chance);
     decision->portion = portion_of(&plan->radio, decision->link, &model->region,

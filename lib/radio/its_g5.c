@@ -96,6 +96,21 @@ static uint32_t requests_end_us(const struct cmass_params *params)
 }
 
 /* A round lasts as long as the shortest pause, so that a vehicle can send in each. */
+static uint32_t round_count(const struct cmass_params *params)
+{
+    uint32_t count = (radio_upload_us(params) - requests_end_us(params)) / SHORTEST_PAUSE_US;
+    return count ? count : 1;
+}
+
+/* Whole rounds, if the pause after the last one ends before the next frame's first. */
+static unsigned vehicle_parts(const struct cmass_params *params)
+{
+    uint32_t between_us = params->period_us - radio_upload_us(params) + requests_end_us(params);
+    return between_us < SHORTEST_PAUSE_US
+               ? 1
+               : (unsigned)lesser(round_count(params), VEHICLE_MAX_PARTS);
+}
+
 static void confine(struct radio *radio, struct slice slice, uint32_t guard_us)
 {
     struct radio_turns *turns = &radio->turns;
@@ -105,8 +120,7 @@ static void confine(struct radio *radio, struct slice slice, uint32_t guard_us)
     turns->request_us = radio->lead_us / 2 + slice_point(slice.from, requests_us);
     turns->request_length_us = (uint32_t)greater(radio->held * requests_us - spare_us, 0);
 
-    turns->count =
-        (uint32_t)greater(floor((double)(radio->end_us - start_us) / SHORTEST_PAUSE_US), 1);
+    turns->count = round_count(radio->params);
     turns->round_us =
         (uint32_t)greater(floor((double)(radio->end_us - start_us) / turns->count), 1);
     turns->length_us = (uint32_t)greater(radio->held * turns->round_us - spare_us, 0);
@@ -132,6 +146,31 @@ static uint32_t in_turn_us(const struct radio *radio, uint32_t from_us, uint32_t
                : from_us - into_us + turns->round_us;
 }
 
+/* So many rounds lie before that part of the frame. */
+static uint32_t rounds_before(const struct radio *radio, unsigned part)
+{
+    return part * radio->turns.count / vehicle_parts(radio->params);
+}
+
+static uint32_t opening_us(const struct radio *radio, struct radio_link link)
+{
+    if (!link.lent_parts)
+        return link.gate_us;
+    unsigned first = (unsigned)__builtin_ctz(~(unsigned)link.lent_parts);
+    return (uint32_t)greater(link.gate_us,
+                             radio->lead_us + rounds_before(radio, first) * radio->turns.round_us);
+}
+
+static uint32_t closing_us(const struct radio *radio, struct radio_link link)
+{
+    if (!link.lent_parts)
+        return radio->end_us;
+    unsigned end = vehicle_parts(radio->params);
+    while (end > 1 && link.lent_parts >> (end - 1) & 1)
+        end--;
+    return radio->end_us - (radio->turns.count - rounds_before(radio, end)) * radio->turns.round_us;
+}
+
 /* From the start of the first of so many packets to the end of the last. */
 static double span_us(const struct radio *radio, struct train train, uint32_t packets)
 {
@@ -148,6 +187,8 @@ static struct train train_at(const struct radio *radio, struct radio_link link, 
     const struct cmass_params *params = radio->params;
     const struct train none = {NO_RATE, 0, 0};
     double longest_us = radio->turns.count ? radio->turns.length_us : LONGEST_PACKET_US;
+    if (link.lent_parts)
+        longest_us = lesser(longest_us, params->max_duty * SHORTEST_PAUSE_US);
     uint32_t most_bytes = rate < NO_RATE ? packet_bytes(params, rate, longest_us) : 0;
     if (most_bytes == 0 || payload_bytes > RADIO_MAX_BURSTS * most_bytes)
         return none;
@@ -156,8 +197,9 @@ static struct train train_at(const struct radio *radio, struct radio_link link, 
     bool in_duty = (double)train.packets * train.airtime_us <=
                    params->max_duty * greater(params->period_us, LEAST_DUTY_SPAN_US);
     bool in_time =
-        in_turn_us(radio, link.gate_us, train.airtime_us) + span_us(radio, train, train.packets) <=
-        radio->end_us - (radio->turns.count ? 0 : SLACK * radio_window_us(radio));
+        in_turn_us(radio, opening_us(radio, link), train.airtime_us) +
+            span_us(radio, train, train.packets) <=
+        closing_us(radio, link) - (radio->turns.count ? 0 : SLACK * radio_window_us(radio));
     return in_duty && in_time ? train : none;
 }
 
@@ -242,7 +284,7 @@ static size_t line_up(struct radio *radio, struct radio_upload *uploads, size_t 
             (struct turn){.upload = upload,
                           .train = train,
                           .bursts = last ? last->bursts + last->train.packets : radio->bursts,
-                          .ready_us = upload->link.gate_us};
+                          .ready_us = opening_us(radio, upload->link)};
     }
     return turn_count;
 }
@@ -272,7 +314,8 @@ static void slow_down(const struct radio *radio, struct turn *turns, size_t coun
 
 static double latest_start_us(const struct radio *radio, const struct turn *turn)
 {
-    return radio->end_us - span_us(radio, turn->train, turn->train.packets - turn->sent);
+    return closing_us(radio, turn->upload->link) -
+           span_us(radio, turn->train, turn->train.packets - turn->sent);
 }
 
 /* The train that can start first, and of several the one that can wait least. NULL in the end. */
@@ -356,6 +399,7 @@ const struct radio_profile radio_its_g5 = {.need = need,
                                            .request_room = request_room,
                                            .request_bytes = request_bytes,
                                            .confine = confine,
+                                           .vehicle_parts = vehicle_parts,
                                            .gate_us = gate_us,
                                            .names_times = true,
                                            .within_period = true};

@@ -103,6 +103,12 @@ bool radio_turns_part_vehicles(const struct cmass_params *params)
     return profile_of(params) == &radio_ideal_slots;
 }
 
+unsigned radio_vehicle_parts(const struct cmass_params *params)
+{
+    const struct radio_profile *profile = profile_of(params);
+    return profile->vehicle_parts ? profile->vehicle_parts(params) : 1;
+}
+
 uint32_t radio_gate_us(const struct cmass_params *params)
 {
     const struct radio_profile *profile = profile_of(params);

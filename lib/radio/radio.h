@@ -45,7 +45,8 @@ struct radio {
 struct radio_link {
     /* Its gain. Where the radio learns throughput: 10 log10 of the bytes that it sends a frame. */
     double quality_db;
-    uint32_t gate_us; /* Congestion control keeps it silent until then. */
+    uint32_t gate_us;   /* Congestion control keeps it silent until then. */
+    uint8_t lent_parts; /* Bits: it may not send in these. The others follow each other. */
 };
 
 struct radio_upload {
@@ -75,6 +76,13 @@ void radio_confine(struct radio *radio, struct slice slice, uint32_t guard_us);
 
 /* Whether slices alone keep two units from overtaxing a vehicle, so that both may ask it. */
 bool radio_turns_part_vehicles(const struct cmass_params *params);
+
+/*
+ * Into how many parts a frame falls, in each of which a vehicle may serve another unit. The unit of
+ * a part must not have an earlier slice than that of the part before. One that has only some parts
+ * leaves the vehicle free for the next frame.
+ */
+unsigned radio_vehicle_parts(const struct cmass_params *params);
 
 /* How long after a frame's end its uploads can still bind a vehicle. */
 uint32_t radio_gate_us(const struct cmass_params *params);

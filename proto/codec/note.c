@@ -11,6 +11,59 @@
 /* Room for the lots, and for dozens of fields that we don't know. */
 #define NOTE_ARENA_SIZE 16384
 
+static uint32_t entry_at(const struct term_claim *claim, size_t index)
+{
+    return (uint32_t)claim->lots[2 * index] << 8 | claim->lots[2 * index + 1];
+}
+
+static uint32_t lot_at(const struct term_claim *claim, size_t index)
+{
+    return entry_at(claim, index) >> VEHICLE_MAX_PARTS;
+}
+
+/* Where the lot is, or would go. */
+static size_t place_of(const struct term_claim *claim, uint32_t lot)
+{
+    size_t low = 0;
+    for (size_t high = claim->lot_count; low < high;) {
+        size_t middle = (low + high) / 2;
+        if (lot_at(claim, middle) < lot)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low;
+}
+
+unsigned claim_parts(const struct term_claim *claim, uint32_t lot)
+{
+    size_t place = place_of(claim, lot);
+    bool found = place < claim->lot_count && lot_at(claim, place) == lot;
+    return found ? entry_at(claim, place) % (1U << VEHICLE_MAX_PARTS) : 0;
+}
+
+void claim_add(struct term_claim *claim, uint32_t lot, unsigned parts)
+{
+    if (parts == 0 || claim->lot_count == CLAIM_MAX_LOTS || claim_parts(claim, lot))
+        return;
+    size_t place = place_of(claim, lot);
+    uint8_t *at = &claim->lots[2 * place];
+    memmove(at + 2, at, 2 * (claim->lot_count++ - place));
+    uint32_t entry = lot << VEHICLE_MAX_PARTS | parts;
+    at[0] = (uint8_t)(entry >> 8);
+    at[1] = (uint8_t)entry;
+}
+
+bool claim_is_sound(const struct term_claim *claim)
+{
+    bool sound = claim->term > 0 && claim->term <= CODEC_MAX_TIME_US &&
+                 claim->slice.from <= claim->slice.to && claim->slice.to <= SLICE_WHOLE &&
+                 claim->lot_count <= CLAIM_MAX_LOTS;
+    for (size_t i = 1; sound && i < claim->lot_count; i++)
+        sound = lot_at(claim, i - 1) < lot_at(claim, i);
+    return sound;
+}
+
 bool demand_is_sound(const struct demand *demand)
 {
     const float values[] = {demand->worth, demand->need, demand->weight, demand->before,
@@ -30,15 +83,14 @@ static bool read_address(ProtobufCBinaryData wire, struct address *address)
 
 static bool read_claim(const Cmass__V1__Note__Claim *wire, struct term_claim *claim)
 {
+    if (wire->lots.len % 2 || wire->lots.len > sizeof claim->lots)
+        return false;
     claim->term = wire->term;
     claim->slice = (struct slice){wire->start, wire->end};
-    for (size_t i = 0; i < wire->n_lots; i++) {
-        if (wire->lots[i] >= CLAIM_LOTS)
-            return false;
-        claim_add(claim, wire->lots[i]);
-    }
-    return wire->term > 0 && wire->term <= CODEC_MAX_TIME_US && wire->start <= wire->end &&
-           wire->end <= SLICE_WHOLE;
+    claim->lot_count = (uint32_t)wire->lots.len / 2;
+    if (claim->lot_count)
+        memcpy(claim->lots, wire->lots.data, wire->lots.len);
+    return claim_is_sound(claim);
 }
 
 static enum drop read_note(const Cmass__V1__Note *wire, struct note *note)
@@ -103,23 +155,14 @@ static ProtobufCBinaryData fill_address(uint8_t bytes[ADDRESS_BYTES], const stru
     return (ProtobufCBinaryData){ADDRESS_BYTES, bytes};
 }
 
-struct wire_claim {
-    Cmass__V1__Note__Claim claim;
-    uint32_t lots[CLAIM_MAX_LOTS];
-};
-
-static Cmass__V1__Note__Claim *fill_claim(struct wire_claim *holder, const struct term_claim *claim)
+static Cmass__V1__Note__Claim *fill_claim(Cmass__V1__Note__Claim *wire,
+                                          const struct term_claim *claim)
 {
-    Cmass__V1__Note__Claim *wire = &holder->claim;
     *wire = (Cmass__V1__Note__Claim)CMASS__V1__NOTE__CLAIM__INIT;
     SET(wire, term, claim->term);
     SET(wire, start, claim->slice.from);
     SET(wire, end, claim->slice.to);
-    wire->lots = holder->lots;
-    for (uint32_t byte = 0; byte < sizeof claim->lots; byte++)
-        for (unsigned bits = claim->lots[byte]; bits && wire->n_lots < CLAIM_MAX_LOTS;
-             bits &= bits - 1)
-            wire->lots[wire->n_lots++] = 8 * byte + (uint32_t)__builtin_ctz(bits);
+    SET(wire, lots, ((ProtobufCBinaryData){2 * (size_t)claim->lot_count, (uint8_t *)claim->lots}));
     return wire;
 }
 
@@ -138,7 +181,7 @@ size_t codec_encode_note(const struct note *note, uint8_t bytes[NOTE_MAX_BYTES])
 {
     uint8_t addresses[3][ADDRESS_BYTES];
     Cmass__V1__Position positions[3];
-    struct wire_claim holders[NOTE_MAX_CLAIMS];
+    Cmass__V1__Note__Claim holders[NOTE_MAX_CLAIMS];
     Cmass__V1__Note__Claim *claims[NOTE_MAX_CLAIMS];
     Cmass__V1__Note wire = CMASS__V1__NOTE__INIT;
     SET(&wire, sender, fill_address(addresses[0], &note->sender));

@@ -44,7 +44,7 @@ static size_t price(const struct policy *policy, struct view *view, const struct
             continue;
         offer->link = (struct radio_link){
             quality_db(policy, view, i, uploads),
-            (uint32_t)gates_opening_us(gates, uploads->truth->stations[i].road_user_id)};
+            (uint32_t)gates_opening_us(gates, uploads->truth->stations[i].road_user_id), 0};
         offer->portion =
             portion_of(radio, offer->link, &view->region, offer->position, view->payload_bytes);
         offer->cost = radio_cost(radio, offer->link, offer->portion.bytes);

@@ -266,9 +266,10 @@ START_TEST(strangers_and_bad_notes_are_counted_drops)
     ck_assert_uint_eq(drops[DROP_NOT_ALLOWED], 2);
 
     note.sender = source_at(7001);
-    struct note bad[] = {note, note, note};
+    struct note bad[] = {note, note, note, note};
+    bad[3].claims[bad[3].claim_count++] = (struct term_claim){1, {0, 1}, 2, {0, 17, 0, 9}};
     bad[0].demand.weight = NAN;
-    bad[1].claims[bad[1].claim_count++] = (struct term_claim){1, {2, 1}, {0}};
+    bad[1].claims[bad[1].claim_count++] = (struct term_claim){.term = 1, .slice = {2, 1}};
     bad[2].demand.colour = NOTE_MAX_COLOUR + 1;
     for (size_t i = 0; i < COUNT_OF(bad); i++)
         send_note(engine, note.sender, bad[i]);
@@ -299,8 +300,8 @@ START_TEST(the_fullest_note_fits_a_datagram)
                         .other = source_at(1),
                         .has_other_antenna = true};
     for (size_t i = 0; i < NOTE_MAX_CLAIMS; i++) {
-        note.claims[i] = (struct term_claim){CODEC_MAX_TIME_US, {SLICE_WHOLE, SLICE_WHOLE}, {0}};
-        memset(note.claims[i].lots + 256, 0xff, 256);
+        note.claims[i] =
+            (struct term_claim){CODEC_MAX_TIME_US, {SLICE_WHOLE, SLICE_WHOLE}, CLAIM_MAX_LOTS, {0}};
     }
     ck_assert_uint_gt(codec_encode_note(&note, (uint8_t[NOTE_MAX_BYTES]){0}), 0);
 }

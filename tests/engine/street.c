@@ -1,6 +1,7 @@
 #include "tests/engine/street.h"
 
 #include "lib/base/random.h"
+#include "lib/base/sort.h"
 #include "proto/note.h"
 
 #include <inttypes.h>
@@ -220,16 +221,31 @@ static void judge_pair(const struct street_unit *a, const struct street_unit *b)
             REQUIRE(a->street, x->to_us <= y->from_us || y->to_us <= x->from_us ||
                                    x->to_hz <= y->from_hz || y->to_hz <= x->from_hz);
     const struct cmass_params *params = &a->settings.params;
-    bool slots = params->profile == CMASS_PROFILE_IDEAL && params->sharing == CMASS_TIME;
+    bool slots = params->profile == CMASS_PROFILE_ITS_G5 ||
+                 (params->profile == CMASS_PROFILE_IDEAL && params->sharing == CMASS_TIME);
     for (size_t i = 0; i < a->grant_count && !slots; i++)
         for (size_t k = 0; k < b->grant_count; k++)
             REQUIRE(a->street, a->granted_ids[i] != b->granted_ids[k]);
 }
 
-static void judge_gates(struct avenue *street, const struct street_unit *unit)
+static int by_start(const void *a, const void *b)
 {
-    for (const struct occupation *packet = unit->occupations;
-         packet < unit->occupations + unit->occupation_count; packet++) {
+    return ORDER_OF(((const struct occupation *)a)->from_us,
+                    ((const struct occupation *)b)->from_us);
+}
+
+static void judge_gates(struct avenue *street)
+{
+    struct occupation packets[4 * STREET_MAX_CARS + STREET_MAX_UNITS];
+    size_t count = 0;
+    for (const struct street_unit *unit = street->units; unit < street->units + street->count;
+         unit++)
+        for (size_t i = 0; i < unit->occupation_count; i++) {
+            REQUIRE(street, count < COUNT_OF(packets));
+            packets[count++] = unit->occupations[i];
+        }
+    qsort(packets, count, sizeof *packets, by_start);
+    for (const struct occupation *packet = packets; packet < packets + count; packet++) {
         double start_us = (double)(street->frame * PERIOD_US) + packet->from_us;
         REQUIRE(street, packet->to_us <= PERIOD_US);
         REQUIRE(street, !packet->station_id || start_us >= street->gates_us[packet->station_id]);
@@ -250,9 +266,9 @@ static void judge(struct avenue *street)
             use += b->use;
         }
         REQUIRE(street, use <= (params->profile == CMASS_PROFILE_IP ? 1 : 0.3) + 1e-9);
-        if (params->profile == CMASS_PROFILE_ITS_G5)
-            judge_gates(street, a);
     }
+    if (street->units->settings.params.profile == CMASS_PROFILE_ITS_G5)
+        judge_gates(street);
 }
 
 void street_run(struct avenue *street, unsigned frames)
