@@ -160,6 +160,19 @@ START_TEST(without_a_replay_sight_lines_decide_until_one_comes)
 }
 END_TEST
 
+START_TEST(a_track_that_is_only_held_shows_no_lack_of_a_replay)
+{
+    start_two();
+    struct cmass_detection seen = listed_by(walker(7, 0, 0, NOBODY), IDS(1));
+    for (int frame = 0; frame < 60; frame++) {
+        tell_lists(unit.frame, IDS(2), IDS(1), &seen, 1);
+        seen.listed_count = 0;
+        run_two(COST_HZ);
+    }
+    ck_assert(coverage_sources(unit.scheduler).replays);
+}
+END_TEST
+
 static bool detect_nothing(void *context, struct cmass_trial *trials, size_t count)
 {
     (void)trials;
@@ -292,6 +305,7 @@ void add_list_tests(Suite *suite)
     tcase_add_test(tests, an_omission_is_a_miss_unless_the_sender_waits_until_objects_are_due);
     tcase_add_test(tests, lists_outlast_a_restart);
     tcase_add_loop_test(tests, without_a_replay_sight_lines_decide_until_one_comes, 0, 2);
+    tcase_add_test(tests, a_track_that_is_only_held_shows_no_lack_of_a_replay);
     tcase_add_test(tests, the_only_upload_is_not_credited_with_what_a_list_brought);
     tcase_add_test(tests, ground_is_watched_once_its_upload_or_a_list_has_come);
     tcase_add_loop_test(tests, a_vehicle_as_tall_as_the_sensor_leaves_a_blind_spot, 0, 2);

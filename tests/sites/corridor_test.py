@@ -115,6 +115,7 @@ class Corridor(unittest.TestCase):
         for unit in self.units:
             self.wait_for(lambda: any(each["kind"] == "pedestrian" for each in
                                       self.ask(unit / "fusion.sock", "objects")["objects"]))
+            self.wait_for(lambda: self.ask(unit / "control.sock", "status")["objects_listed"] > 0)
             self.wait_for(lambda: [peer["state"] for peer in self.ask(
                 unit / "control.sock", "status")["neighbours"]["peers"]] == ["sharing"] * 3)
 

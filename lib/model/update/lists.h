@@ -9,9 +9,9 @@
 
 #include "lib/model/model.h"
 
-/* For each report, in this order. lists_name() takes each detection that has a track. */
+/* For each report, in this order. lists_name() takes each detection with its track's slot. */
 void lists_begin(struct model *model, const struct cmass_report *report, uint32_t age);
-void lists_name(struct model *model, const struct cmass_detection *detection, size_t track,
+void lists_name(struct model *model, const struct cmass_detection *detection, size_t slot,
                 uint32_t age);
 void lists_end(struct model *model, uint32_t age);
 

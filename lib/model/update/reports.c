@@ -217,7 +217,16 @@ static void note_source(const struct model *model, const struct cmass_report *re
     }
 }
 
-/* Only a detection that no list explains shows that a replay is missing. */
+/* Beside lists, a known track that names nobody may be one that the tracker holds on to. */
+static bool is_unexplained(const struct model *model, const struct cmass_report *report,
+                           const struct cmass_detection *detection)
+{
+    if (detection->listed_count)
+        return false;
+    size_t slot = slots_find(&model->track_slots, detection->track_id);
+    return slot == NO_SLOT || (!report->listing_count && !model->tracks[slot].ever_listed);
+}
+
 static void judge_replay(struct model *model, const struct cmass_report *report, bool replayed,
                          bool unexplained)
 {
@@ -252,7 +261,7 @@ void reports_apply(struct model *model, const struct cmass_report *report, uint3
     for (size_t i = 0; i < report->detection_count; i++) {
         struct cmass_detection detection = report_detection(report, i);
         replayed |= detection.alone_count || detection.jointly_count;
-        unexplained |= !detection.listed_count;
+        unexplained = unexplained || (!replayed && is_unexplained(model, report, &detection));
         size_t track = follow(model, &detection, age);
         if (track == NO_SLOT)
             continue;
