@@ -7,7 +7,7 @@ fuzz_libfuzz_la_SOURCES = fuzz/fuzz.c fuzz/fuzz.h fuzz/rig.c fuzz/rig.h
 FUZZ_LIBS = fuzz/libfuzz.la engine/libengine.la config/libconfig.la proto/libproto.la lib/libcore.la
 
 FUZZERS = fuzz/agent fuzz/sweeps \
-	fuzz/buildings fuzz/config fuzz/control fuzz/envelope fuzz/packing fuzz/fusion fuzz/recording \
+	fuzz/buildings fuzz/config fuzz/control fuzz/dair fuzz/envelope fuzz/packing fuzz/fusion fuzz/recording \
 	fuzz/note fuzz/scheduler fuzz/snapshot fuzz/trace fuzz/v2x
 check_PROGRAMS += $(FUZZERS)
 $(FUZZERS): private LIBS += -fsanitize=fuzzer
@@ -15,6 +15,8 @@ fuzz_agent_LDADD = $(AGENT_LIBS) $(FUZZ_LIBS)
 fuzz_buildings_LDADD = $(FUZZ_LIBS)
 fuzz_config_LDADD = $(FUZZ_LIBS)
 fuzz_control_LDADD = daemon/libdaemon.la daemon/libcontrol.la $(FUZZ_LIBS)
+fuzz_dair_SOURCES = fuzz/dair.c sim/dair/files.c
+fuzz_dair_LDADD = $(FUZZ_LIBS) $(JANSSON_LIBS)
 fuzz_envelope_LDADD = $(FUZZ_LIBS)
 fuzz_fusion_LDADD = $(FUSION_LIBS) $(FUZZ_LIBS)
 fuzz_packing_LDADD = $(POINTS_LIBS) $(FUZZ_LIBS)

@@ -22,6 +22,7 @@ sim_libsim_la_SOURCES = \
 	sim/cli/take.c sim/cli/take.h \
 	sim/commands/commands.h \
 	sim/commands/compare.c \
+	sim/commands/dair.c \
 	sim/commands/detect.c \
 	sim/commands/fit.c \
 	sim/commands/lists.c \
@@ -30,6 +31,9 @@ sim_libsim_la_SOURCES = \
 	sim/commands/replay.c \
 	sim/commands/size.c \
 	sim/commands/tune.c \
+	sim/dair/chain.h sim/dair/inside.c sim/dair/outside.c \
+	sim/dair/files.c sim/dair/files.h \
+	sim/dair/score.c sim/dair/score.h \
 	sim/lidar/lidar.c sim/lidar/lidar.h \
 	sim/lidar/panorama.c sim/lidar/panorama.h \
 	sim/link/child.c sim/link/child.h \

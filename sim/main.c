@@ -36,6 +36,8 @@ static const struct command {
     {"pack", "IN.pcd OUT.pcd", "Pack a sweep as a vehicle would, and write what the unit unpacks",
      command_pack, FOR_PACK},
     {"detect", "FILE.pcd", "List the road users in one sweep", command_detect, FOR_DETECT},
+    {"dair", "FOLDER", "Play a drive of DAIR-V2X through the whole chain, and score it",
+     command_dair, FOR_DAIR},
     {"replay", "RECORDING...", "Run a flight recording again", command_replay, FOR_REPLAY},
     {"play", "CAPTURE -c FILE", "Send a capture's CAMs to a running cmassd", command_play,
      FOR_PLAY},

@@ -10,10 +10,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define STREETS 800
-#define REAL_VARIANTS 300
+#define STREETS 1400
+#define REAL_VARIANTS 500
 #define MAX_SAMPLES 1000000
-#define STEPS 60000
+#define STEPS 120000
 #define BATCH 64
 #define NOISE 0.5 /* At most, in deviations of a cue. */
 #define DECAY 0.01f
@@ -148,7 +148,8 @@ static void sample_sweep(void)
 static void sample_street(struct cloud *other)
 {
     static struct street street = {.random = 2};
-    street_invent(&street);
+    bool is_sketch = any(0, 1) < 0.4;
+    (is_sketch ? street_sketch : street_invent)(&street);
     bool is_pole = any(0, 1) < 0.3;
     double step_deg = exp(any(log(0.25), log(2.2))), high_deg = is_pole ? any(-1, 4) : any(2, 12);
     struct scanner scanner = {.height_m = is_pole ? any(3.5, 8) : any(1.5, 2.4),
@@ -158,7 +159,10 @@ static void sample_street(struct cloud *other)
                               .noise_m = any(0.005, 0.04),
                               .loss = any(0, 0.25)};
     scanner.low_deg = high_deg - step_deg * (scanner.beams - 1);
-    street_cast(&street, &scanner, fit.sweep.cloud);
+    if (is_sketch && any(0, 1) < 0.3)
+        street_sprinkle(&street, fit.sweep.cloud);
+    else
+        street_cast(&street, &scanner, fit.sweep.cloud);
     /* Merged views show a road user from several sides. */
     if (any(0, 1) < 0.15) {
         scanner.place = vec_scale(vec_of_heading(any(0, 360)), any(15, 50));

@@ -8,14 +8,12 @@
 #include <errno.h>
 #include <unistd.h>
 
-#define MAX_BYTES (FEED_HEADER_BYTES + CLOUD_MAX_POINTS * 16)
-
 struct feed {
     struct event *listener;
     struct event *driver;
     struct feed_header header; /* Once there are so many bytes. */
     size_t size;
-    uint8_t bytes[MAX_BYTES];
+    uint8_t bytes[FEED_MAX_BYTES];
 };
 
 static void close_event(struct event **event)

@@ -255,7 +255,7 @@ static void offer_walkers(struct clusters *clusters, const struct columns *colum
     struct column *near = clusters->members;
     for (uint32_t i = 0; i < clusters->run_count; i++) {
         const struct run *run = &clusters->runs[i];
-        uint32_t group_size = group_of(clusters, TOUCHING, i)->columns;
+        size_t group_size = group_of(clusters, TOUCHING, i)->columns;
         const struct column *first = &columns->all[run->first],
                             *last = first + run->east - run->west;
         for (const struct column *head = first; head <= last && group_size >= 8; head++) {

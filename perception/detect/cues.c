@@ -131,7 +131,7 @@ VECTORISED static void measure_columns(struct shape *shape, const struct column 
         voxels += own;
         heights += (float)layer_sum(layers);
         tops_m += layers_top_m(layers);
-        tall += (layers & LAYERS_TALL) != 0;
+        tall += layers & LAYERS_TALL ? 1.0f : 0;
         off_edge_m += own * lesser_f(box->half_length_m - fabsf(u), box->half_width_m - fabsf(v));
         far_side_m +=
             own * lesser_f(box->half_length_m + u * away_u, box->half_width_m + v * away_v);
@@ -267,7 +267,7 @@ static void surround_widely(struct shape *shape, float own, const struct surroun
     cues[CUE_SCATTER_WIDE] = scattered / (low + own + tall + 8);
     float range_m = sqrtf(spot_dot(ray, ray)) - shape->seen.half_length_m - 1;
     for (int k = bearing_of(ray) - 12, last = k + 24; k <= last; k++)
-        behind += around->tall_horizon_m[(unsigned)k % HORIZON_BEARINGS] < range_m;
+        behind += around->tall_horizon_m[(unsigned)k % HORIZON_BEARINGS] < range_m ? 1.0f : 0;
     cues[CUE_BEHIND_TALL] = behind / 25;
 }
 
@@ -282,9 +282,10 @@ static void surround(struct shape *shape, const struct cluster *cluster,
         bool is_beyond = patch_outside_m(box, column->at) > 0.5f;
         bool is_tall = column->layers & LAYERS_TALL || !(column->layers & LAYERS_LOW);
         (is_tall ? tall : low)[is_beyond]++;
-        in_line += is_beyond && column->layers & LAYERS_LOW &&
-                   fabsf(spot_cross(box->axis, spot_sub(column->at, box->centre))) <
-                       box->half_width_m + 0.2f;
+        if (is_beyond && column->layers & LAYERS_LOW &&
+            fabsf(spot_cross(box->axis, spot_sub(column->at, box->centre))) <
+                box->half_width_m + 0.2f)
+            in_line++;
     }
     float *cues = shape->cues, own = (float)cluster->count, own_tall = cues[CUE_TALL] * own;
     cues[CUE_LINK] = cluster->link_m;

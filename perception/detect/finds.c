@@ -4,9 +4,11 @@
 
 #include <string.h>
 
-#define SURE_VOXELS 13
-#define LEAST_VOXELS                                                                               \
-    5 /* A third of all clusters have fewer, and hardly one of them is even faint. */
+/* A third of all clusters have fewer, and hardly one of them is even faint. */
+#define LEAST_VOXELS 5
+
+static const float SURE_VOXELS[] = {
+    [CMASS_KIND_VEHICLE] = 16, [CMASS_KIND_PEDESTRIAN] = 8, [CMASS_KIND_CYCLIST] = 13};
 
 static int shelf_line(float metres)
 {
@@ -53,7 +55,7 @@ void find_judge(struct find *find, const struct classifier *classifier, float od
 {
     float chance = classify(classifier, find->shape.cues, &find->kind);
     /* A handful of voxels has no shape to speak of, and clutter has many such handfuls. */
-    float share = lesser_f(find->shape.voxels / SURE_VOXELS, 1);
+    float share = lesser_f(find->shape.voxels / SURE_VOXELS[find->kind], 1);
     odds *= share * share;
     find->score = odds * chance / (odds * chance + 1 - chance);
     if (find->score >= SCORE_FAINT)

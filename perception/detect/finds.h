@@ -6,7 +6,7 @@
 
 #define FINDS_MAX 4096    /* Of one view before they are weeded, and of all views after. */
 #define SCORE_FAINT 0.08f /* Below this, a cluster is forgotten. */
-#define SCORE_LISTED 0.33f
+#define SCORE_LISTED 0.3f
 
 struct find {
     struct shape shape;

@@ -54,3 +54,37 @@ bool feed_read_points(const struct feed_header *header, const uint8_t *bytes, st
     cloud->span_us = header->span_us;
     return true;
 }
+
+static uint8_t *put_little(uint8_t *at, uint64_t value, size_t size)
+{
+    for (size_t i = 0; i < size; i++)
+        *at++ = (uint8_t)(value >> 8 * i);
+    return at;
+}
+
+static uint8_t *put_floats(uint8_t *at, float a, float b, float c, float d)
+{
+    uint32_t bits[4];
+    memcpy(bits, (float[]){a, b, c, d}, sizeof bits);
+    for (size_t i = 0; i < COUNT_OF(bits); i++)
+        at = put_little(at, bits[i], 4);
+    return at;
+}
+
+size_t feed_write(const struct cloud *cloud, const struct upload_pose *pose,
+                  uint8_t bytes[FEED_MAX_BYTES])
+{
+    uint64_t place[2];
+    memcpy(place, (double[]){pose->position.east_m, pose->position.north_m}, sizeof place);
+    memcpy(bytes, MAGIC, sizeof MAGIC);
+    uint8_t *at = put_little(bytes + 4, cloud->count, 4);
+    at = put_little(at, cloud->time_us, 8);
+    at = put_little(at, cloud->span_us, 4);
+    at = put_little(at, LOCAL_POSE, 4);
+    at = put_little(put_little(at, place[0], 8), place[1], 8);
+    at = put_floats(at, (float)pose->height_m, (float)pose->heading_deg, (float)pose->pitch_deg,
+                    (float)pose->roll_deg);
+    for (const struct cloud_point *p = cloud->points; p < cloud->points + cloud->count; p++)
+        at = put_floats(at, p->x, p->y, p->z, p->intensity);
+    return (size_t)(at - bytes);
+}

@@ -6,6 +6,7 @@
 #include "proto/upload.h"
 
 #define FEED_HEADER_BYTES 56
+#define FEED_MAX_BYTES (FEED_HEADER_BYTES + CLOUD_MAX_POINTS * 16)
 
 struct feed_header {
     size_t point_bytes; /* So many follow it. */
@@ -21,5 +22,9 @@ bool feed_read_header(const uint8_t bytes[FEED_HEADER_BYTES], struct feed_header
 /* Replaces the cloud. */
 bool feed_read_points(const struct feed_header *header, const uint8_t *bytes, struct cloud *cloud,
                       struct cloud_fault *fault);
+
+/* As a driver does, with a pose in local positions. Returns the size. */
+size_t feed_write(const struct cloud *cloud, const struct upload_pose *pose,
+                  uint8_t bytes[FEED_MAX_BYTES]);
 
 #endif

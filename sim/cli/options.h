@@ -20,6 +20,7 @@ enum command_bit {
     FOR_PACK = 1024,
     FOR_DETECT = 2048,
     FOR_UNITS = 4096,
+    FOR_DAIR = 8192,
 };
 
 struct optional {
@@ -63,6 +64,8 @@ struct options {
     bool keeps_ground;
     bool keeps_intensity;
     struct street_wish street; /* units */
+    struct optional batch; /* dair */
+    bool no_pole;
 
     char **operands;
     size_t operand_count;

@@ -17,7 +17,8 @@
 #define POLL_MS 5
 
 /* The flag that names another file is called the same. */
-static const char *const NAMES[] = {[CHILD_CMASSD] = "cmassd", [CHILD_FUSION] = "cmass-fusion"};
+static const char *const NAMES[] = {
+    [CHILD_CMASSD] = "cmassd", [CHILD_FUSION] = "cmass-fusion", [CHILD_OBU] = "cmass-obu"};
 
 /* Beside this program as it is installed, or as it is built; failing that, in PATH. */
 static const char *find_daemon(const char *name, char path[PATH_MAX])
@@ -86,6 +87,9 @@ bool child_start(struct child *child, enum child_kind kind, const struct setting
     snprintf(config_path, sizeof config_path, "%s/cmass.yaml", child->folder);
     snprintf(own.control.socket, sizeof own.control.socket, "%s/control.sock", child->folder);
     snprintf(own.fusion.socket, sizeof own.fusion.socket, "%s/fusion.sock", child->folder);
+    snprintf(own.obu.socket, sizeof own.obu.socket, "%s/obu.sock", child->folder);
+    if (own.lidar.source == LIDAR_SOCKET)
+        snprintf(own.lidar.path, sizeof own.lidar.path, "%s/" CHILD_LIDAR_SOCKET, child->folder);
     if (!write_config(&own, config_path, fault))
         return false;
 
@@ -94,7 +98,9 @@ bool child_start(struct child *child, enum child_kind kind, const struct setting
     child->pid = process_start((char *[]){(char *)program, "-c", config_path, NULL}, -1, -1);
     if (child->pid < 0)
         return fault_at(fault, program, 0, "%s", strerror(errno));
-    const char *socket_path = kind == CHILD_FUSION ? own.fusion.socket : own.control.socket;
+    const char *socket_path = kind == CHILD_FUSION ? own.fusion.socket
+                              : kind == CHILD_OBU  ? own.obu.socket
+                                                   : own.control.socket;
     return await_socket(child, socket_path, NAMES[kind], program, fault);
 }
 

@@ -9,7 +9,12 @@
 enum child_kind {
     CHILD_CMASSD,
     CHILD_FUSION,
+    CHILD_OBU,
+    CHILD_KINDS,
 };
+
+/* In its folder, if lidar.source is socket. */
+#define CHILD_LIDAR_SOCKET "lidar.sock"
 
 /* All zero: there is none. */
 struct child {

@@ -59,7 +59,13 @@ void street_put_user(struct street *street, enum cmass_kind kind, struct vec pla
 /* Replaces all by a random street through the origin, with traffic and clutter for 70 m around. */
 void street_invent(struct street *street);
 
+/* Replaces all by bare boxes and cylinders on open ground, as simple simulators have them. */
+void street_sketch(struct street *street);
+
 /* Points east and north of the scanner and above it, with their pose, and with has_above. */
 void street_cast(struct street *street, const struct scanner *scanner, struct cloud *cloud);
+
+/* Points all over each solid, or also within it, with nothing hidden. They are from the origin. */
+void street_sprinkle(struct street *street, struct cloud *cloud);
 
 #endif

@@ -113,7 +113,7 @@ START_TEST(merging_loses_nothing_and_doubles_little)
             doubled += count > 1;
         }
     }
-    ck_assert_int_lt(doubled * 20, users);
+    ck_assert_int_lt(doubled, users / 20);
 }
 END_TEST
 
@@ -140,7 +140,7 @@ START_TEST(two_faint_views_make_one_walker_and_replay_names_the_pair)
     for (int view = 0; view < 3; view++)
         cast(view, (struct vec){0, view}, 2);
     keep_only(rig.clouds[0], walker, 0, 0.9f);
-    keep_only(rig.clouds[1], walker, 1.35f, 2);
+    keep_only(rig.clouds[1], walker, 1.5f, 2);
     keep_only(rig.clouds[2], walker, 0, 0);
     const struct scene_result *result = rig_detect(1, false);
     ck_assert(!object_near(result, walker, 1));
