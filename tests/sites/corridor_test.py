@@ -111,6 +111,7 @@ class Corridor(unittest.TestCase):
         for unit in self.units:
             self.start("sim/cmass-sim", "fuse", "--attach", "-c", unit / "cmass.yaml", "--trace",
                        "trace.xml", "--cov-share", "1", "--quiet")
+        self.wait_for(lambda: self.states()[0]["share"] > 0.3)  # An even split gives 0.25.
         self.wait_for(self.hear_pulls)
         for unit in self.units:
             self.wait_for(lambda: any(each["kind"] == "pedestrian" for each in
