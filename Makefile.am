@@ -56,6 +56,7 @@ include daemon/obu/local.mk
 include sim/trace/local.mk
 include sim/local.mk
 include sim/lists/local.mk
+include sim/points/local.mk
 include sim/units/local.mk
 include web/local.mk
 include sites/local.mk

@@ -3,6 +3,7 @@
 #include "sim/cli/packet_log.h"
 #include "sim/cli/page.h"
 #include "sim/output.h"
+#include "sim/points/contest.h"
 #include "sim/sweep/sweep.h"
 
 #include <signal.h>
@@ -195,6 +196,14 @@ bool console_street(const struct options *options, struct street_scores *scores,
     bool played = street_play(&options->experiment, &options->street, scores, on_progress,
                               &shows_progress, fault);
     return end_showing(played, shows_progress, fault);
+}
+
+bool console_contest(const struct options *options, struct contest *contest, struct fault *fault)
+{
+    bool shows_progress = !options->quiet && isatty(STDERR_FILENO);
+    catch_signals(on_signal);
+    return end_showing(contest_play(contest, on_progress, &shows_progress, fault), shows_progress,
+                       fault);
 }
 
 bool console_report(const struct options *options, const struct results *results,

@@ -24,6 +24,10 @@ bool console_audit(const struct options *options, struct audit *audits, struct f
 bool console_street(const struct options *options, struct street_scores *scores,
                     struct fault *fault);
 
+/* And for the world of points. */
+struct contest;
+bool console_contest(const struct options *options, struct contest *contest, struct fault *fault);
+
 /* Prints the results as the flags ask, and draws the plot. */
 bool console_report(const struct options *options, const struct results *results,
                     struct fault *fault);

@@ -21,6 +21,7 @@ enum command_bit {
     FOR_DETECT = 2048,
     FOR_UNITS = 4096,
     FOR_DAIR = 8192,
+    FOR_POINTS = 16384,
 };
 
 struct optional {
@@ -64,8 +65,12 @@ struct options {
     bool keeps_ground;
     bool keeps_intensity;
     struct street_wish street; /* units */
-    struct optional batch; /* dair */
+    struct optional batch;     /* dair */
     bool no_pole;
+    bool no_hints; /* points */
+    bool no_walls;
+    const char *picture_path;
+    const char *samples_path;
 
     char **operands;
     size_t operand_count;

@@ -19,6 +19,8 @@ struct unit {
     struct codec *codec;
     struct beaconing beaconing;
     v2x_sink *on_broadcast;
+    v2x_sink *on_request; /* NULL without points. */
+    struct address upload_to;
     void *context;
     uint64_t frame;
     bool attached;
@@ -36,9 +38,10 @@ struct unit {
 
 static const struct address *address_of(const struct unit *unit, enum fusion_port port)
 {
-    return port == FUSION_RADIO    ? &unit->settings.fusion.listen
-           : port == FUSION_SENSOR ? &unit->settings.fusion.sensor_listen
-                                   : &unit->settings.perception.announce;
+    return port == FUSION_RADIO     ? &unit->settings.fusion.listen
+           : port == FUSION_UPLOADS ? &unit->upload_to
+           : port == FUSION_SENSOR  ? &unit->settings.fusion.sensor_listen
+                                    : &unit->settings.perception.announce;
 }
 
 void unit_send(struct unit *unit, enum fusion_port port, const uint8_t *bytes, size_t size)
@@ -54,7 +57,7 @@ void unit_send(struct unit *unit, enum fusion_port port, const uint8_t *bytes, s
 static void send_cam(struct link *radio, enum engine_port port, const uint8_t *bytes, size_t size)
 {
     struct unit *unit = (struct unit *)radio;
-    if (port == PORT_CAM)
+    if (port == PORT_CAM || unit->on_request)
         unit_send(unit, FUSION_RADIO, bytes, size);
     if (unit->scheduler && (port == PORT_CAM || unit->attached))
         unit->scheduler->send(unit->scheduler, port, bytes, size);
@@ -65,8 +68,13 @@ static bool on_fusion_send(void *context, enum fusion_port port, const struct ad
 {
     (void)to;
     struct unit *unit = context;
+    struct message message;
     if (port == FUSION_RADIO)
         unit->on_broadcast(unit->context, bytes, size);
+    /* Its answer to a Tick is that Tick, which the scheduler must not get again. */
+    else if (unit->scheduler && codec_decode(unit->codec, bytes, size, &message) == DROP_NONE &&
+             message.type != MESSAGE_TICK)
+        unit->scheduler->send(unit->scheduler, PORT_PERCEPTION, bytes, size);
     return true;
 }
 
@@ -77,15 +85,42 @@ static void on_scheduler_send(void *context, enum engine_port port, const uint8_
     struct unit *unit = context;
     if (port == PORT_PERCEPTION)
         unit_send(unit, FUSION_SCHEDULER, bytes, size);
+    else if (unit->on_request)
+        unit->on_request(unit->context, bytes, size);
     unit->client_receive(unit->client, port, bytes, size);
 }
 
-static bool start_here(struct unit *unit, const struct buildings *buildings, struct fault *fault)
+static bool follow_scheduler(struct unit *unit, struct link *scheduler)
+{
+    unit->scheduler = scheduler;
+    if (!scheduler)
+        return false;
+    unit->client = client_new(scheduler, &unit->settings, unit->beaconing.cams, unit->codec);
+    unit->client_receive = scheduler->receive;
+    scheduler->receive = on_scheduler_send;
+    scheduler->context = unit;
+    return true;
+}
+
+static void name_upload_port(struct unit *unit)
+{
+    if (unit->on_request)
+        snprintf(unit->settings.perception.upload_to, sizeof unit->settings.perception.upload_to,
+                 "127.0.0.1:%u", unit->upload_to.port);
+}
+
+static bool start_here(struct unit *unit, const struct buildings *buildings,
+                       const struct zone_map *zones, struct fault *fault)
 {
     /* No socket is opened, but what is off is not used. */
     struct fusion_settings *ports = &unit->settings.fusion;
     address_parse("127.0.0.1:4743", &ports->send_to);
     ports->listen = ports->sensor_listen = ports->send_to;
+    unit->upload_to = ports->send_to;
+    name_upload_port(unit);
+    if (unit->on_request &&
+        !follow_scheduler(unit, link_in_process(&unit->settings, buildings, zones, fault)))
+        return false;
     enum cmass_result result = fusion_new(&unit->settings, on_fusion_send, unit, &unit->fusion);
     if (result == CMASS_OK)
         result = fusion_set_buildings(unit->fusion, buildings->outlines, buildings->count);
@@ -98,25 +133,23 @@ static bool start_daemons(struct unit *unit, const struct experiment *experiment
 {
     struct settings *settings = &unit->settings;
     struct address *const wanted[] = {
-        &settings->radio.listen,      &settings->radio.cam_listen,
-        &settings->perception.listen, &settings->perception.announce,
-        &settings->fusion.listen,     &settings->fusion.sensor_listen,
+        &settings->radio.listen,
+        &settings->radio.cam_listen,
+        &settings->perception.listen,
+        &settings->perception.announce,
+        &settings->fusion.listen,
+        &settings->fusion.sensor_listen,
+        &unit->upload_to,
     };
     unit->socket = socket_on_loopback(&settings->fusion.send_to, fault);
-    if (unit->socket < 0 || !socket_find_free_ports(wanted, COUNT_OF(wanted), fault) ||
-        !child_start(&unit->children[CHILD_CMASSD], CHILD_CMASSD, settings, experiment->daemon_path,
-                     fault) ||
-        !child_start(&unit->children[CHILD_FUSION], CHILD_FUSION, settings, experiment->fusion_path,
-                     fault))
+    if (unit->socket < 0 || !socket_find_free_ports(wanted, COUNT_OF(wanted), fault))
         return false;
-    unit->scheduler = link_to_running_daemon(settings, false, fault);
-    if (!unit->scheduler)
-        return false;
-    unit->client = client_new(unit->scheduler, settings, experiment->model.cams, unit->codec);
-    unit->client_receive = unit->scheduler->receive;
-    unit->scheduler->receive = on_scheduler_send;
-    unit->scheduler->context = unit;
-    return true;
+    name_upload_port(unit);
+    return child_start(&unit->children[CHILD_CMASSD], CHILD_CMASSD, settings,
+                       experiment->daemon_path, fault) &&
+           child_start(&unit->children[CHILD_FUSION], CHILD_FUSION, settings,
+                       experiment->fusion_path, fault) &&
+           follow_scheduler(unit, link_to_running_daemon(settings, false, fault));
 }
 
 /* It takes the radio stack's address, which fails for one that is another machine's. */
@@ -132,17 +165,20 @@ static bool attach(struct unit *unit, struct fault *fault)
 }
 
 /* A site's configuration must not make a simulation touch that site's broker, ports or radio. */
-static void confine(struct fusion_settings *fusion)
+static void confine(struct settings *settings)
 {
+    struct fusion_settings *fusion = &settings->fusion;
     struct settings defaults;
     config_defaults(&defaults);
     fusion->forward_to = fusion->mqtt_broker = fusion->http_listen = (struct address){0};
     fusion->sensor_allow = defaults.fusion.sensor_allow;
-    fusion->mqtt_login[0] = '\0';
+    fusion->mqtt_login[0] = fusion->detector[0] = settings->perception.upload_to[0] = '\0';
+    fusion->upload_listen = defaults.fusion.upload_listen;
+    settings->lidar = defaults.lidar;
 }
 
-struct unit *unit_open(const struct experiment *experiment, v2x_sink *on_broadcast, void *context,
-                       struct fault *fault)
+struct unit *unit_open_for_points(const struct experiment *experiment, v2x_sink *on_broadcast,
+                                  v2x_sink *on_request, void *context, struct fault *fault)
 {
     struct unit *unit = NEW(struct unit, 1);
     unit->radio.send = send_cam;
@@ -153,20 +189,27 @@ struct unit *unit_open(const struct experiment *experiment, v2x_sink *on_broadca
                                          .settings = &unit->settings,
                                          .cams = experiment->model.cams};
     unit->on_broadcast = on_broadcast;
+    unit->on_request = on_request;
     unit->context = context;
     unit->socket = -1;
-    confine(&unit->settings.fusion);
+    confine(&unit->settings);
     if (experiment->hide_map)
         unit->settings.site.buildings[0] = '\0';
 
     const struct buildings *map =
         experiment->hide_map ? &(struct buildings){0} : &experiment->buildings;
-    if (experiment->venue == VENUE_IN_PROCESS       ? start_here(unit, map, fault)
+    if (experiment->venue == VENUE_IN_PROCESS ? start_here(unit, map, &experiment->zones, fault)
         : experiment->venue == VENUE_RUNNING_DAEMON ? attach(unit, fault)
                                                     : start_daemons(unit, experiment, fault))
         return unit;
     unit_close(unit);
     return NULL;
+}
+
+struct unit *unit_open(const struct experiment *experiment, v2x_sink *on_broadcast, void *context,
+                       struct fault *fault)
+{
+    return unit_open_for_points(experiment, on_broadcast, NULL, context, fault);
 }
 
 void unit_close(struct unit *unit)
@@ -244,8 +287,35 @@ bool unit_run_frame(struct unit *unit, const struct truth *truth, uint64_t time_
     if (unit->attached)
         return run_in_real_time(unit, truth, time_us, fault);
     beaconing_send(&unit->beaconing, truth, time_us, time_us);
-    if (unit->client && !client_tick(unit->client, time_us, fault))
-        return false;
+    return (!unit->client || client_tick(unit->client, time_us, fault)) &&
+           unit_end_frame(unit, time_us, fault);
+}
+
+void unit_add_sweep(struct unit *unit, const struct cloud *sweep)
+{
+    if (unit->fusion)
+        fusion_add_sweep(unit->fusion, sweep);
+}
+
+bool unit_schedule(struct unit *unit, struct uploads *uploads, uint64_t time_us,
+                   struct fault *fault)
+{
+    struct tally tally = {0};
+    uint64_t frame;
+    beaconing_send(&unit->beaconing, uploads->truth, time_us, time_us);
+    return client_play_frame(unit->client, uploads, &tally, &frame, fault);
+}
+
+void unit_upload(struct unit *unit, const uint8_t *bytes, size_t size, uint64_t arrival_us)
+{
+    if (unit->fusion)
+        fusion_receive(unit->fusion, FUSION_UPLOADS, &unit->upload_to, bytes, size, arrival_us);
+    else
+        unit_send(unit, FUSION_UPLOADS, bytes, size);
+}
+
+bool unit_end_frame(struct unit *unit, uint64_t time_us, struct fault *fault)
+{
     uint8_t bytes[CODEC_MAX_PULL];
     struct message tick = {.type = MESSAGE_TICK, .tick = {unit->frame++, time_us}};
     unit_send(unit, FUSION_SCHEDULER, bytes, codec_encode(unit->codec, &tick, bytes, sizeof bytes));

@@ -11,6 +11,7 @@
 #include "sim/sweep/experiment.h"
 
 struct unit;
+struct uploads;
 
 /*
  * The experiment's venue says which it is. The daemons end with the unit or with the calling
@@ -18,6 +19,10 @@ struct unit;
  */
 struct unit *unit_open(const struct experiment *experiment, v2x_sink *on_broadcast, void *context,
                        struct fault *fault);
+/* One that also schedules, sends its requests to `on_request`, and takes uploads. It runs by Tick.
+ */
+struct unit *unit_open_for_points(const struct experiment *experiment, v2x_sink *on_broadcast,
+                                  v2x_sink *on_request, void *context, struct fault *fault);
 void unit_close(struct unit *unit);
 
 /*
@@ -32,5 +37,15 @@ void unit_send(struct unit *unit, enum fusion_port port, const uint8_t *bytes, s
 /* Has the truth's CoVs send their CAMs, runs the frame, and returns after its broadcast. */
 bool unit_run_frame(struct unit *unit, const struct truth *truth, uint64_t time_us,
                     struct fault *fault);
+
+/*
+ * With points, a frame is these in their order. The pole's sweep reaches only a fusion in this
+ * process. The second has the uploads' truth send its Beacons, and enters the grants.
+ */
+void unit_add_sweep(struct unit *unit, const struct cloud *sweep);
+bool unit_schedule(struct unit *unit, struct uploads *uploads, uint64_t time_us,
+                   struct fault *fault);
+void unit_upload(struct unit *unit, const uint8_t *bytes, size_t size, uint64_t arrival_us);
+bool unit_end_frame(struct unit *unit, uint64_t time_us, struct fault *fault);
 
 #endif

@@ -35,6 +35,9 @@ enum chance {
     CHANCE_OUTAGE,
     CHANCE_BEAMS,
     CHANCE_FAULTS,
+    CHANCE_BUILD,
+    CHANCE_FURNITURE,
+    CHANCE_COMPASS,
 };
 
 /* A state for lib/base/random.h, or the key of a wander. */
