@@ -9,6 +9,7 @@
 #include <errno.h>
 #include <poll.h>
 #include <stdlib.h>
+#include <string.h>
 #include <unistd.h>
 
 #define PATIENCE_MS 30000
@@ -25,7 +26,9 @@ struct unit {
     uint64_t frame;
     bool attached;
 
-    struct fusion *fusion; /* In this process; or else the rest. */
+    struct fusion *fusion; /* In this process; or else the daemons. */
+    uint8_t *answers; /* What it has sent to the scheduler in this frame, each after its size. */
+    size_t answers_size;
 
     struct child children[2]; /* By kind. */
     struct link *scheduler;
@@ -63,19 +66,35 @@ static void send_cam(struct link *radio, enum engine_port port, const uint8_t *b
         unit->scheduler->send(unit->scheduler, port, bytes, size);
 }
 
+/* A report can come while the scheduler still sends its Schedule, and so it waits. */
 static bool on_fusion_send(void *context, enum fusion_port port, const struct address *to,
                            const uint8_t *bytes, size_t size)
 {
     (void)to;
     struct unit *unit = context;
-    struct message message;
-    if (port == FUSION_RADIO)
+    if (port == FUSION_RADIO) {
         unit->on_broadcast(unit->context, bytes, size);
-    /* Its answer to a Tick is that Tick, which the scheduler must not get again. */
-    else if (unit->scheduler && codec_decode(unit->codec, bytes, size, &message) == DROP_NONE &&
-             message.type != MESSAGE_TICK)
-        unit->scheduler->send(unit->scheduler, PORT_PERCEPTION, bytes, size);
+    } else if (unit->scheduler) {
+        RESIZE(unit->answers, unit->answers_size + sizeof size + size);
+        memcpy(unit->answers + unit->answers_size, &size, sizeof size);
+        memcpy(unit->answers + unit->answers_size + sizeof size, bytes, size);
+        unit->answers_size += sizeof size + size;
+    }
     return true;
+}
+
+/* Among the answers is the Tick, which the scheduler must not get again. */
+static void pass_on_reports(struct unit *unit)
+{
+    for (size_t at = 0, size; at < unit->answers_size; at += sizeof size + size) {
+        memcpy(&size, unit->answers + at, sizeof size);
+        const uint8_t *bytes = unit->answers + at + sizeof size;
+        struct message message;
+        if (codec_decode(unit->codec, bytes, size, &message) == DROP_NONE &&
+            message.type != MESSAGE_TICK)
+            unit->scheduler->send(unit->scheduler, PORT_PERCEPTION, bytes, size);
+    }
+    unit->answers_size = 0;
 }
 
 /* cmassd answers a Tick's source, so its Schedule is passed on from here. */
@@ -225,6 +244,7 @@ void unit_close(struct unit *unit)
         close(unit->socket);
     beaconing_release(&unit->beaconing);
     codec_free(unit->codec);
+    free(unit->answers);
     free(unit);
 }
 
@@ -319,5 +339,6 @@ bool unit_end_frame(struct unit *unit, uint64_t time_us, struct fault *fault)
     uint8_t bytes[CODEC_MAX_PULL];
     struct message tick = {.type = MESSAGE_TICK, .tick = {unit->frame++, time_us}};
     unit_send(unit, FUSION_SCHEDULER, bytes, codec_encode(unit->codec, &tick, bytes, sizeof bytes));
+    pass_on_reports(unit);
     return unit->fusion || await_tick(unit, fault);
 }

@@ -43,32 +43,6 @@ static void hear_broadcast(void *context, const uint8_t *bytes, size_t size)
     free(list);
 }
 
-struct chain *chain_open(const struct experiment *experiment, const char *label, double budget,
-                         double hold_s, struct fault *fault)
-{
-    struct chain *chain = NEW(struct chain, 1);
-    chain->experiment = *experiment;
-    chain->is_mute = budget == 0;
-    chain->codec = memory_checked(codec_new());
-    chain->tools = memory_checked(agent_tools_new(FLEET_MAX_POINTS));
-    chain->uploaders = CACHE_OF(struct uploader);
-    chain->receiver = receiver_holding(hold_s);
-    scorer_init(&chain->scorer);
-    config_plane(&experiment->settings, &chain->plane);
-
-    struct settings *settings = &chain->experiment.settings;
-    if (experiment_policy(experiment, label, settings, fault)) {
-        if (!chain->is_mute)
-            experiment_set_budget(experiment, budget, settings);
-        chain->unit =
-            unit_open_for_points(&chain->experiment, hear_broadcast, hear_request, chain, fault);
-    }
-    if (chain->unit)
-        return chain;
-    chain_close(chain);
-    return NULL;
-}
-
 static void forget_uploaders(struct chain *chain, uint64_t now_us)
 {
     for (size_t i = 0; i < chain->uploaders.count; i++) {
@@ -142,6 +116,32 @@ static void hear_request(void *context, const uint8_t *bytes, size_t size)
         answer(chain, &message.pull);
     for (size_t i = 0; message.type == MESSAGE_PULLS && i < message.pulls.count; i++)
         answer(chain, &message.pulls.pulls[i]);
+}
+
+struct chain *chain_open(const struct experiment *experiment, const char *label, double budget,
+                         double hold_s, struct fault *fault)
+{
+    struct chain *chain = NEW(struct chain, 1);
+    chain->experiment = *experiment;
+    chain->is_mute = budget == 0;
+    chain->codec = memory_checked(codec_new());
+    chain->tools = memory_checked(agent_tools_new(FLEET_MAX_POINTS));
+    chain->uploaders = CACHE_OF(struct uploader);
+    chain->receiver = receiver_holding(hold_s);
+    scorer_init(&chain->scorer);
+    config_plane(&experiment->settings, &chain->plane);
+
+    struct settings *settings = &chain->experiment.settings;
+    if (experiment_policy(experiment, label, settings, fault)) {
+        if (!chain->is_mute)
+            experiment_set_budget(experiment, budget, settings);
+        chain->unit =
+            unit_open_for_points(&chain->experiment, hear_broadcast, hear_request, chain, fault);
+    }
+    if (chain->unit)
+        return chain;
+    chain_close(chain);
+    return NULL;
 }
 
 /* The referee says how many of an upload's bytes came, and when. Those are its first parts. */

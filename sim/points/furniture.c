@@ -85,7 +85,7 @@ bool furniture_place(struct solids *solids, const struct experiment *experiment,
                      const struct world *world, struct fault *fault)
 {
     struct ways *ways = NEW(struct ways, 1);
-    const struct cmass_position *unit = &world->params->unit;
+    const struct cmass_point *unit = &world->params->unit;
     ways->corner = (struct vec){unit->east_m - SIDE / 2.0, unit->north_m - SIDE / 2.0};
     bool sound = survey(ways, experiment, fault);
     for (uint32_t bottom = PLOT; sound && bottom < SIDE - PLOT; bottom += PLOT)

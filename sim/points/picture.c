@@ -94,10 +94,10 @@ static void draw_ground(struct canvas *canvas, const struct fleet_frame *frame,
     for (size_t i = 0; i < buildings->count; i++) {
         const struct cmass_outline *building = &buildings->outlines[i];
         bool shows = false;
-        for (size_t j = 0; j < building->count; j++)
+        for (size_t j = 0; j < building->corner_count; j++)
             shows |=
                 vec_distance(vec_of_point(building->corners[j]), canvas->centre) < 3 * radius_m;
-        for (size_t j = 0; shows && j < building->count; j++)
+        for (size_t j = 0; shows && j < building->corner_count; j++)
             line_to(canvas, j == 0, vec_of_point(building->corners[j]));
     }
     end_path(canvas);
