@@ -94,4 +94,4 @@ sim_cmass_sim_SOURCES = sim/main.c
 sim_cmass_sim_LDADD = $(SIM_LIBS)
 
 EXTRA_DIST += sim/demo
-CLEANFILES += demo.html
+CLEANFILES += demo.html demo.svg

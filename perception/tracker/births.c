@@ -127,7 +127,10 @@ void births_age(struct tracker *tracker, double elapsed_s)
         fade(births->outcomes[i], 2, factor);
     fade(births->vanished, TRIAL_HITS, factor);
     births->lists *= factor;
-    for (births->owed += PATH_SLOTS * elapsed_s / PATH_FADE_S; births->owed >= 1; births->owed--) {
+    births->owed += PATH_SLOTS * elapsed_s / PATH_FADE_S;
+    uint32_t due = (uint32_t)births->owed;
+    births->owed -= due;
+    for (; due > 0; due--) {
         uint8_t *count = &births->paths[births->next_path++ % PATH_SLOTS];
         *count = (uint8_t)(*count - (*count > 0));
     }

@@ -41,6 +41,9 @@
 #define SHADOW_S 0.2         /* Of its way, ahead and behind. */
 #define SHADOW_LASTS_S 1.0   /* As a receiver holds an object. */
 
+#define INDOORS_M 1.5
+#define INDOORS_MPS 3.0
+
 /* How long the sender takes to name an object again that it still has. */
 static double interval_s(const struct view *view)
 {
@@ -172,6 +175,17 @@ static bool is_shadowed(struct tracker *tracker, const struct track *track)
     return false;
 }
 
+/* Detectors take pieces of walls for parked vehicles. A walker may be a GNSS error from a wall. */
+static bool stands_indoors(const struct tracker *tracker, const struct track *track)
+{
+    static const struct vec sides[] = {{0, 0}, {1, 0}, {-1, 0}, {0, 1}, {0, -1}};
+    bool inside = !track->station && vec_square(track->usual_mps) < square(INDOORS_MPS);
+    size_t count = track->kind == CMASS_KIND_VEHICLE ? 1 : COUNT_OF(sides);
+    for (size_t i = 0; inside && i < count; i++)
+        inside = walls_enclose(tracker->params.walls, vec_step(track->place, sides[i], INDOORS_M));
+    return inside;
+}
+
 static bool coasts(struct tracker *tracker, struct track *track)
 {
     double since_s = tracker->now_s - track->state.time_s;
@@ -200,7 +214,7 @@ static void judge_live(struct tracker *tracker, struct track *track, double elap
     track->rest_s = clamp(2 * (time_s - track->moved_s - STOOD_S), 0, MOST_REST_S);
     track->passed = track->score > (track->passed ? 0 : PASS_NATS) &&
                     (track->believed_count > 1 || stands_alone(tracker, track, elapsed_s)) &&
-                    (track->id || !is_shadowed(tracker, track));
+                    (track->id || !is_shadowed(tracker, track)) && !stands_indoors(tracker, track);
     tracker->stats.withheld += !track->passed;
     if (!track->passed)
         return;

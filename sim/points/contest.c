@@ -10,6 +10,8 @@
 #include <stdlib.h>
 
 #define START_US 1767225600000000U /* The year 2026. */
+/* For the run in which nobody answers: it is quick, and its requests suit any radio. */
+#define IDLE_POLICY "cmass:payload.bytes_per_m2=0.05"
 
 struct runner {
     struct chain *chain;
@@ -37,7 +39,7 @@ static bool open_chains(struct heat *heat, struct fault *fault)
     const struct experiment *experiment = heat->contest->experiment;
     const struct grid *grid = &experiment->grid;
     for (size_t row = 0; row < heat->rows; row++) {
-        const char *label = row ? grid->labels[(row - 1) / grid->budgets.count] : "cmass";
+        const char *label = row ? grid->labels[(row - 1) / grid->budgets.count] : IDLE_POLICY;
         double budget = row ? grid->budgets.values[(row - 1) % grid->budgets.count] : 0;
         heat->runners[row].chain =
             chain_open(experiment, label, budget, heat->contest->hold_s, fault);

@@ -203,11 +203,12 @@ void picture_draw(const struct fleet_frame *frame, struct chain *chain,
     canvas->out = out;
     canvas->centre = truth->region.centre;
     canvas->scale = SIDE / (2 * MARGIN * truth->region.radius_m);
-    fprintf(out,
-            "<svg xmlns=\"http://www.w3.org/2000/svg\" viewBox=\"0 0 %d %d\" fill-rule=\"evenodd\" "
-            "stroke-linecap=\"round\" font-family=\"sans-serif\" font-size=\"16\">\n"
-            "<rect width=\"%d\" height=\"%d\" fill=\"white\"/>\n",
-            SIDE, SIDE + LEGEND, SIDE, SIDE);
+    fprintf(
+        out,
+        "<svg xmlns=\"http://www.w3.org/2000/svg\" viewBox=\"0 0 %d %d\" fill-rule=\"evenodd\" "
+        "stroke-linecap=\"round\" font-family=\"sans-serif\" font-size=\"16\">\n"
+        "<svg width=\"%d\" height=\"%d\"><rect width=\"100%%\" height=\"100%%\" fill=\"white\"/>\n",
+        SIDE, SIDE + LEGEND, SIDE, SIDE);
     draw_ground(canvas, frame, buildings);
     for (size_t i = 0; i < truth->station_count; i++) {
         const struct upload *upload = &view.uploads->by_station[i];
@@ -216,6 +217,7 @@ void picture_draw(const struct fleet_frame *frame, struct chain *chain,
     }
     size_t bytes = draw_uploads(canvas, &view);
     draw_boxes(canvas, frame, &view);
+    fputs("</svg>\n", out);
     draw_legend(canvas, frame, &view, label, bytes);
     fputs("</svg>\n", out);
     free(canvas);

@@ -56,5 +56,6 @@ Suite *test_suite(void)
     suite_add_tcase(suite, senders_case());
     suite_add_tcase(suite, air_case());
     suite_add_tcase(suite, pole_case());
+    suite_add_tcase(suite, caster_case());
     return suite;
 }

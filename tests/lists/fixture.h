@@ -42,5 +42,6 @@ TCase *scorer_case(void);
 TCase *senders_case(void);
 TCase *air_case(void);
 TCase *pole_case(void);
+TCase *caster_case(void);
 
 #endif

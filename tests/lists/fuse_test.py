@@ -1,9 +1,10 @@
 #!/usr/bin/env python3
-"""cmass-sim fuse, in its own process and against both daemons."""
+"""cmass-sim fuse and points, in its own process and against both daemons."""
 
 import os
 import sys
 import unittest
+from xml.etree import ElementTree
 
 sys.dont_write_bytecode = True
 sys.path.insert(0, os.path.join(os.environ["SOURCE_DIR"], "tests/sim"))
@@ -74,7 +75,30 @@ class Fuse(SimTest):
         self.assertGreater(broadcast["precision"], 95, broadcast)
         self.assertLess(broadcast["error_m"], 0.52 * result["single"]["error_m"], broadcast)
 
+    def test_a_pedestrian_reaches_the_broadcast_only_by_an_upload(self):
+        flags = ["points", *self.crossing()[:-2], "--list-share", "0", "--frames", "30", "--kb",
+                 "20", "--picture", "frame.svg"]
+        alone, tiles = self.json(*flags)["runs"]
+        self.assertEqual((alone["recall"], alone["sent_kb"]), (0, 0))
+        self.assertTrue(30 < tiles["recall"] <= 50, tiles)
+        self.assertTrue(0 < tiles["sent_kb"] <= 20 and tiles["used"] <= 100, tiles)
+        self.assertLess(tiles["error_m"], 0.3)
+        paths = ElementTree.parse(self.folder / "frame.svg").findall(".//{*}path")
+        self.assertTrue(any(path.get("stroke") == "#d6191c" and path.get("d") for path in paths))
+        remote = self.json(*flags, "--udp", "--set", "log.level=error")["runs"][1]
+        self.assertTrue(30 < remote["recall"] <= 50, remote)
+
+    def test_the_agents_lists_hold_it_too_and_are_sampled(self):
+        flags = ["points", *self.crossing()[:-2], "--frames", "20", "--samples", "found.csv"]
+        alone = self.json(*flags, "--mhz", "1")["runs"][0]
+        self.assertTrue(30 < alone["recall"] <= 50 and alone["lists_kb"] > 0, alone)
+        header, *rows = (self.folder / "found.csv").read_text().split()
+        self.assertEqual((header, len(rows)), ("points_1,points_2,detected", 4))
+        self.assertTrue(all(row.endswith(",0,1") for row in rows), rows)
+
     def test_refusals(self):
+        self.refuses("policies of cmassd", "points", *TOWN, "--policies", "closest")
+        self.refuses("with --udp", "points", *TOWN, "--udp", "--pole", "6")
         self.refuses("one share", *ROUGH, "--cov-share", "0.2,0.4")
         self.refuses("roadside", *ROUGH, "--set", "site.role=vehicle")
         self.refuses("not 'cam'", *ROUGH, "--list-formats", "cpm,cam")
