@@ -71,7 +71,8 @@ class Corridor(unittest.TestCase):
                 while True:
                     pulls = self.pb.Envelope.FromString(radio.recv(2048)).pulls.pulls
                     # All but the first may leave out the frame's time.
-                    bursts += [(pulls[0].time_us + burst.start_us, burst.duration_us)
+                    bursts += [(pulls[0].time_us + burst.start_us, burst.duration_us,
+                                pull.station_id)
                                for pull in pulls for burst in pull.bursts]
         return all(len(bursts) >= PULLS_EACH for bursts in self.bursts)
 
@@ -123,7 +124,11 @@ class Corridor(unittest.TestCase):
         self.hear_pulls()
         bursts = sorted(itertools.chain(*self.bursts))
         self.assertEqual([(first, second) for first, second in itertools.pairwise(bursts)
-                          if sum(first) > second[0]], [])
+                          if first[0] + first[1] > second[0]], [])
+        # Congestion control holds a vehicle for at least 25 ms, whichever unit asks it next.
+        by_vehicle = sorted((station, start_us) for start_us, _, station in bursts)
+        self.assertEqual([(first, second) for first, second in itertools.pairwise(by_vehicle)
+                          if first[0] == second[0] and second[1] - first[1] < 25000], [])
         print(len(bursts), "bursts, and none overlaps another")
 
 
