@@ -8,8 +8,14 @@
 
 #define LEAST_CELL_M 4.0
 #define NEAREST_EYES 8 /* No others are tried on a cell. */
+#define SEEN_IN_TILE UINT8_MAX
 #define MAX_BLOCKERS 256
 #define HEIGHT_SLACK_M 0.05 /* A vehicle this much lower than a sensor still hides ground. */
+
+static size_t mask_bytes(const struct cmass_region *region)
+{
+    return region->shape == CMASS_TILES ? (region->columns * region->rows + 7) / 8 : 0;
+}
 
 void coverage_note(struct past_grants *past, const struct model *model,
                    const struct cmass_schedule *schedule)
@@ -17,7 +23,7 @@ void coverage_note(struct past_grants *past, const struct model *model,
     for (size_t i = 0; i < schedule->grant_count; i++) {
         const struct cmass_region *region = schedule->grants[i]->local_region;
         size_t slot = slots_find(&model->station_slots, schedule->grants[i]->station_id);
-        size_t bytes = region->shape == CMASS_TILES ? (region->columns * region->rows + 7) / 8 : 0;
+        size_t bytes = mask_bytes(region);
         if (bytes > COVERAGE_MASK_BYTES)
             continue;
         struct past_grant *grant = &past->grants[past->count++ % COVERAGE_GRANTS];
@@ -45,7 +51,11 @@ struct eyes {
 struct viewing {
     const struct model *model;
     struct eyes watching;
+    struct eyes tiled; /* The newest first. */
     struct eyes idle;
+    struct vec corner; /* The middle of the south-western cell. */
+    double cell_m;
+    uint8_t tries[COVERAGE_SIDE][COVERAGE_SIDE]; /* Of tiles on each cell, or SEEN_IN_TILE. */
     const struct footprint *blockers[MAX_BLOCKERS];
     size_t blocker_count;
 };
@@ -85,8 +95,9 @@ static void gather_uploads(struct viewing *viewing, const struct past_grants *pa
         if (slot == NO_SLOT || !is_recent(model, age) || bits_has(whole, slot) ||
             !(model->stations[slot].delivered & history_at(age)))
             continue;
-        bits_put(whole, slot, grant->region.shape != CMASS_TILES);
-        add_eye(&viewing->watching, model, slot, grant);
+        bool tiled = grant->region.shape == CMASS_TILES;
+        bits_put(whole, slot, !tiled);
+        add_eye(tiled ? &viewing->tiled : &viewing->watching, model, slot, grant);
     }
 }
 
@@ -131,13 +142,7 @@ static bool grant_holds(const struct past_grant *grant, struct vec place)
 {
     const struct cmass_region *region = &grant->region;
     struct vec offset = {place.x - region->anchor.east_m, place.y - region->anchor.north_m};
-    if (region->shape != CMASS_TILES)
-        return region->shape == CMASS_BOX || vec_length(offset) <= region->radius_m;
-    offset = vec_scale(offset, 1 / region->tile_m);
-    if (offset.x < 0 || offset.y < 0 || offset.x >= region->columns || offset.y >= region->rows)
-        return false;
-    size_t tile = (size_t)offset.y * region->columns + (size_t)offset.x;
-    return grant->mask[tile / 8] >> tile % 8 & 1;
+    return region->shape == CMASS_BOX || vec_length(offset) <= region->radius_m;
 }
 
 static bool has_in_sight(const struct viewing *viewing, const struct eye *eye, struct vec place)
@@ -180,22 +185,73 @@ static bool any_sees(const struct viewing *viewing, const struct eyes *eyes, str
     return false;
 }
 
-static void judge_cells(const struct viewing *viewing, struct coverage *coverage)
+static struct vec cell_place(const struct viewing *viewing, int column, int row)
+{
+    return vec_add(viewing->corner, vec_scale((struct vec){column, row}, viewing->cell_m));
+}
+
+/* The first column or row whose middle is at least so far from the first's. */
+static int line_from(const struct viewing *viewing, double offset_m)
+{
+    return (int)clamp(ceil(offset_m / viewing->cell_m), 0, COVERAGE_SIDE);
+}
+
+static void watch_tile(struct viewing *viewing, const struct eye *eye, struct vec low,
+                       double tile_m)
+{
+    int first_column = line_from(viewing, low.x);
+    int end_column = line_from(viewing, low.x + tile_m);
+    int end_row = line_from(viewing, low.y + tile_m);
+    for (int row = line_from(viewing, low.y); row < end_row; row++) {
+        for (int column = first_column; column < end_column; column++) {
+            uint8_t *tries = &viewing->tries[row][column];
+            struct vec place = cell_place(viewing, column, row);
+            if (*tries < NEAREST_EYES && vec_distance(place, eye->place) <= eye->range_m)
+                *tries = has_in_sight(viewing, eye, place) ? SEEN_IN_TILE : *tries + 1;
+        }
+    }
+}
+
+/* There are far more grants of tiles than other eyes, and each has few cells. */
+static void watch_tiles(struct viewing *viewing, const struct eye *eye)
+{
+    const struct cmass_region *tiles = &eye->grant->region;
+    struct vec anchor =
+        vec_sub((struct vec){tiles->anchor.east_m, tiles->anchor.north_m}, viewing->corner);
+    for (size_t byte = 0; byte < mask_bytes(tiles); byte++) {
+        for (uint64_t rest = eye->grant->mask[byte]; rest;) {
+            uint32_t tile = (uint32_t)(8 * byte + bits_pop(&rest, 0));
+            uint32_t row = tile / tiles->columns;
+            struct vec offset = {tile % tiles->columns, row};
+            watch_tile(viewing, eye, vec_add(anchor, vec_scale(offset, tiles->tile_m)),
+                       tiles->tile_m);
+        }
+    }
+}
+
+static void judge_cells(struct viewing *viewing, struct coverage *coverage)
 {
     const struct model *model = viewing->model;
     const int reach = COVERAGE_SIDE / 2;
-    double cell_m = coverage->cell_m;
-    struct vec middle = {floor(model->region.centre.x / cell_m) + 0.5,
-                         floor(model->region.centre.y / cell_m) + 0.5};
-    for (int row = -reach; row <= reach; row++) {
-        for (int column = -reach; column <= reach; column++) {
-            struct vec place = vec_scale(vec_add(middle, (struct vec){column, row}), cell_m);
+    viewing->cell_m = coverage->cell_m;
+    struct vec middle = vec_scale(model->region.centre, 1 / viewing->cell_m);
+    viewing->corner =
+        vec_scale((struct vec){floor(middle.x) + 0.5 - reach, floor(middle.y) + 0.5 - reach},
+                  viewing->cell_m);
+    for (size_t i = 0; i < viewing->tiled.count; i++)
+        watch_tiles(viewing, &viewing->tiled.all[i]);
+
+    for (int row = 0; row < COVERAGE_SIDE; row++) {
+        for (int column = 0; column < COVERAGE_SIDE; column++) {
+            struct vec place = cell_place(viewing, column, row);
             if (!region_holds(&model->region, place) || zones_weight(&model->zones, place) == 0 ||
                 walls_enclose(model->walls, place))
                 continue;
-            enum cell_state state = any_sees(viewing, &viewing->watching, place) ? CELL_WATCHED
-                                    : any_sees(viewing, &viewing->idle, place)   ? CELL_UNASKED
-                                                                                 : CELL_BLIND;
+            bool watched = viewing->tries[row][column] == SEEN_IN_TILE ||
+                           any_sees(viewing, &viewing->watching, place);
+            enum cell_state state = watched                                    ? CELL_WATCHED
+                                    : any_sees(viewing, &viewing->idle, place) ? CELL_UNASKED
+                                                                               : CELL_BLIND;
             coverage->cells[coverage->count++] = (struct coverage_cell){place, state};
             coverage->counts[state]++;
         }
@@ -209,7 +265,8 @@ struct coverage *coverage_survey(const struct cmass *scheduler)
     struct pool pool = {0};
     uint64_t *whole;
     POOL_ARRAY(&pool, whole, bits_words(model->params.max_stations));
-    POOL_ARRAY(&pool, viewing.watching.all, model->station_slots.count + COVERAGE_GRANTS);
+    POOL_ARRAY(&pool, viewing.watching.all, model->station_slots.count);
+    POOL_ARRAY(&pool, viewing.tiled.all, COVERAGE_GRANTS);
     POOL_ARRAY(&pool, viewing.idle.all, model->station_slots.count);
     struct coverage *coverage = pool.failed ? NULL : calloc(1, sizeof *coverage);
     if (coverage)
