@@ -44,6 +44,12 @@ static size_t receive(struct packer *packer, const struct packed *packed, struct
     return bytes;
 }
 
+static void raise_cloud(struct cloud *cloud, float height_m)
+{
+    for (size_t i = 0; i < cloud->count; i++)
+        cloud->points[i].z += height_m;
+}
+
 static void print_result(const struct packed *packed, size_t bytes, size_t swept, size_t points,
                          bool as_json)
 {
@@ -66,6 +72,9 @@ static bool pack_file(const struct options *options, struct packer *packer, stru
     if (!out)
         return false;
     ground_mark(ground, cloud);
+    /* A vehicle's z counts from its sensor, but a file's may count from the sea. */
+    float base_m = roundf(ground_z(ground, 0, 0));
+    raise_cloud(cloud, -base_m);
     struct crop disc =
         crop_of_region(&(struct cmass_region){.shape = CMASS_DISC, .radius_m = DISC_M},
                        (struct cmass_point){0, 0});
@@ -80,6 +89,7 @@ static bool pack_file(const struct options *options, struct packer *packer, stru
                                         .part_bytes = UPLOAD_PART_BYTES});
     size_t swept = cloud->count, size = 0;
     size_t bytes = receive(packer, packed, cloud);
+    raise_cloud(cloud, base_m);
     uint8_t *file = pcd_write(cloud, PCD_BINARY, &size);
     if (!file)
         return fault_at(fault, NULL, 0, "out of memory");

@@ -215,8 +215,9 @@ class ObuTest(unittest.TestCase):
             self.assertEqual(result.returncode, 2)
             self.assertIn(cause, result.stderr)
 
-    def pack(self, *flags):
-        (self.folder / "in.bin").write_bytes(FLOATS + struct.pack("<4f", 71, 0, -1, 0))
+    def pack(self, *flags, rise_m=0):
+        (self.folder / "in.bin").write_bytes(b"".join(
+            struct.pack("<4f", x, y, z + rise_m, 0) for x, y, z in [*ROAD, *CAR, (71, 0, -1)]))
         said = json.loads(self.call("sim/cmass-sim", "pack", "in.bin", "o.pcd", "--json",
                                     *flags).stdout)
         data = (self.folder / "o.pcd").read_bytes().split(b"DATA binary\n")[1]
@@ -232,6 +233,7 @@ class ObuTest(unittest.TestCase):
         fewer_bytes, fewer = self.pack("--bytes", str(size - 40))
         self.assertTrue(fewer_bytes <= size - 40 and 0 < len(fewer) < len(points))
         self.assertEqual(len(self.pack("--ground")[1]), len(ROAD + CAR))
+        self.assertAlmostEqual(max(z for _, _, z in self.pack(rise_m=500)[1]), 499.5, delta=0.06)
         self.assertEqual(self.pack("--bytes", "10"), (0, []))
 
 
