@@ -142,6 +142,11 @@ static const struct {
     {"perception:\n  upload_to: \xe2\x80\x9cx\xe2\x80\x9d\n", 2, "typographic quotes"},
     {"control:\n  socket: off\n", 2, "can't be off"},
     {"site:\n  id: 1\n  latitude: 49\n", 3, "needs site.longitude"},
+    {"neighbours:\n  peers: [10.0.0.1:1]\n", 2, "needs neighbours.listen"},
+    {"neighbours:\n  listen: 0.0.0.0:1\n  peers: [10.0.0.1:1]\n", 2, "neighbours.known_as"},
+    {"neighbours:\n  peers:\n  - 10.0.0.1:1\n  - 10.0.0.1:1\n", 4, "is there twice"},
+    {"neighbours:\n  peers: [10.0.0.1]\n", 2, "is no ADDRESS:PORT"},
+    {"neighbours:\n  peers: [0.0.0.0:1]\n", 2, "no one unit's address"},
     {"scheduler:\n  grants: tiles\n", 2, "needs scheduler.policy: forecast"},
     {"site:\n  role: vehicle\n", 2, "needs site.own_station_id"},
 };

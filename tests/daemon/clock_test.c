@@ -1,4 +1,5 @@
 /* The daemon under the system clock. On a loaded machine it may miss frames in any test. */
+#include "tests/daemon/rig/sql.h"
 #include "tests/daemon/rig/wire.h"
 
 #include <fcntl.h>
@@ -40,6 +41,58 @@ START_TEST(a_vehicle_is_granted_and_a_tick_is_refused)
     struct pull pull = wire_receive(rig.vehicles, MESSAGE_PULL).pull;
     ck_assert_uint_eq(pull.deadline_us, pull.time_us + PERIOD_US);
     ck_assert_int_eq(rig_status("rejected.wrong_clock"), 1);
+}
+END_TEST
+
+/* The peer is a socket that never answers. Of 32 cars, some are the unit's by default. */
+static void add_a_mute_neighbour(void)
+{
+    char listen[ADDRESS_TEXT_SIZE];
+    char peer[ADDRESS_TEXT_SIZE];
+    struct address own = wire_free_address(wire_own_host());
+    struct address other = wire_address_of(wire_socket("127.0.0.1"));
+    rig_configure("neighbours.listen", address_print(&own, listen), "neighbours.peers",
+                  address_print(&other, peer), "radio.profile", "its-g5", "radio.bandwidth_mhz",
+                  "10", "payload.bytes_per_m2", "0.05");
+}
+
+static struct message next_schedule(void)
+{
+    send_fleet(32);
+    return wire_receive(rig.perception, MESSAGE_SCHEDULE);
+}
+
+START_TEST(among_neighbours_the_requests_wait_for_their_turn)
+{
+    add_a_mute_neighbour();
+    rig_configure("frame.clock", "system", "frame.lead_ms", "60");
+    rig_start();
+    struct schedule_part schedule;
+    await((schedule = next_schedule().schedule).grant_count > 0);
+    uint32_t first_us = schedule.grants[0].bursts[0].start_us;
+    struct pull pull = wire_receive(rig.vehicles, MESSAGE_PULLS).pulls.pulls[0];
+    ck_assert_uint_eq(pull.frame, schedule.frame);
+    ck_assert_uint_ge(clock_wall_us(), schedule.time_us + schedule.request_us);
+    ck_assert(schedule.request_us >= 30000 && schedule.request_us < first_us);
+}
+END_TEST
+
+/* Its last self may have claimed more terms than its snapshot knows. */
+START_TEST(among_neighbours_a_restart_is_followed_by_three_silent_terms)
+{
+    add_a_mute_neighbour();
+    state_keep();
+    for (uint64_t first = 0; first < 80; first += 40) {
+        rig_start();
+        size_t grants = 0;
+        for (uint64_t frame = first; frame < first + 40; frame++) {
+            send_fleet(32);
+            grants += run_tick(frame)->grant_count;
+            ck_assert(grants == 0 || frame >= first + 12);
+        }
+        ck_assert_uint_gt(grants, 0);
+        ck_assert_int_eq(rig_end(SIGTERM), 0);
+    }
 }
 END_TEST
 
@@ -133,6 +186,8 @@ Suite *test_suite(void)
     TCase *tests = rig_case(suite, "system clock");
     tcase_add_test(tests, frames_start_on_multiples_of_the_period_and_never_early);
     tcase_add_test(tests, a_vehicle_is_granted_and_a_tick_is_refused);
+    tcase_add_test(tests, among_neighbours_the_requests_wait_for_their_turn);
+    tcase_add_test(tests, among_neighbours_a_restart_is_followed_by_three_silent_terms);
     tcase_add_test(tests, frames_during_a_stop_are_counted_and_not_run_late);
     tcase_add_loop_test(tests, a_step_of_the_clock_skips_no_number_and_loses_no_vehicle, 0, 2);
     tcase_add_test(tests, numbers_rise_across_a_restart);
