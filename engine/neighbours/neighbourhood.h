@@ -155,7 +155,7 @@ void neighbourhood_close_frame(struct neighbourhood *hood, double worth);
 /* Between the files of this folder, and for reports */
 
 #define FOR_EACH_NEAR(one, hood)                                                                   \
-    for (struct neighbour *const *one = (hood)->near; (one) < (hood)->near + (hood)->near_count;   \
+    for (struct neighbour *const *(one) = (hood)->near; (one) < (hood)->near + (hood)->near_count; \
          (one)++)
 
 #define SAME_PLACE_M 1.0

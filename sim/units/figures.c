@@ -27,6 +27,7 @@ struct figure {
 };
 
 #define FIGURES 13
+#define LEAST_LOSS 0.005 /* Of recall. */
 
 /* The whole has the objects of its own score, and the sum of the units' other figures. */
 static void figures_of(const struct unit_score *scores, size_t count, size_t index,
@@ -56,13 +57,14 @@ static void figures_of(const struct unit_score *scores, size_t count, size_t ind
     memcpy(figures, all, sizeof all);
 }
 
-/* In percent. NAN without those three arrangements, or if the split loses nothing. */
+/* In percent. NAN without those three arrangements, or if the split loses next to nothing. */
 static double won_back(const struct street_scores *scores, size_t count, enum arrangement split)
 {
     const struct unit_score *own = &scores->of[ARRANGED_OWN][count];
     const struct unit_score *shared = &scores->of[ARRANGED_SHARED][count];
     const struct unit_score *base = &scores->of[split][count];
-    if (own->weight == 0 || shared->weight == 0 || base->weight == 0 || own->seen <= base->seen)
+    if (own->weight == 0 || shared->weight == 0 || base->weight == 0 ||
+        own->seen - base->seen < LEAST_LOSS * own->weight)
         return NAN;
     return 100 * (shared->seen - base->seen) / (own->seen - base->seen);
 }

@@ -60,7 +60,7 @@ struct avenue *street_new(const char *yaml, size_t count, double spacing_m, size
 void street_free(struct avenue *street);
 
 /* Afresh, whether it was dead or not. */
-void street_start(struct avenue *street, size_t unit);
+void street_start(struct avenue *street, size_t index);
 void street_start_all(struct avenue *street);
 void street_kill(struct avenue *street, size_t unit);
 
