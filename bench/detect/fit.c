@@ -32,7 +32,7 @@ static struct {
     struct labelled sweep;
     double turn_rad; /* By which the sweep was turned from its field. */
     int voxels[STREET_MAX_USERS];
-    struct columns columns;
+    struct column_grid columns;
     struct surroundings around;
     struct clusters *clusters;
 } fit = {.random = 1};
@@ -42,7 +42,7 @@ static double any(double low, double high)
     return random_between(&fit.random, low, high);
 }
 
-static int voxels_on(const struct footprint *box, const struct column *columns, size_t count)
+static int voxels_on(const struct footprint *box, const struct voxel_column *columns, size_t count)
 {
     struct footprint wider = *box;
     wider.half_length_m += 0.25;
@@ -121,7 +121,7 @@ static void crop(bool *asked)
 
 static void sample_sweep(void)
 {
-    static struct column pool[2][1 << 17];
+    static struct voxel_column pool[2][1 << 17];
     static bool asked[64 * 64];
     struct cloud *cloud = fit.sweep.cloud;
     /* The ground is never known exactly. */

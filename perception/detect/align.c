@@ -81,7 +81,7 @@ static inline bool is_inside(struct spot at)
 }
 
 /* Kerbs come and go with the estimate of the ground, and leaves have no one place. */
-static inline bool is_landmark(const struct column *column)
+static inline bool is_landmark(const struct voxel_column *column)
 {
     return column->layers & LAYERS_LOW & ~3u;
 }
@@ -103,7 +103,7 @@ static inline void stamp_row(uint8_t *restrict to, const uint8_t *restrict from)
         to[i] = from[i] > to[i] ? from[i] : to[i];
 }
 
-void reference_add(struct reference *reference, const struct columns *columns,
+void reference_add(struct reference *reference, const struct column_grid *columns,
                    const struct correction *correction)
 {
     for (uint32_t i = 0; i < columns->count; i++) {
@@ -121,12 +121,12 @@ void reference_add(struct reference *reference, const struct columns *columns,
     }
 }
 
-static inline bool is_shared(const struct reference *reference, const struct column *column)
+static inline bool is_shared(const struct reference *reference, const struct voxel_column *column)
 {
     return is_landmark(column) && reference->is_near[block_of(column->at)];
 }
 
-static void choose_samples(struct reference *reference, const struct columns *columns)
+static void choose_samples(struct reference *reference, const struct column_grid *columns)
 {
     size_t shared = 0, credit = 0;
     for (uint32_t i = 0; i < columns->count; i++)
@@ -212,7 +212,7 @@ static struct correction refine(const struct reference *reference, struct spot p
     return best;
 }
 
-bool reference_fit(struct reference *reference, const struct columns *columns,
+bool reference_fit(struct reference *reference, const struct column_grid *columns,
                    struct correction *correction)
 {
     choose_samples(reference, columns);

@@ -17,11 +17,12 @@ static inline struct spot corrected(const struct correction *correction, struct 
     return spot_step(correction->shift, correction->turn, at.x, at.y);
 }
 
-static inline struct patch corrected_patch(const struct correction *correction, struct patch patch)
+static inline struct flat_box corrected_box(const struct correction *correction,
+                                            struct flat_box box)
 {
-    patch.centre = corrected(correction, patch.centre);
-    patch.axis = spot_step((struct spot){0}, correction->turn, patch.axis.x, patch.axis.y);
-    return patch;
+    box.centre = corrected(correction, box.centre);
+    box.axis = spot_step((struct spot){0}, correction->turn, box.axis.x, box.axis.y);
+    return box;
 }
 
 static inline struct correction correction_inverse(const struct correction *correction)
@@ -41,11 +42,11 @@ struct reference;
 struct reference *reference_new(void);
 void reference_free(struct reference *reference);
 void reference_clear(struct reference *reference);
-void reference_add(struct reference *reference, const struct columns *columns,
+void reference_add(struct reference *reference, const struct column_grid *columns,
                    const struct correction *correction);
 
 /* Within 3 m and 3 degrees. False if they share too little, or fit as well in another way. */
-bool reference_fit(struct reference *reference, const struct columns *columns,
+bool reference_fit(struct reference *reference, const struct column_grid *columns,
                    struct correction *correction);
 
 #endif

@@ -24,7 +24,7 @@ enum {
     MARK_LISTED = 2 << BANDS
 };
 
-struct cell {
+struct background_cell {
     uint32_t key; /* Its square times BANDS, and its band. */
     float age_s;
     float gap_s;
@@ -35,11 +35,11 @@ struct cell {
 };
 
 struct background {
-    struct cell cells[2][MAX_CELLS]; /* By key. They take turns. */
+    struct background_cell cells[2][MAX_CELLS]; /* By key. They take turns. */
     int current;
     size_t count;
     uint8_t marks[COLUMN_SIDE * COLUMN_SIDE];
-    struct column found[4 * CLUSTER_MAX_COLUMNS];
+    struct voxel_column found[4 * CLUSTER_MAX_COLUMNS];
     uint64_t time_us;
     float watched_s;
     float share; /* Of the last sweep's columns: those that were all background. */
@@ -63,13 +63,13 @@ static uint32_t band_layers(uint32_t band)
     return ((1u << BAND_LAYERS) - 1) << band * BAND_LAYERS;
 }
 
-void background_subtract(struct background *background, const struct columns *sweep,
-                         struct columns *rest)
+void background_subtract(struct background *background, const struct column_grid *sweep,
+                         struct column_grid *rest)
 {
     rest->count = 0;
     rest->sensor = sweep->sensor;
     for (uint32_t i = 0; i < sweep->count; i++) {
-        struct column column = sweep->all[i];
+        struct voxel_column column = sweep->all[i];
         /* Noise and wind carry a point into the next square. SCENE_REACH_M keeps this in bounds. */
         const uint8_t *mark = &background->marks[column.square];
         unsigned bands = mark[0] | mark[-1] | mark[1] | mark[-COLUMN_SIDE] | mark[COLUMN_SIDE];
@@ -82,7 +82,8 @@ void background_subtract(struct background *background, const struct columns *sw
     background->share = sweep->count ? 1 - (float)rest->count / (float)sweep->count : 0;
 }
 
-static void set_background(struct background *background, struct cell *cell, bool is_background)
+static void set_background(struct background *background, struct background_cell *cell,
+                           bool is_background)
 {
     uint8_t *mark = &background->marks[cell->key / BANDS], bit = (uint8_t)(1 << cell->key % BANDS);
     *mark = (uint8_t)(is_background ? *mark | bit : *mark & ~bit);
@@ -90,7 +91,8 @@ static void set_background(struct background *background, struct cell *cell, boo
 }
 
 /* False if the cell is to be forgotten. */
-static bool age(struct background *background, struct cell *cell, bool is_hit, float step_s)
+static bool age(struct background *background, struct background_cell *cell, bool is_hit,
+                float step_s)
 {
     cell->gap_s = is_hit ? 0 : cell->gap_s + step_s;
     if (cell->is_background) {
@@ -114,13 +116,14 @@ static bool age(struct background *background, struct cell *cell, bool is_hit, f
     return cell->is_background || (cell->gap_s <= GAP_S && cell->age_s < PARKED_S);
 }
 
-static void age_all(struct background *background, const struct columns *sweep, float step_s)
+static void age_all(struct background *background, const struct column_grid *sweep, float step_s)
 {
-    struct cell *old = background->cells[background->current], *end = old + background->count;
-    struct cell *kept = background->cells[background->current ^= 1];
+    struct background_cell *old = background->cells[background->current],
+                           *end = old + background->count;
+    struct background_cell *kept = background->cells[background->current ^= 1];
     size_t count = 0, room = MAX_CELLS - background->count;
     for (uint32_t i = 0; i < sweep->count * BANDS; i++) {
-        const struct column *column = &sweep->all[i / BANDS];
+        const struct voxel_column *column = &sweep->all[i / BANDS];
         if (!(column->layers & band_layers(i % BANDS)))
             continue;
         uint32_t key = column->square * BANDS + i % BANDS;
@@ -128,7 +131,7 @@ static void age_all(struct background *background, const struct columns *sweep, 
             if (age(background, old, false, step_s))
                 kept[count++] = *old;
         }
-        struct cell cell = {key, .is_first = background->watched_s < 2};
+        struct background_cell cell = {key, .is_first = background->watched_s < 2};
         if (old < end && old->key == key)
             cell = *old++;
         else if (room > 0)
@@ -161,7 +164,7 @@ static void check_fit(struct background *background, float step_s)
     background->resets++;
 }
 
-void background_learn(struct background *background, const struct columns *sweep,
+void background_learn(struct background *background, const struct column_grid *sweep,
                       const struct find *finds, size_t find_count, uint64_t time_us)
 {
     bool is_later = background->time_us && time_us > background->time_us;

@@ -32,25 +32,25 @@ static const struct {
 };
 
 /* Squares side by side in one row, all low or all tall. */
-struct run {
+struct square_run {
     uint32_t first; /* Its first column. */
     int16_t row, west, east;
     bool is_tall;
 };
 
 /* Of a group, at its root. */
-struct group {
+struct run_group {
     uint32_t columns;
     int16_t west, east, south, north;
 };
 
 struct clusters {
-    struct run *runs;
+    struct square_run *runs;
     uint32_t run_count;
     uint32_t *root[LEVELS]; /* A group's root is its first run. */
-    struct group *groups[LEVELS];
+    struct run_group *groups[LEVELS];
     uint32_t *next; /* The runs of each group, at one level. */
-    struct column members[CLUSTER_MAX_COLUMNS];
+    struct voxel_column members[CLUSTER_MAX_COLUMNS];
 };
 
 struct clusters *clusters_new(size_t max_columns)
@@ -60,7 +60,7 @@ struct clusters *clusters_new(size_t max_columns)
         return NULL;
     clusters->runs = calloc(max_columns, sizeof *clusters->runs);
     clusters->root[0] = calloc(max_columns * (LEVELS + 1), sizeof(uint32_t));
-    clusters->groups[0] = calloc(max_columns * LEVELS, sizeof(struct group));
+    clusters->groups[0] = calloc(max_columns * LEVELS, sizeof(struct run_group));
     if (!clusters->runs || !clusters->root[0] || !clusters->groups[0]) {
         clusters_free(clusters);
         return NULL;
@@ -83,21 +83,21 @@ void clusters_free(struct clusters *clusters)
     free(clusters);
 }
 
-static void find_runs(struct clusters *clusters, const struct columns *columns)
+static void find_runs(struct clusters *clusters, const struct column_grid *columns)
 {
     uint32_t count = 0;
     for (uint32_t i = 0; i < columns->count; i++) {
-        const struct column *column = &columns->all[i];
+        const struct voxel_column *column = &columns->all[i];
         if (!(column->layers & LAYERS_LOW))
             continue;
         int16_t row = (int16_t)(column->square >> COLUMN_BITS);
         int16_t place = (int16_t)(column->square % COLUMN_SIDE);
         bool is_tall = column->layers & LAYERS_TALL;
-        struct run *last = &clusters->runs[count ? count - 1 : 0];
+        struct square_run *last = &clusters->runs[count ? count - 1 : 0];
         if (count && last->row == row && last->east + 1 == place && last->is_tall == is_tall)
             last->east = place;
         else
-            clusters->runs[count++] = (struct run){i, row, place, place, is_tall};
+            clusters->runs[count++] = (struct square_run){i, row, place, place, is_tall};
     }
     clusters->run_count = count;
     for (int level = 0; level < LEVELS; level++) {
@@ -125,7 +125,7 @@ static inline void unite(uint32_t *root, uint32_t a, uint32_t b)
 
 static inline void link_runs(struct clusters *clusters, uint32_t a, uint32_t b)
 {
-    const struct run *one = &clusters->runs[a], *other = &clusters->runs[b];
+    const struct square_run *one = &clusters->runs[a], *other = &clusters->runs[b];
     int gap = one->west > other->east ? one->west - other->east : other->west - one->east;
     int rows = one->row - other->row;
     int distance2 = rows * rows + (gap > 0 ? gap * gap : 0);
@@ -145,7 +145,7 @@ static void link_all(struct clusters *clusters)
 {
     /* In squares along a row, by rows back: how far LOOSE and TALL_NEAR link. */
     static const int reaches[2][REACH + 1] = {{6, 6, 6, 5, 4, 3, 2}, {4, 4, 4, 3, 2}};
-    const struct run *runs = clusters->runs;
+    const struct square_run *runs = clusters->runs;
     uint32_t from[2][REACH + 1] = {0}; /* In each row to the south: the first run within reach. */
     for (uint32_t i = 0; i < clusters->run_count; i++) {
         bool is_tall = runs[i].is_tall;
@@ -170,11 +170,11 @@ static void close_level(struct clusters *clusters, int level)
             unite(root, i, clusters->root[LINKS[level].below[k]][i]);
     }
     for (uint32_t i = 0; i < clusters->run_count; i++) {
-        const struct run *run = &clusters->runs[i];
+        const struct square_run *run = &clusters->runs[i];
         root[i] = root[root[i]];
-        struct group *group = &clusters->groups[level][root[i]];
+        struct run_group *group = &clusters->groups[level][root[i]];
         if (root[i] == i)
-            *group = (struct group){0, run->west, run->east, run->row, run->row};
+            *group = (struct run_group){0, run->west, run->east, run->row, run->row};
         group->columns += (uint32_t)(run->east - run->west + 1);
         group->west = (int16_t)(run->west < group->west ? run->west : group->west);
         group->east = (int16_t)(run->east > group->east ? run->east : group->east);
@@ -182,7 +182,7 @@ static void close_level(struct clusters *clusters, int level)
     }
 }
 
-static const struct group *group_of(const struct clusters *clusters, int level, uint32_t run)
+static const struct run_group *group_of(const struct clusters *clusters, int level, uint32_t run)
 {
     return &clusters->groups[level][clusters->root[level][run]];
 }
@@ -206,18 +206,18 @@ static float link_m(int level)
 
 static float whole_m(const struct clusters *clusters, uint32_t run)
 {
-    const struct group *whole = group_of(clusters, TALL_NEAR, run);
+    const struct run_group *whole = group_of(clusters, TALL_NEAR, run);
     struct spot span = {(float)(whole->east - whole->west + 1),
                         (float)(whole->north - whole->south + 1)};
     return sqrtf(spot_dot(span, span)) * COLUMN_M;
 }
 
-static void offer(struct clusters *clusters, const struct columns *columns, int level,
+static void offer(struct clusters *clusters, const struct column_grid *columns, int level,
                   uint32_t root, cluster_fn *take, void *context)
 {
     struct cluster cluster = {.columns = clusters->members, .link_m = link_m(level)};
     for (uint32_t i = root; i != NONE; i = clusters->next[i]) {
-        const struct run *run = &clusters->runs[i];
+        const struct square_run *run = &clusters->runs[i];
         for (int k = 0; k <= run->east - run->west; k++)
             clusters->members[cluster.count++] = columns->all[run->first + (uint32_t)k];
     }
@@ -232,13 +232,13 @@ static void offer(struct clusters *clusters, const struct columns *columns, int 
     take(context, &cluster);
 }
 
-static bool is_head(const struct column *column)
+static bool is_head(const struct voxel_column *column)
 {
     return column->layers & LAYERS_HEAD && !(column->layers & LAYERS_TALL);
 }
 
 /* A head is the highest column around, and the first of those that are as high. */
-static bool is_peak(const struct column *head, const struct column *near, size_t count)
+static bool is_peak(const struct voxel_column *head, const struct voxel_column *near, size_t count)
 {
     for (size_t i = 0; i < count; i++) {
         if (near[i].layers > head->layers ||
@@ -249,20 +249,20 @@ static bool is_peak(const struct column *head, const struct column *near, size_t
 }
 
 /* A walker who touches another, a bicycle or a hedge is cut out as a disc under the head. */
-static void offer_walkers(struct clusters *clusters, const struct columns *columns,
+static void offer_walkers(struct clusters *clusters, const struct column_grid *columns,
                           cluster_fn *take, void *context)
 {
-    struct column *near = clusters->members;
+    struct voxel_column *near = clusters->members;
     for (uint32_t i = 0; i < clusters->run_count; i++) {
-        const struct run *run = &clusters->runs[i];
+        const struct square_run *run = &clusters->runs[i];
         size_t group_size = group_of(clusters, TOUCHING, i)->columns;
-        const struct column *first = &columns->all[run->first],
-                            *last = first + run->east - run->west;
-        for (const struct column *head = first; head <= last && group_size >= 8; head++) {
+        const struct voxel_column *first = &columns->all[run->first],
+                                  *last = first + run->east - run->west;
+        for (const struct voxel_column *head = first; head <= last && group_size >= 8; head++) {
             if (!is_head(head) || (head > first && head[-1].layers > head->layers) ||
                 (head < last && head[1].layers > head->layers))
                 continue;
-            struct patch spot = {head->at, {1, 0}, 0, 0};
+            struct flat_box spot = {head->at, {1, 0}, 0, 0};
             size_t count = columns_within(columns, &spot, WALKER_M, near, CLUSTER_MAX_COLUMNS);
             struct cluster cluster = {.columns = near, .whole_m = whole_m(clusters, i)};
             for (size_t k = 0; k < count; k++) {
@@ -278,7 +278,7 @@ static void offer_walkers(struct clusters *clusters, const struct columns *colum
     }
 }
 
-void clusters_find(struct clusters *clusters, const struct columns *columns, cluster_fn *take,
+void clusters_find(struct clusters *clusters, const struct column_grid *columns, cluster_fn *take,
                    void *context)
 {
     find_runs(clusters, columns);
@@ -294,7 +294,7 @@ void clusters_find(struct clusters *clusters, const struct columns *columns, clu
                 clusters->next[root[i]] = i;
         }
         for (uint32_t i = 0; i < clusters->run_count; i++) {
-            const struct group *group = &clusters->groups[level][i];
+            const struct run_group *group = &clusters->groups[level][i];
             if (root[i] == i && (level >= TALL_CLOSE || !clusters->runs[i].is_tall) &&
                 group->columns <= CLUSTER_MAX_COLUMNS && group->east - group->west <= most &&
                 group->north - group->south <= most && !is_repeat(clusters, level, i))

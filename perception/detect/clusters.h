@@ -11,7 +11,7 @@
 #define CLUSTER_MAX_M 20 /* Along east or north. An articulated bus is 18.75 m long. */
 
 struct cluster {
-    const struct column *columns;
+    const struct voxel_column *columns;
     size_t count;
     float link_m;  /* The distance at which its columns hold together. 0: it was cut out. */
     float apart_m; /* The greatest of the distances at which nothing more joins it. */
@@ -27,7 +27,7 @@ struct clusters *clusters_new(size_t max_columns);
 void clusters_free(struct clusters *clusters);
 
 /* Calls back once for each distinct group within the limits above, but for lone points. */
-void clusters_find(struct clusters *clusters, const struct columns *columns, cluster_fn *take,
+void clusters_find(struct clusters *clusters, const struct column_grid *columns, cluster_fn *take,
                    void *context);
 
 #endif

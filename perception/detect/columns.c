@@ -3,7 +3,8 @@
 #include <string.h>
 
 /* One pass of a radix sort. */
-static void sort_by(const struct column *from, struct column *to, size_t count, int shift, int bits)
+static void sort_by(const struct voxel_column *from, struct voxel_column *to, size_t count,
+                    int shift, int bits)
 {
     uint32_t start[COLUMN_SIDE + 1], mask = (1u << bits) - 1;
     memset(start, 0, (mask + 2) * sizeof *start);
@@ -15,13 +16,14 @@ static void sort_by(const struct column *from, struct column *to, size_t count, 
         to[start[from[i].square >> shift & mask]++] = from[i];
 }
 
-static size_t sort_and_join(struct column *columns, size_t count, struct column *scratch, int bits)
+static size_t sort_and_join(struct voxel_column *columns, size_t count,
+                            struct voxel_column *scratch, int bits)
 {
     sort_by(columns, scratch, count, 0, bits);
     sort_by(scratch, columns, count, COLUMN_BITS, bits);
     size_t kept = 0;
     for (size_t i = 0; i < count;) {
-        struct column sum = columns[i];
+        struct voxel_column sum = columns[i];
         size_t first = i;
         for (i++; i < count && columns[i].square == sum.square; i++) {
             sum.at.x += columns[i].at.x;
@@ -35,13 +37,13 @@ static size_t sort_and_join(struct column *columns, size_t count, struct column 
     return kept;
 }
 
-size_t columns_join(struct column *columns, size_t count, struct column *scratch)
+size_t columns_join(struct voxel_column *columns, size_t count, struct voxel_column *scratch)
 {
     /* No road user spans 128 squares, so seven bits bring equal squares together. */
     return sort_and_join(columns, count, scratch, 7);
 }
 
-void columns_index(struct columns *columns)
+void columns_index(struct column_grid *columns)
 {
     uint32_t at = 0;
     for (uint32_t row = 0; row <= COLUMN_SIDE; row++) {
@@ -51,8 +53,8 @@ void columns_index(struct columns *columns)
     }
 }
 
-bool columns_build(struct columns *columns, const struct cloud *cloud, struct vec centre,
-                   struct column *scratch, size_t capacity)
+bool columns_build(struct column_grid *columns, const struct cloud *cloud, struct vec centre,
+                   struct voxel_column *scratch, size_t capacity)
 {
     struct pose pose = cloud->has_pose ? cloud->pose : POSE_IDENTITY;
     pose.east_m -= centre.x;
@@ -74,34 +76,34 @@ bool columns_build(struct columns *columns, const struct cloud *cloud, struct ve
                 return false;
         }
         columns->all[count++] =
-            (struct column){{point.x, point.y},
-                            1u << (int)((above_m - GROUND_BAND_LOW_M) * (1 / LAYER_M)),
-                            column_square((struct spot){point.x, point.y})};
+            (struct voxel_column){{point.x, point.y},
+                                  1u << (int)((above_m - GROUND_BAND_LOW_M) * (1 / LAYER_M)),
+                                  column_square((struct spot){point.x, point.y})};
     }
     columns->count = (uint32_t)sort_and_join(columns->all, count, scratch, COLUMN_BITS);
     columns_index(columns);
     return true;
 }
 
-size_t columns_within(const struct columns *columns, const struct patch *patch, float margin_m,
-                      struct column *found, size_t room)
+size_t columns_within(const struct column_grid *columns, const struct flat_box *box, float margin_m,
+                      struct voxel_column *found, size_t room)
 {
-    float length_m = patch->half_length_m + margin_m, width_m = patch->half_width_m + margin_m;
-    float east_m = length_m * fabsf(patch->axis.x) + width_m * fabsf(patch->axis.y);
-    float north_m = length_m * fabsf(patch->axis.y) + width_m * fabsf(patch->axis.x);
-    uint32_t west = (uint32_t)column_line(patch->centre.x - east_m);
-    uint32_t east = (uint32_t)column_line(patch->centre.x + east_m);
-    uint32_t north = (uint32_t)column_line(patch->centre.y + north_m);
+    float length_m = box->half_length_m + margin_m, width_m = box->half_width_m + margin_m;
+    float east_m = length_m * fabsf(box->axis.x) + width_m * fabsf(box->axis.y);
+    float north_m = length_m * fabsf(box->axis.y) + width_m * fabsf(box->axis.x);
+    uint32_t west = (uint32_t)column_line(box->centre.x - east_m);
+    uint32_t east = (uint32_t)column_line(box->centre.x + east_m);
+    uint32_t north = (uint32_t)column_line(box->centre.y + north_m);
     size_t count = 0;
-    for (uint32_t row = (uint32_t)column_line(patch->centre.y - north_m); row <= north; row++) {
-        const struct column *at = columns->all + columns->row_start[row];
-        const struct column *end = columns->all + columns->row_start[row + 1];
+    for (uint32_t row = (uint32_t)column_line(box->centre.y - north_m); row <= north; row++) {
+        const struct voxel_column *at = columns->all + columns->row_start[row];
+        const struct voxel_column *end = columns->all + columns->row_start[row + 1];
         uint32_t first = row << COLUMN_BITS | west, last = row << COLUMN_BITS | east;
         for (ptrdiff_t left = end - at; left > 1; left -= left / 2)
             at += at[left / 2].square < first ? left / 2 : 0;
         for (; at < end && at->square <= last && count < room; at++) {
             found[count] = *at;
-            count += patch_outside_m(patch, at->at) <= margin_m;
+            count += box_outside_m(box, at->at) <= margin_m;
         }
     }
     return count;

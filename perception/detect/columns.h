@@ -21,14 +21,14 @@ struct spot {
     float x, y;
 };
 
-struct column {
+struct voxel_column {
     struct spot at;  /* The mean of its points. */
     uint32_t layers; /* Bit 0 is the lowest. */
     uint32_t square; /* Its row, and below that COLUMN_BITS of its place in the row. */
 };
 
 /* A rectangle on the ground. */
-struct patch {
+struct flat_box {
     struct spot centre;
     struct spot axis; /* A unit vector along its length. */
     float half_length_m;
@@ -36,8 +36,8 @@ struct patch {
 };
 
 /* One view's columns, in the order of their squares. */
-struct columns {
-    struct column *all;
+struct column_grid {
+    struct voxel_column *all;
     uint32_t count;
     uint32_t row_start[COLUMN_SIDE + 1];
     struct spot sensor;
@@ -65,12 +65,12 @@ static inline struct spot spot_step(struct spot from, struct spot axis, float al
                          from.y + along * axis.y + left * axis.x};
 }
 
-/* How far outside the patch a place lies, along the worse axis. Negative inside. */
-static inline float patch_outside_m(const struct patch *patch, struct spot at)
+/* How far outside the box a place lies, along the worse axis. Negative inside. */
+static inline float box_outside_m(const struct flat_box *box, struct spot at)
 {
-    struct spot offset = spot_sub(at, patch->centre);
-    return greater_f(fabsf(spot_dot(patch->axis, offset)) - patch->half_length_m,
-                     fabsf(spot_cross(patch->axis, offset)) - patch->half_width_m);
+    struct spot offset = spot_sub(at, box->centre);
+    return greater_f(fabsf(spot_dot(box->axis, offset)) - box->half_length_m,
+                     fabsf(spot_cross(box->axis, offset)) - box->half_width_m);
 }
 
 /* The row or the place in a row of a coordinate. Those beyond the grid get its edge. */
@@ -104,17 +104,17 @@ static inline float layers_top_m(uint32_t layers)
 }
 
 /* Fills columns->all, which like `scratch` has room for `capacity`. False if that is too few. */
-bool columns_build(struct columns *columns, const struct cloud *cloud, struct vec centre,
-                   struct column *scratch, size_t capacity);
+bool columns_build(struct column_grid *columns, const struct cloud *cloud, struct vec centre,
+                   struct voxel_column *scratch, size_t capacity);
 
 /* Sets row_start, after columns were taken out. */
-void columns_index(struct columns *columns);
+void columns_index(struct column_grid *columns);
 
-/* Copies those within `margin_m` of the patch, as far as there is room. Returns how many. */
-size_t columns_within(const struct columns *columns, const struct patch *patch, float margin_m,
-                      struct column *found, size_t room);
+/* Copies those within `margin_m` of the box, as far as there is room. Returns how many. */
+size_t columns_within(const struct column_grid *columns, const struct flat_box *box, float margin_m,
+                      struct voxel_column *found, size_t room);
 
 /* Sorts a few columns by their squares, and joins those that share one. Returns how many remain. */
-size_t columns_join(struct column *columns, size_t count, struct column *scratch);
+size_t columns_join(struct voxel_column *columns, size_t count, struct voxel_column *scratch);
 
 #endif

@@ -5,10 +5,10 @@
 #include "perception/detect/align.h"
 #include "perception/detect/background.h"
 
-struct view {
+struct placed_view {
     struct scene_view given;
     uint64_t time_us;
-    struct columns columns; /* Where its own pose puts them. */
+    struct column_grid columns; /* Where its own pose puts them. */
     struct correction correction;
     bool is_merged;
 };
@@ -24,13 +24,13 @@ struct scene {
     struct scene_params params;
     struct vec centre;
     uint64_t time_us;
-    struct view views[SCENE_MAX_VIEWS];
+    struct placed_view views[SCENE_MAX_VIEWS];
     int view_count;
     int fixed; /* Or -1. */
-    struct column *pool;
+    struct voxel_column *pool;
     size_t pool_used;
-    struct column *scratch;
-    struct columns foreground; /* Of the fixed view. It lies in `scratch`. */
+    struct voxel_column *scratch;
+    struct column_grid foreground; /* Of the fixed view. It lies in `scratch`. */
     struct background *background;
     struct reference *reference;
     struct finder finder;
@@ -38,7 +38,7 @@ struct scene {
     size_t find_count;
     struct thing things[FINDS_MAX];
     size_t thing_count;
-    struct column gathered[2][CLUSTER_MAX_COLUMNS];
+    struct voxel_column gathered[2][CLUSTER_MAX_COLUMNS];
     const struct thing *listed[SCENE_MAX_OBJECTS];
     struct scene_object objects[SCENE_MAX_OBJECTS];
     struct scene_object faint[SCENE_MAX_OBJECTS];
@@ -47,7 +47,7 @@ struct scene {
 };
 
 /* A view's columns, without any background. */
-static inline const struct columns *scene_columns(const struct scene *scene, int view)
+static inline const struct column_grid *scene_columns(const struct scene *scene, int view)
 {
     return view == scene->fixed && scene->background ? &scene->foreground
                                                      : &scene->views[view].columns;

@@ -28,25 +28,25 @@ static inline float octaves(float value)
     return (float)(int32_t)pun.bits * (1.0f / (1 << 23)) - 127;
 }
 
-struct span {
+struct extent {
     float low, high;
 };
 
-#define SPAN_EMPTY ((struct span){INFINITY, -INFINITY})
+#define SPAN_EMPTY ((struct extent){INFINITY, -INFINITY})
 
 /* A NaN adds nothing. */
-static inline void span_add(struct span *span, float value)
+static inline void span_add(struct extent *span, float value)
 {
     span->low = lesser_f(value, span->low);
     span->high = greater_f(value, span->high);
 }
 
-static inline float span_m(struct span span)
+static inline float span_m(struct extent span)
 {
     return greater_f(span.high - span.low, 0);
 }
 
-VECTORISED static struct spot best_axis(const struct column *columns, size_t count)
+VECTORISED static struct spot best_axis(const struct voxel_column *columns, size_t count)
 {
     float sine[TURNS], u_low[TURNS], u_high[TURNS], v_low[TURNS], v_high[TURNS], closeness[TURNS];
     for (int t = 0; t < TURNS; t++) {
@@ -81,10 +81,10 @@ VECTORISED static struct spot best_axis(const struct column *columns, size_t cou
     return (struct spot){COSINES[best], sine[best]};
 }
 
-static struct patch fit_box(const struct column *columns, size_t count)
+static struct flat_box fit_box(const struct voxel_column *columns, size_t count)
 {
     struct spot axis = best_axis(columns, count);
-    struct span u = SPAN_EMPTY, v = SPAN_EMPTY;
+    struct extent u = SPAN_EMPTY, v = SPAN_EMPTY;
     for (size_t i = 0; i < count; i++) {
         span_add(&u, spot_dot(axis, columns[i].at));
         span_add(&v, spot_cross(axis, columns[i].at));
@@ -92,8 +92,8 @@ static struct patch fit_box(const struct column *columns, size_t count)
     struct spot centre =
         spot_step((struct spot){0}, axis, (u.low + u.high) / 2, (v.low + v.high) / 2);
     if (span_m(u) >= span_m(v))
-        return (struct patch){centre, axis, span_m(u) / 2, span_m(v) / 2};
-    return (struct patch){centre, {-axis.y, axis.x}, span_m(v) / 2, span_m(u) / 2};
+        return (struct flat_box){centre, axis, span_m(u) / 2, span_m(v) / 2};
+    return (struct flat_box){centre, {-axis.y, axis.x}, span_m(v) / 2, span_m(u) / 2};
 }
 
 /* The sum of the set bits' places. */
@@ -107,15 +107,15 @@ static inline int layer_sum(uint32_t layers)
 /* The foot, the waist or the head of a cluster. */
 struct storey {
     uint32_t layers;
-    struct span along;
+    struct extent along;
     float voxels;
     float depth_m; /* Summed over its voxels, along the ray. */
 };
 
-VECTORISED static void measure_columns(struct shape *shape, const struct column *columns,
+VECTORISED static void measure_columns(struct shape *shape, const struct voxel_column *columns,
                                        size_t count, struct spot ray, int top)
 {
-    const struct patch *box = &shape->seen;
+    const struct flat_box *box = &shape->seen;
     uint32_t foot = (2u << top * 3 / 10) - 1, head = ~0u << (top * 4 + 4) / 5;
     struct storey storeys[3] = {
         {foot, SPAN_EMPTY, 0, 0}, {~foot & ~head, SPAN_EMPTY, 0, 0}, {head, SPAN_EMPTY, 0, 0}};
@@ -166,7 +166,7 @@ VECTORISED static void measure_columns(struct shape *shape, const struct column 
     cues[CUE_END_TOP] = lesser_f(layers_top_m(ends[0]), layers_top_m(ends[1])) / shape->top_m;
 }
 
-bool shape_measure(struct shape *shape, const struct column *columns, size_t count)
+bool shape_measure(struct shape *shape, const struct voxel_column *columns, size_t count)
 {
     uint32_t layers = 0;
     for (size_t i = 0; i < count; i++)
@@ -213,7 +213,7 @@ void surroundings_survey(struct surroundings *around)
         around->horizon_m[i] = around->tall_horizon_m[i] = INFINITY;
     memset(around->districts, 0, sizeof around->districts);
     for (uint32_t i = 0; i < around->columns->count; i++) {
-        const struct column *column = &around->columns->all[i];
+        const struct voxel_column *column = &around->columns->all[i];
         struct spot ray = spot_sub(column->at, around->columns->sensor);
         float range_m = sqrtf(spot_dot(ray, ray));
         bool is_tall = column->layers & LAYERS_TALL;
@@ -274,12 +274,12 @@ static void surround_widely(struct shape *shape, float own, const struct surroun
 static void surround(struct shape *shape, const struct cluster *cluster,
                      struct surroundings *around)
 {
-    const struct patch *box = &shape->seen;
+    const struct flat_box *box = &shape->seen;
     size_t count = columns_within(around->columns, box, 1.5f, around->near, COUNT_OF(around->near));
     float low[2] = {0}, tall[2] = {0}, in_line = 0;
     for (size_t i = 0; i < count; i++) {
-        const struct column *column = &around->near[i];
-        bool is_beyond = patch_outside_m(box, column->at) > 0.5f;
+        const struct voxel_column *column = &around->near[i];
+        bool is_beyond = box_outside_m(box, column->at) > 0.5f;
         bool is_tall = column->layers & LAYERS_TALL || !(column->layers & LAYERS_LOW);
         (is_tall ? tall : low)[is_beyond]++;
         if (is_beyond && column->layers & LAYERS_LOW &&
@@ -327,9 +327,9 @@ static float grow(float *half_m, float usual_half_m, float toward)
     return missing_m * clamp_f(toward, -1, 1);
 }
 
-struct patch shape_complete(const struct shape *shape, enum cmass_kind kind)
+struct flat_box shape_complete(const struct shape *shape, enum cmass_kind kind)
 {
-    struct patch box = shape->seen;
+    struct flat_box box = shape->seen;
     box.half_length_m += COLUMN_M / 4;
     box.half_width_m += COLUMN_M / 4;
     struct spot ray = spot_sub(box.centre, shape->sensor);
@@ -340,7 +340,7 @@ struct patch shape_complete(const struct shape *shape, enum cmass_kind kind)
     if (box.half_length_m < half_width_m + 0.3f &&
         fabsf(spot_dot(ray, box.axis)) < (hidden != 0 ? 0.45f : 0.8f) * range_m &&
         (hidden == 0 || box.half_width_m > 0.2f || box.half_length_m < half_width_m + 0.1f)) {
-        box = (struct patch){
+        box = (struct flat_box){
             box.centre, {-box.axis.y, box.axis.x}, box.half_width_m, box.half_length_m};
         hidden = 0;
     }

@@ -47,8 +47,8 @@ enum cue {
 };
 
 struct shape {
-    struct patch seen;  /* The tightest box, with its sides along the faces. */
-    struct spot sensor; /* From where it was seen. */
+    struct flat_box seen; /* The tightest box, with its sides along the faces. */
+    struct spot sensor;   /* From where it was seen. */
     float top_m;
     float voxels;
     float hidden; /* 1: it may go on unseen along seen.axis. -1: against it. 0: both or neither. */
@@ -60,7 +60,7 @@ struct shape {
 
 /* One view, with the range to the nearest thing on each bearing. */
 struct surroundings {
-    const struct columns *columns;
+    const struct column_grid *columns;
     scene_known_fn *is_known;
     const void *context;
     struct vec centre;
@@ -70,7 +70,7 @@ struct surroundings {
         uint16_t low, tall;
         uint16_t scattered; /* With one voxel, and off the ground: mostly leaves. */
     } districts[DISTRICTS][DISTRICTS];
-    struct column near[4 * CLUSTER_MAX_COLUMNS];
+    struct voxel_column near[4 * CLUSTER_MAX_COLUMNS];
 };
 
 /* Sets the horizons and the districts, once the members before it are set. */
@@ -80,13 +80,13 @@ void surroundings_survey(struct surroundings *around);
  * Sets `seen`, `top_m` and the cues of its own columns, 1 to CLUSTER_MAX_COLUMNS of them, as seen
  * from shape->sensor. False if no road user has that shape.
  */
-bool shape_measure(struct shape *shape, const struct column *columns, size_t count);
+bool shape_measure(struct shape *shape, const struct voxel_column *columns, size_t count);
 
 /* Sets all of the shape, or returns false likewise. */
 bool shape_of_cluster(struct shape *shape, const struct cluster *cluster,
                       struct surroundings *around);
 
 /* The whole box of such a road user: what was not seen lies away from the sensor. */
-struct patch shape_complete(const struct shape *shape, enum cmass_kind kind);
+struct flat_box shape_complete(const struct shape *shape, enum cmass_kind kind);
 
 #endif

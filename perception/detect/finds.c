@@ -91,13 +91,13 @@ static void consider(void *context, const struct cluster *cluster)
 bool finds_collide(const struct find *better, const struct find *worse)
 {
     float margin_m = worse->kind == CMASS_KIND_VEHICLE ? 0.3f : 0.05f;
-    return patch_outside_m(&better->box, worse->shape.seen.centre) < margin_m ||
-           patch_outside_m(&better->box, worse->box.centre) < margin_m ||
-           patch_outside_m(&worse->shape.seen, better->shape.seen.centre) < 0.1f ||
-           (better->kind == worse->kind && patch_outside_m(&worse->box, better->box.centre) < 0);
+    return box_outside_m(&better->box, worse->shape.seen.centre) < margin_m ||
+           box_outside_m(&better->box, worse->box.centre) < margin_m ||
+           box_outside_m(&worse->shape.seen, better->shape.seen.centre) < 0.1f ||
+           (better->kind == worse->kind && box_outside_m(&worse->box, better->box.centre) < 0);
 }
 
-size_t finds_in_view(struct finder *finder, const struct columns *columns, struct find *finds,
+size_t finds_in_view(struct finder *finder, const struct column_grid *columns, struct find *finds,
                      size_t room)
 {
     surroundings_survey(&finder->around);

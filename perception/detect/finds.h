@@ -10,7 +10,7 @@
 
 struct find {
     struct shape shape;
-    struct patch box;
+    struct flat_box box;
     enum cmass_kind kind;
     float score;
     int view;
@@ -61,7 +61,7 @@ void find_judge(struct find *find, const struct classifier *classifier, float od
  * Clusters `columns`, which may be fewer than those of the surroundings. Writes finds that don't
  * overlap, the best first, and returns how many.
  */
-size_t finds_in_view(struct finder *finder, const struct columns *columns, struct find *finds,
+size_t finds_in_view(struct finder *finder, const struct column_grid *columns, struct find *finds,
                      size_t room);
 
 #endif

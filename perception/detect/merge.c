@@ -12,14 +12,14 @@ static size_t gather(struct scene *scene, const struct thing *thing, int view, s
 {
     const struct correction *correction = &scene->views[view].correction;
     struct correction back = correction_inverse(correction);
-    struct patch box = corrected_patch(&back, thing->find.box);
-    struct column *found = scene->gathered[0];
+    struct flat_box box = corrected_box(&back, thing->find.box);
+    struct voxel_column *found = scene->gathered[0];
     size_t end = count + columns_within(scene_columns(scene, view), &box, BOX_MARGIN_M,
                                         found + count, CLUSTER_MAX_COLUMNS - count);
     for (size_t i = count; i < end; i++) {
         struct spot at = corrected(correction, found[i].at);
         if (found[i].layers & LAYERS_LOW)
-            found[count++] = (struct column){at, found[i].layers, column_square(at)};
+            found[count++] = (struct voxel_column){at, found[i].layers, column_square(at)};
     }
     return count;
 }
@@ -31,7 +31,7 @@ static struct find judge_together(struct scene *scene, const struct thing *thing
     size_t count = 0, most = 0;
     for (; views; views &= views - 1) {
         int index = __builtin_ctzll(views);
-        const struct view *view = &scene->views[index];
+        const struct placed_view *view = &scene->views[index];
         size_t own = view->is_merged ? gather(scene, thing, index, count) - count : 0;
         count += own;
         if (own > most) {
@@ -64,8 +64,8 @@ static struct thing *thing_of(struct scene *scene, const struct find *find)
         /* A walker beside a car is not part of it. */
         if ((thing->find.kind == CMASS_KIND_VEHICLE) != (find->kind == CMASS_KIND_VEHICLE))
             gate_m = 0;
-        if (lesser_f(patch_outside_m(&thing->find.box, find->shape.seen.centre),
-                     patch_outside_m(&thing->find.box, find->box.centre)) < gate_m) {
+        if (lesser_f(box_outside_m(&thing->find.box, find->shape.seen.centre),
+                     box_outside_m(&thing->find.box, find->box.centre)) < gate_m) {
             best = thing;
             best_m2 = spot_dot(apart, apart);
         }
@@ -78,9 +78,9 @@ void scene_merge(struct scene *scene)
     struct rank *ranks = scene->finder.ranks;
     for (size_t i = 0; i < scene->find_count; i++) {
         struct find *find = &scene->finds[i];
-        const struct view *view = &scene->views[find->view];
-        find->box = corrected_patch(&view->correction, find->box);
-        find->shape.seen = corrected_patch(&view->correction, find->shape.seen);
+        const struct placed_view *view = &scene->views[find->view];
+        find->box = corrected_box(&view->correction, find->box);
+        find->shape.seen = corrected_box(&view->correction, find->shape.seen);
         /* The box comes from a view that is in place, and that saw much of it. */
         float worth =
             find->score + 0.05f * find->shape.cues[CUE_VOXELS] + (view->is_merged ? 2.0f : 0);

@@ -52,7 +52,7 @@ bool scene_add(struct scene *scene, const struct scene_view *given)
 {
     if (scene->view_count == SCENE_MAX_VIEWS)
         return false;
-    struct view *view = &scene->views[scene->view_count];
+    struct placed_view *view = &scene->views[scene->view_count];
     size_t room = scene->params.max_columns - scene->pool_used;
     view->columns.all = scene->pool + scene->pool_used;
     if (!columns_build(&view->columns, given->cloud, scene->centre, scene->scratch,
@@ -74,7 +74,7 @@ static void share_error(struct scene *scene)
 {
     struct spot from = {0}, to = {0};
     float turn_rad = 0, count = 0;
-    for (struct view *view = scene->views; view < scene->views + scene->view_count; view++) {
+    for (struct placed_view *view = scene->views; view < scene->views + scene->view_count; view++) {
         if (!view->is_merged)
             continue;
         from = spot_step(from, corrected(&view->correction, view->columns.sensor), 1, 0);
@@ -85,9 +85,10 @@ static void share_error(struct scene *scene)
     struct correction back =
         correction_about((struct spot){from.x / count, from.y / count}, turn_rad / count,
                          (struct spot){(to.x - from.x) / count, (to.y - from.y) / count});
-    for (struct view *view = scene->views; view < scene->views + scene->view_count; view++) {
-        struct patch both = corrected_patch(
-            &back, (struct patch){.centre = view->correction.shift, .axis = view->correction.turn});
+    for (struct placed_view *view = scene->views; view < scene->views + scene->view_count; view++) {
+        struct flat_box both =
+            corrected_box(&back, (struct flat_box){.centre = view->correction.shift,
+                                                   .axis = view->correction.turn});
         if (view->is_merged)
             view->correction = (struct correction){both.axis, both.centre};
     }
@@ -106,7 +107,7 @@ static void align_views(struct scene *scene)
         return;
     reference_clear(scene->reference);
     for (int i = 0; i < scene->view_count; i++) {
-        struct view *view = &scene->views[order[i].index];
+        struct placed_view *view = &scene->views[order[i].index];
         view->is_merged =
             i == 0 || reference_fit(scene->reference, &view->columns, &view->correction);
         if (view->is_merged && i + 1 < scene->view_count)
@@ -118,7 +119,7 @@ static void align_views(struct scene *scene)
 
 static void find_in(struct scene *scene, int index)
 {
-    struct view *view = &scene->views[index];
+    struct placed_view *view = &scene->views[index];
     struct finder *finder = &scene->finder;
     struct background *background = index == scene->fixed ? scene->background : NULL;
     if (background)
@@ -142,7 +143,7 @@ static void find_in(struct scene *scene, int index)
 static struct scene_object object_of(const struct scene *scene, const struct thing *thing)
 {
     const struct find *find = &thing->find;
-    const struct view *view = &scene->views[find->view];
+    const struct placed_view *view = &scene->views[find->view];
     float made_up_m = find->box.half_length_m - find->shape.seen.half_length_m;
     return (struct scene_object){
         .kind = find->kind,
@@ -186,7 +187,7 @@ const struct scene_result *scene_detect(struct scene *scene)
     if (scene->view_count > 0)
         align_views(scene);
     for (int i = 0; i < scene->view_count; i++) {
-        const struct view *view = &scene->views[i];
+        const struct placed_view *view = &scene->views[i];
         struct spot shift =
             spot_sub(corrected(&view->correction, view->columns.sensor), view->columns.sensor);
         scene->fits[i] = (struct scene_fit){view->given.station_id,

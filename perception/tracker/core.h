@@ -120,11 +120,12 @@ struct view {
     float missed; /* Lists that should have named it since. */
     float rest_s; /* While it is not live: how long it is taken to go on standing. */
     bool beacon;
-    bool listed;    /* Since the last frame. */
-    bool echoed;    /* Its last measurement was like our broadcast. */
-    bool live;      /* In the last frame, its sender still had it. */
-    bool contested; /* It is in the auction of tracks that is under way. */
-    bool still;     /* It stands, and its track has for a while. */
+    bool listed;     /* Since the last frame. */
+    bool echoed;     /* Its last measurement was like our broadcast. */
+    bool live;       /* In the last frame, its sender still had it. */
+    bool contested;  /* It is in the auction of tracks that is under way. */
+    bool still;      /* It stands, and its track has for a while. */
+    bool has_driven; /* From points: it has been seen to move at more than a walk. */
     bool on_trial;
     bool has_heading;
 

@@ -20,6 +20,8 @@
 #define MOST_KIND_VOTES 5
 #define USUAL_CONFIDENCE 0.6
 #define EVIDENCE_RATE 0.15
+#define DRIVEN_HITS 8
+#define DRIVEN_MPS 3.0
 
 /* What does not average out over a sender's lists. */
 #define BIAS_M 0.12
@@ -156,6 +158,8 @@ static void weigh(struct view *view, double confidence)
     double chance = confidence > 0 ? clamp(confidence, 0.02, 0.98) : USUAL_CONFIDENCE;
     double rate = greater(1.0 / view->hits, EVIDENCE_RATE);
     view->evidence += (float)(rate * (log(chance / (1 - chance)) - view->evidence));
+    view->has_driven |=
+        view->hits > DRIVEN_HITS && vec_square(view->state.velocity) > square(DRIVEN_MPS);
     view->missed = 0;
 }
 

@@ -20,7 +20,8 @@
 #define FIRST_SIGHT_NATS 1.0 /* So it passes at once from a confidence of 0.82 on. */
 #define RESIGHT_NATS 0.75    /* For the second time, and for the third. */
 #define MOVING_NATS 1.5      /* Most false objects are things that stand by the road. */
-#define PARKED_NATS (-0.5)   /* A barrier looks like a car's back. */
+#define PARKED_NATS                                                                                \
+    0.85 /* The least evidence for a vehicle that never drove: a barrier is like one. */
 #define POINTS_LIVE_S 1.0
 
 /* A track that nobody has any more is carried on while both hold. */
@@ -109,9 +110,11 @@ static double points_score(const struct view *view)
     const struct kinematics *state = &view->state;
     bool moves =
         view->hits > 3 && vec_square(state->velocity) > greater(0.5, 9 * state->velocity_var);
-    double moving = moves ? MOVING_NATS : view->kind == CMASS_KIND_VEHICLE ? PARKED_NATS : 0;
-    return view->evidence + FIRST_SIGHT_NATS + RESIGHT_NATS * lesser(view->hits - 1, 2) + moving -
-           POINTS_MISS_NATS * view->missed;
+    if (view->kind == CMASS_KIND_VEHICLE && !moves && !view->has_driven &&
+        view->evidence < PARKED_NATS)
+        return 0;
+    return view->evidence + FIRST_SIGHT_NATS + RESIGHT_NATS * lesser(view->hits - 1, 2) +
+           MOVING_NATS * moves - POINTS_MISS_NATS * view->missed;
 }
 
 static double view_score(const struct tracker *tracker, const struct view *view)

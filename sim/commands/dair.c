@@ -141,7 +141,7 @@ static bool advance(struct drive *drive, enum dair_side which, uint64_t until_us
     return true;
 }
 
-static bool play(struct drive *drive, struct chain *chain, bool with_pole, struct fault *fault)
+static bool play(struct drive *drive, struct dair_chain *chain, bool with_pole, struct fault *fault)
 {
     uint64_t later_us = chain->start_us ? chain->start_us - drive->first_us : 0;
     for (uint64_t frame = 0; frame < drive->frames; frame++) {
@@ -174,7 +174,7 @@ static double ratio(double part, uint64_t whole)
     return whole ? part / (double)whole : 0;
 }
 
-static void print_result(const struct drive *drive, const struct chain *chain, bool as_json)
+static void print_result(const struct drive *drive, const struct dair_chain *chain, bool as_json)
 {
     printf(as_json ? "{\"frames\": %" PRIu64 ", \"messages\": %" PRIu64 ", "
                    : "%" PRIu64 " frames, and %" PRIu64 " messages from the unit\n",
@@ -234,12 +234,12 @@ bool command_dair(struct options *options, struct fault *fault)
                         FOLDERS[1]);
     struct drive *drive = NEW(struct drive, 1);
     drive->folder = options->operands[0];
-    struct chain *chain = NULL;
+    struct dair_chain *chain = NULL;
     if (settle(&drive->settings, &options->experiment.settings, fault) &&
         open_drive(drive, options, fault)) {
         config_plane(&drive->settings, &drive->listener.plane);
-        chain = (options->udp ? chain_outside : chain_inside)(&drive->settings, listener_hear,
-                                                              &drive->listener, fault);
+        chain = (options->udp ? dair_chain_outside : dair_chain_inside)(
+            &drive->settings, listener_hear, &drive->listener, fault);
     }
     bool played = chain && play(drive, chain, !options->no_pole, fault);
     if (played)

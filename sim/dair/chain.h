@@ -7,14 +7,14 @@
 #include "proto/v2x/v2x.h"
 #include "sim/sweep/experiment.h"
 
-struct chain {
+struct dair_chain {
     /*
      * Runs the frame that starts at time_us, and returns after its broadcast. Each cloud is in its
      * sensor's axes with a pose, and with a time before the frame's; or it is NULL.
      */
-    bool (*run_frame)(struct chain *chain, uint64_t time_us, const struct cloud *vehicle,
+    bool (*run_frame)(struct dair_chain *chain, uint64_t time_us, const struct cloud *vehicle,
                       const struct cloud *pole, struct fault *fault);
-    void (*close)(struct chain *chain);
+    void (*close)(struct dair_chain *chain);
     uint64_t start_us; /* When the first frame must start. 0: at any time. */
 
     /* Only in this process. */
@@ -36,11 +36,11 @@ static inline struct upload_pose upload_pose_of(const struct pose *pose)
 /* The settings have a WGS84 origin, and their addresses don't count. NULL after a fault. */
 
 /* In this process, by Tick. Every datagram arrives. */
-struct chain *chain_inside(const struct settings *given, v2x_sink *on_broadcast, void *context,
-                           struct fault *fault);
+struct dair_chain *dair_chain_inside(const struct settings *given, v2x_sink *on_broadcast,
+                                     void *context, struct fault *fault);
 
 /* As cmass-obu, cmassd and cmass-fusion, over loopback and in real time. */
-struct chain *chain_outside(const struct settings *given, v2x_sink *on_broadcast, void *context,
-                            struct fault *fault);
+struct dair_chain *dair_chain_outside(const struct settings *given, v2x_sink *on_broadcast,
+                                      void *context, struct fault *fault);
 
 #endif

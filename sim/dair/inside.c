@@ -9,7 +9,7 @@
 #include <string.h>
 
 struct inside {
-    struct chain chain;
+    struct dair_chain chain;
     struct address here; /* Of every sender and receiver. No socket is opened. */
     struct codec *codec;
     struct agent_tools *tools;
@@ -64,7 +64,7 @@ static bool on_fusion_send(void *context, enum fusion_port port, const struct ad
     return true;
 }
 
-static bool run_frame(struct chain *chain, uint64_t time_us, const struct cloud *vehicle,
+static bool run_frame(struct dair_chain *chain, uint64_t time_us, const struct cloud *vehicle,
                       const struct cloud *pole, struct fault *fault)
 {
     (void)fault;
@@ -96,7 +96,7 @@ static bool run_frame(struct chain *chain, uint64_t time_us, const struct cloud 
     return true;
 }
 
-static void close_chain(struct chain *chain)
+static void close_chain(struct dair_chain *chain)
 {
     struct inside *self = (struct inside *)chain;
     if (self->fusion)
@@ -108,11 +108,11 @@ static void close_chain(struct chain *chain)
     free(self);
 }
 
-struct chain *chain_inside(const struct settings *given, v2x_sink *on_broadcast, void *context,
-                           struct fault *fault)
+struct dair_chain *dair_chain_inside(const struct settings *given, v2x_sink *on_broadcast,
+                                     void *context, struct fault *fault)
 {
     struct inside *self = NEW(struct inside, 1);
-    self->chain = (struct chain){run_frame, .close = close_chain};
+    self->chain = (struct dair_chain){run_frame, .close = close_chain};
     self->on_broadcast = on_broadcast;
     self->context = context;
     self->period_us = given->params.period_us;

@@ -19,7 +19,7 @@
 #define PATIENCE_S 30
 
 struct outside {
-    struct chain chain;
+    struct dair_chain chain;
     struct child children[CHILD_KINDS];
     int feeds[CHILD_KINDS]; /* To each one's lidar.path, or -1. */
     int radio;              /* Where fusion.send_to points. */
@@ -59,7 +59,7 @@ static bool feed(struct outside *self, enum child_kind kind, const struct cloud 
     return true;
 }
 
-static bool run_frame(struct chain *chain, uint64_t time_us, const struct cloud *vehicle,
+static bool run_frame(struct dair_chain *chain, uint64_t time_us, const struct cloud *vehicle,
                       const struct cloud *pole, struct fault *fault)
 {
     struct outside *self = (struct outside *)chain;
@@ -70,7 +70,7 @@ static bool run_frame(struct chain *chain, uint64_t time_us, const struct cloud 
     return true;
 }
 
-static void close_chain(struct chain *chain)
+static void close_chain(struct dair_chain *chain)
 {
     struct outside *self = (struct outside *)chain;
     for (int kind = CHILD_KINDS - 1; kind >= 0; kind--) {
@@ -115,11 +115,11 @@ static bool start(struct outside *self, struct settings *settings, struct fault 
     return connect_feed(self, CHILD_OBU, fault) && connect_feed(self, CHILD_FUSION, fault);
 }
 
-struct chain *chain_outside(const struct settings *given, v2x_sink *on_broadcast, void *context,
-                            struct fault *fault)
+struct dair_chain *dair_chain_outside(const struct settings *given, v2x_sink *on_broadcast,
+                                      void *context, struct fault *fault)
 {
     struct outside *self = NEW(struct outside, 1);
-    self->chain = (struct chain){run_frame, .close = close_chain};
+    self->chain = (struct dair_chain){run_frame, .close = close_chain};
     self->on_broadcast = on_broadcast;
     self->context = context;
     self->period_us = given->params.period_us;

@@ -94,8 +94,8 @@ START_TEST(clusters_nest_as_worked_out_by_hand)
     for (size_t i = 0; i < COUNT_OF(EAST_M); i++)
         add_column(EAST_M[i], 0.1f, 1);
     add_column(9.9f, 0.1f, 2.85f);
-    static struct column all[2][16];
-    static struct columns columns = {.all = all[0]};
+    static struct voxel_column all[2][16];
+    static struct column_grid columns = {.all = all[0]};
     ck_assert(columns_build(&columns, rig.clouds[0], (struct vec){0}, all[1], 16));
     ck_assert_uint_eq(columns.count, 5);
     ck_assert_uint_eq(columns.all[0].layers, 1 << 2 | 1 << 25);
