@@ -169,6 +169,7 @@ struct track {
     struct view *held;          /* By the sender whose list is being added, or NULL. */
     struct kinematics state;    /* At its newest measurement. */
     struct part sum;            /* Of its views' weights. */
+    uint32_t fusions;
     uint32_t live_count;
     uint32_t believed_count; /* Of the live views, those whose sender is not lying. */
     struct view *views;      /* Valid within tracker_step(). */

@@ -119,6 +119,12 @@ static void fuse_motion(struct track *track, double time_s)
     track->state.velocity_var = greater(1 / track->sum.velocity_weight, least_velocity_var / 2);
 }
 
+static bool shows_heading(const struct track *track)
+{
+    return vec_length(track->state.velocity) >
+           lesser(STANDING_MPS, 2.5 * sqrt(track->state.velocity_var));
+}
+
 static void fuse_box(struct track *track)
 {
     double kinds[KINDS] = {0};
@@ -154,11 +160,7 @@ static void fuse_box(struct track *track)
     for (size_t i = 0; i < COUNT_OF(votes); i++)
         if (votes[i] > 0)
             track->size_m[i] = lesser(sizes_m[i] / votes[i], largest_m);
-
-    double speed_mps = vec_length(track->state.velocity);
-    if (speed_mps > lesser(STANDING_MPS, 2.5 * sqrt(track->state.velocity_var)))
-        track->ahead = vec_scale(track->state.velocity, 1 / speed_mps);
-    else if (pointer)
+    if (pointer && !shows_heading(track))
         track->ahead = vec_of_heading(pointer->heading_deg);
 }
 
@@ -168,7 +170,11 @@ void fuse_track(struct track *track)
     if (!track->live_count && track->established && track->rest_s == 0 &&
         track->swerve_var < STEADY_VAR)
         track->state.velocity = track->usual_mps;
-    fuse_box(track);
+    /* What many agree on changes slowly. */
+    if (track->live_count <= 3 || track->fusions++ % 4 == 0)
+        fuse_box(track);
+    if (shows_heading(track))
+        track->ahead = vec_scale(track->state.velocity, 1 / vec_length(track->state.velocity));
 }
 
 /* Whether some sender has them as two road users, or two stations say that they are. */

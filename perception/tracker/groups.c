@@ -33,6 +33,8 @@ static struct group *group_of(const struct tracker *tracker, struct sender *send
 
 void groups_join(struct sender *a, struct sender *b)
 {
+    if (a->group == b->group)
+        return;
     struct sender *root = root_of(a);
     root_of(b)->group = root;
 }

@@ -4,7 +4,8 @@
 #include <string.h>
 
 #define VIEW_KEPT_S 4.0 /* An object that is hidden for less keeps its id. */
-#define FEW_TRACKS 8    /* The last quarter of the table is for senders with fewer. */
+#define GLIMPSE_KEPT_S 1.3
+#define FEW_TRACKS 8 /* The last quarter of the table is for senders with fewer. */
 
 static bool expired(const struct tracker *tracker, double time_s, double kept_s)
 {
@@ -120,12 +121,20 @@ struct track *track_add(struct tracker *tracker, struct sender *founder)
     return track;
 }
 
+/* Most objects that are listed once or twice are false, and would crowd the table. */
+static double kept_s(const struct view *view)
+{
+    if (view->hits > 2 || view->track->established || view->beacon)
+        return VIEW_KEPT_S + 2 * view->rest_s;
+    return lesser(GLIMPSE_KEPT_S + 3 * view->sender->period_s, VIEW_KEPT_S);
+}
+
 static void sweep_views(struct tracker *tracker)
 {
     tracker->free_views = NULL;
     for (uint32_t i = tracker->view_end; i-- > 0;) {
         struct view *view = &tracker->views[i];
-        if (!view->track || expired(tracker, view->state.time_s, VIEW_KEPT_S + 2 * view->rest_s)) {
+        if (!view->track || expired(tracker, view->state.time_s, kept_s(view))) {
             view->sender = NULL;
             view->track = NULL;
             view->next_of_track = tracker->free_views;

@@ -112,6 +112,8 @@ static bool is_refuted(struct tracker *tracker, const struct track *track)
     int tries = 0;
     for (size_t i = 0; i < tracker->witness_count && against < WITNESSES; i++) {
         const struct sender *witness = tracker->witnesses[i];
+        if (tries >= WITNESS_TRIES && !is_pole(witness))
+            continue;
         struct vec from = place_of(tracker, witness);
         double range_m = clamp(0.7 * witness->reach_m, SURE_RANGE_M, MAX_RANGE_M);
         if (witness->range_m > 0)
