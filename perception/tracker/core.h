@@ -171,7 +171,7 @@ struct track {
     struct part sum;            /* Of its views' weights. */
     uint32_t fusions;
     uint32_t live_count;
-    uint32_t believed_count; /* Of the live views, those whose sender is not lying. */
+    uint32_t believed_count; /* Of the live views, those that is_believed(). */
     struct view *views;      /* Valid within tracker_step(). */
     struct view *eldest;     /* Of the live ones, and of the believed ones if it has any. */
     struct view *beacon;
@@ -339,6 +339,12 @@ static inline bool is_points(const struct sender *sender)
 static inline bool is_ours(const struct sender *sender)
 {
     return is_pole(sender) || is_points(sender);
+}
+
+/* Whether it confirms another's view. A faint detection may be from the sweep behind that view. */
+static inline bool is_believed(const struct view *view)
+{
+    return !view->sender->lying && (!is_points(view->sender) || view->evidence > 0.5F);
 }
 
 /* tables.c. Those that add return NULL without room. The slot of a stranger is `sender_end`. */

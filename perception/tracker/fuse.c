@@ -40,7 +40,7 @@ static double survey(struct track *track)
         if (!view->live)
             continue;
         track->live_count++;
-        track->believed_count += !view->sender->lying;
+        track->believed_count += is_believed(view);
         if (!track->eldest || is_senior(view, track->eldest))
             track->eldest = view;
         if (view->beacon)

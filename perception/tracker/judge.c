@@ -139,7 +139,7 @@ static double score_of(const struct tracker *tracker, const struct track *track)
         if (!view->live)
             continue;
         if (view->missed < 1.5 && !view->sender->lying)
-            support += is_points(view->sender) ? 0.4 : 1;
+            support += is_points(view->sender) ? 0.4 * is_believed(view) : 1;
         if (!view->beacon)
             best = greater(best, view_score(tracker, view));
     }
@@ -178,15 +178,24 @@ static bool is_shadowed(struct tracker *tracker, const struct track *track)
     return false;
 }
 
-/* Detectors take pieces of walls for parked vehicles. A walker may be a GNSS error from a wall. */
-static bool stands_indoors(const struct tracker *tracker, const struct track *track)
+/*
+ * Detectors take pieces of walls for vehicles, and above all pieces that are cut at a tile's edge,
+ * which even seem to move. A walker may be a GNSS error from a wall.
+ */
+static bool is_indoors(const struct tracker *tracker, const struct track *track)
 {
     static const struct vec sides[] = {{0, 0}, {1, 0}, {-1, 0}, {0, 1}, {0, -1}};
-    bool inside = !track->station && vec_square(track->usual_mps) < square(INDOORS_MPS);
-    size_t count = track->kind == CMASS_KIND_VEHICLE ? 1 : COUNT_OF(sides);
-    for (size_t i = 0; inside && i < count; i++)
-        inside = walls_enclose(tracker->params.walls, vec_step(track->place, sides[i], INDOORS_M));
-    return inside;
+    if (track->station ||
+        (track->believed_count > 2 && vec_square(track->usual_mps) > square(INDOORS_MPS)))
+        return false;
+    bool is_vehicle = track->kind == CMASS_KIND_VEHICLE;
+    bool touches = is_vehicle && track->believed_count <= 1 && is_points(track->eldest->sender);
+    size_t count = is_vehicle && !touches ? 1 : COUNT_OF(sides);
+    for (size_t i = 0; i < count; i++)
+        if (walls_enclose(tracker->params.walls, vec_step(track->place, sides[i], INDOORS_M)) ==
+            touches)
+            return touches;
+    return !touches;
 }
 
 static bool coasts(struct tracker *tracker, struct track *track)
@@ -217,11 +226,12 @@ static void judge_live(struct tracker *tracker, struct track *track, double elap
     track->rest_s = clamp(2 * (time_s - track->moved_s - STOOD_S), 0, MOST_REST_S);
     track->passed = track->score > (track->passed ? 0 : PASS_NATS) &&
                     (track->believed_count > 1 || stands_alone(tracker, track, elapsed_s)) &&
-                    (track->id || !is_shadowed(tracker, track)) && !stands_indoors(tracker, track);
+                    (track->id || !is_shadowed(tracker, track)) && !is_indoors(tracker, track);
     tracker->stats.withheld += !track->passed;
     if (!track->passed)
         return;
-    track->established |= track->believed_count > 1 || track->eldest->hits >= TRIAL_HITS;
+    track->established |= track->believed_count > 1 ||
+                          (track->eldest->hits >= TRIAL_HITS && is_believed(track->eldest));
     if (track->established)
         births_tread(tracker, track);
 }

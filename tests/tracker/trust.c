@@ -129,6 +129,25 @@ START_TEST(a_lone_claim_passes_unless_others_should_see_it)
 }
 END_TEST
 
+/* The building's south wall is at 20 m. */
+START_TEST(what_stands_in_a_building_is_withheld)
+{
+    static const struct cmass_point corners[] = {{-30, 20}, {30, 20}, {30, 40}, {-30, 40}};
+    struct walls *walls;
+    ck_assert_int_eq(walls_new(&(struct cmass_outline){corners, 4, false}, 1, &walls), CMASS_OK);
+    tracker_set_walls(scene.tracker, walls);
+    scene_actor(CMASS_KIND_VEHICLE, (struct vec){-20, 21}, STILL);
+    scene_actor(CMASS_KIND_PEDESTRIAN, (struct vec){-10, 23}, STILL);
+    size_t walker = scene_actor(CMASS_KIND_PEDESTRIAN, (struct vec){0, 21}, STILL);
+    size_t car = scene_actor(CMASS_KIND_VEHICLE, (struct vec){10, 19}, STILL);
+    scene_observer(STILL);
+    scene_run(10);
+    ck_assert_uint_eq(scene.frame->track_count, 2);
+    ck_assert_double_lt(scene_error_m(walker) + scene_error_m(car), 1);
+    walls_free(walls);
+}
+END_TEST
+
 START_TEST(a_liar_is_not_believed_out_of_sight_either_until_it_has_stopped)
 {
     start_with_witnesses(2);
@@ -267,6 +286,7 @@ TCase *trust_cases(void)
     tcase_add_test(cases, a_sender_does_not_change_a_kind_or_a_size);
     tcase_add_test(cases, a_flood_gets_an_eighth_of_the_table_and_keeps_nobody_out);
     tcase_add_loop_test(cases, a_lone_claim_passes_unless_others_should_see_it, 0, 6);
+    tcase_add_test(cases, what_stands_in_a_building_is_withheld);
     tcase_add_test(cases, a_liar_is_not_believed_out_of_sight_either_until_it_has_stopped);
     tcase_add_test(cases, two_known_liars_do_not_confirm_each_other);
     tcase_add_test(cases, new_objects_wait_only_while_their_sender_has_false_ones);
