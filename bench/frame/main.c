@@ -1,6 +1,7 @@
 /* The time of a frame, beside the plain transcription's on the same crowd, and how it grows. */
 #include "bench/frame/timing.h"
 #include "lib/base/util.h"
+#include "lib/params.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -21,8 +22,21 @@ static void compare(struct size size)
     }
 }
 
-int main(void)
+static void time_tiles(struct size size)
 {
+    struct timing timing = time_engine(size, true);
+    print_size(size);
+    printf(" %10.3f %7.3f\n", timing.median_ms, timing.p99_ms);
+}
+
+/* With CoVs, objects and buildings as arguments, it times only tiles at that size. */
+int main(int argc, char **argv)
+{
+    if (argc == 4) {
+        time_tiles((struct size){strtoul(argv[1], NULL, 10), strtoul(argv[2], NULL, 10),
+                                 strtoul(argv[3], NULL, 10)});
+        return EXIT_SUCCESS;
+    }
     static const struct size compared[] = {
         {16, 48, 300}, {64, 256, 300}, {64, 256, 0}, {256, 2048, 300}};
     static const struct size varied[] = {
@@ -32,6 +46,11 @@ int main(void)
     puts("CoVs objects buildings  policy median_ms  p99_ms  plain_ms times_faster");
     for (size_t i = 0; i < COUNT_OF(compared); i++)
         compare(compared[i]);
+
+    puts("\nTiles with the default tables full, and the largest.");
+    puts("CoVs objects buildings  median_ms  p99_ms");
+    time_tiles((struct size){512, 4096, 300});
+    time_tiles((struct size){PARAMS_MAX_STATIONS, PARAMS_MAX_TRACKS, 3000});
 
     puts("\nGrowth: the median over that of 64 CoVs, 256 objects and 300 buildings.");
     puts("CoVs objects buildings  cmass  tiles");

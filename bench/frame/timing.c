@@ -14,9 +14,8 @@
 #include <time.h>
 
 #define SEED 1
-#define WARM_FRAMES 50
-#define TIMED_FRAMES 1000
-#define PLAIN_FRAMES 8 /* The first has no tracks yet, and is not timed. */
+#define MOST_FRAMES 1000 /* That are timed, after a twentieth more. */
+#define PLAIN_FRAMES 8   /* The first has no tracks yet, and is not timed. */
 #define BUDGET_HZ 8000000
 
 /* A frame's input, encoded before its time is taken. */
@@ -28,8 +27,8 @@ struct inbox {
         enum engine_port port;
         size_t start;
         size_t size;
-    } datagrams[1024];
-    uint8_t bytes[1 << 20];
+    } datagrams[8192];
+    uint8_t bytes[1 << 23];
 };
 
 static double now_ms(void)
@@ -113,9 +112,16 @@ static double time_frame_ms(struct engine *engine, const struct inbox *inbox, ui
 
 struct timing time_engine(struct size size, bool tiles)
 {
-    static double times_ms[TIMED_FRAMES];
+    static double times_ms[MOST_FRAMES];
     static struct inbox inbox;
     struct settings settings = settings_for(tiles);
+    settings.params.max_stations =
+        (uint32_t)greater(settings.params.max_stations, (double)size.covs);
+    settings.params.max_tracks =
+        (uint32_t)greater(settings.params.max_tracks, (double)size.objects);
+    /* The crowd itself is slow to simulate. */
+    const size_t timed =
+        (size_t)clamp(2e8 / (double)(size.covs * size.objects + 1), 10, MOST_FRAMES);
     struct crowd crowd;
     struct codec *codec = codec_new();
     struct engine *engine = NULL;
@@ -123,10 +129,10 @@ struct timing time_engine(struct size size, bool tiles)
     require(codec && engine_new(&settings, discard, NULL, &engine) == CMASS_OK &&
                 engine_set_buildings(engine, crowd.buildings, crowd.building_count) == CMASS_OK,
             "no engine");
-    const uint64_t frames = WARM_FRAMES + TIMED_FRAMES;
+    const uint64_t frames = timed + timed / 20 + 1;
     for (uint64_t frame = 1; frame <= frames; frame++) {
         inbox_fill(&inbox, codec, &crowd, inspect_schedule(engine_scheduler(engine)), frame);
-        times_ms[frame % TIMED_FRAMES] = time_frame_ms(engine, &inbox, frame);
+        times_ms[frame % timed] = time_frame_ms(engine, &inbox, frame);
     }
     const struct engine_counters *counters = engine_counters(engine);
     require(counters->reports == frames - 1 && counters->beacons == frames * size.covs &&
@@ -135,8 +141,8 @@ struct timing time_engine(struct size size, bool tiles)
     engine_free(engine);
     codec_free(codec);
     pool_free(&crowd.pool);
-    qsort(times_ms, TIMED_FRAMES, sizeof *times_ms, rising);
-    return (struct timing){times_ms[TIMED_FRAMES / 2], times_ms[TIMED_FRAMES * 99 / 100]};
+    qsort(times_ms, timed, sizeof *times_ms, rising);
+    return (struct timing){times_ms[timed / 2], times_ms[timed * 99 / 100]};
 }
 
 double time_plain_ms(struct size size)

@@ -126,6 +126,7 @@
 /* Spending */
 #define THRESHOLD_FALL          0.6F    /* 1/pass   chosen */
 #define EARLY_RETRY             3.0F    /* 1        fitted: as neighbours make a target cheaper */
+#define LEAST_PRICE             0.02F   /* tiles    chosen: so that free views of no worth are left */
 #define LEAST_TILE_VALUE        1e-5F   /* objects  chosen: for 16 m^2, or the budget is left */
 #define WATCH_TILE_VALUE        3e-3F   /* objects  fitted: what a tile of the watch is worth */
 #define WATCH_FIRST_SHARE       0.33F   /* 1        chosen: of the budget, before all else */

@@ -17,7 +17,7 @@
 
 #define SAMPLES 32
 #define ENOUGH 255
-#define MAX_VIEWERS 48 /* The stations whose views a frame weighs. */
+#define MAX_VIEWERS 32 /* The stations whose views a frame weighs. */
 #define OBJECTIVE_MAX_VIEWS 65536
 #define OBJECTIVE_DRAWS 61
 

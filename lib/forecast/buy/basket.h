@@ -97,7 +97,8 @@ static inline uint32_t basket_lacks(const struct basket *basket, struct area are
 
 static inline float basket_price(const struct basket *basket, struct area area, bool tracked)
 {
-    return (float)basket_lacks(basket, area) * basket->costs[tracked] * basket->tile_price +
+    return greater_f((float)basket_lacks(basket, area), LEAST_PRICE) * basket->costs[tracked] *
+               basket->tile_price +
            basket->opening_price;
 }
 

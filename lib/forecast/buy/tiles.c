@@ -99,64 +99,74 @@ static bool buy_area(struct tile_market *market, size_t viewer, struct area area
     return bought;
 }
 
+/* The first `count` of a target's open views, which are in the order of choice as far as weighed.
+ */
 struct bundle {
     struct view *views[SHORTLIST];
+    float prices[SHORTLIST];
+    size_t open_count;
     size_t count;
     float merit; /* Gain per share. */
 };
 
-/*
- * A view may gain nothing until others join it. So this adds view after view, each time the best
- * for its price, and returns the part of that series which gains the most per share.
- */
-static struct bundle best_bundle(struct tile_market *market, size_t index, float threshold)
+/* Moves to `place` the view that makes the most of what was gained and spent. Returns its gain. */
+static float extend(struct bundle *bundle, size_t place, const struct target *target,
+                    const struct progress *progress, float gained, float spent)
+{
+    size_t best = place;
+    float best_gain = -INFINITY;
+    for (size_t i = place; i < bundle->open_count; i++) {
+        float gain = progress_gain(progress, target, bundle->views[i]);
+        if ((gained + gain) * (spent + bundle->prices[best]) >
+            (gained + best_gain) * (spent + bundle->prices[i])) {
+            best = i;
+            best_gain = gain;
+        }
+    }
+    struct view *view = bundle->views[best];
+    float price = bundle->prices[best];
+    bundle->views[best] = bundle->views[place];
+    bundle->prices[best] = bundle->prices[place];
+    bundle->views[place] = view;
+    bundle->prices[place] = price;
+    return best_gain;
+}
+
+/* A view may gain nothing until others join it, so this weighs series of them. */
+static void find_bundle(struct tile_market *market, size_t index, float threshold,
+                        struct bundle *bundle)
 {
     const struct objective *objective = &market->survey->objective;
     const struct target *target = &objective->targets[index];
     const struct shortlist *list = &market->shortlists[index];
-    struct bundle bundle = {0};
-    float prices[SHORTLIST];
-    size_t count = 0;
+    float cheapest = INFINITY;
+    bundle->open_count = bundle->count = 0;
+    bundle->merit = 0;
     for (size_t i = 0; i < list->count; i++) {
         struct view *view = &objective->views[list->views[i]];
         if (view->chosen)
             continue;
-        bundle.views[count] = view;
-        prices[count++] =
-            basket_price(basket_of(market, view->viewer), target->area, target->tracked) + 1e-3F;
+        float price = basket_price(basket_of(market, view->viewer), target->area, target->tracked);
+        cheapest = lesser_f(cheapest, price);
+        bundle->views[bundle->open_count] = view;
+        bundle->prices[bundle->open_count++] = price;
     }
     struct progress progress = target->progress;
     float open = target_open_value(target);
     float gained = 0;
     float spent = 0;
-    for (size_t size = 0; size < count && size < BUNDLE; size++) {
-        size_t best = size;
-        float best_gain = 0;
-        for (size_t i = size; i < count; i++) {
-            float gain = progress_gain(&progress, target, bundle.views[i]);
-            if ((gained + gain) * (spent + prices[best]) >
-                    (gained + best_gain) * (spent + prices[i]) ||
-                i == size) {
-                best = i;
-                best_gain = gain;
-            }
+    for (size_t size = 0; size < bundle->open_count && size < BUNDLE && bundle->merit < threshold &&
+                          open > bundle->merit * (spent + cheapest);
+         size++) {
+        market->steps += bundle->open_count;
+        gained += extend(bundle, size, target, &progress, gained, spent);
+        spent += bundle->prices[size];
+        progress_add(&progress, bundle->views[size]);
+        if (gained > bundle->merit * spent) {
+            bundle->merit = gained / spent;
+            bundle->count = size + 1;
         }
-        market->steps += count;
-        struct view *view = bundle.views[best];
-        gained += best_gain;
-        spent += prices[best];
-        bundle.views[best] = bundle.views[size];
-        prices[best] = prices[size];
-        bundle.views[size] = view;
-        if (gained > bundle.merit * spent) {
-            bundle.merit = gained / spent;
-            bundle.count = size + 1;
-        }
-        if (bundle.merit >= threshold || open <= bundle.merit * spent)
-            break;
-        progress_add(&progress, view);
     }
-    return bundle;
 }
 
 static void serve_target(struct tile_market *market, size_t index, float threshold)
@@ -164,7 +174,8 @@ static void serve_target(struct tile_market *market, size_t index, float thresho
     struct objective *objective = &market->survey->objective;
     const struct target *target = &objective->targets[index];
     struct bundle bundle;
-    while ((bundle = best_bundle(market, index, threshold)).merit >= threshold) {
+    for (find_bundle(market, index, threshold, &bundle); bundle.merit >= threshold;
+         find_bundle(market, index, threshold, &bundle)) {
         for (size_t i = 0; i < bundle.count; i++) {
             struct view *view = bundle.views[i];
             if (!buy_area(market, view->viewer, target->area, target->tracked)) {

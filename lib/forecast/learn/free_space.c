@@ -7,8 +7,17 @@
 #define LONGEST_LINE_M 200.0
 #define GENERATION_LINES 500000
 #define MANY_SQUARES 5
-/* Added to coordinates in squares, so that they are never negative and round down by a cast. */
+#define FINE 0x1p16 /* Parts of a square, in which a walk counts. */
+/* Added to coordinates in squares, so that they are never negative and round down by a shift. */
 #define SHIFT 0x1p30
+
+/* Along a line, a step at a time. */
+struct walk {
+    uint64_t x;
+    uint64_t y;
+    uint64_t step_x;
+    uint64_t step_y;
+};
 
 struct square {
     int64_t column; /* Of its chunk. */
@@ -16,17 +25,20 @@ struct square {
     size_t bit;
 };
 
-static inline uint32_t square_number(double coordinate_m)
+static struct walk walk_from(struct vec place, struct vec stride)
 {
-    return (uint32_t)(int32_t)(coordinate_m * (1 / SQUARE_M) + SHIFT);
+    return (struct walk){(uint64_t)(int64_t)((place.x / SQUARE_M + SHIFT) * FINE),
+                         (uint64_t)(int64_t)((place.y / SQUARE_M + SHIFT) * FINE),
+                         (uint64_t)(int64_t)(stride.x / SQUARE_M * FINE),
+                         (uint64_t)(int64_t)(stride.y / SQUARE_M * FINE)};
 }
 
-static inline struct square square_at(struct vec place)
+static inline struct square square_at(struct walk walk, int step)
 {
-    uint32_t x = square_number(place.x);
-    uint32_t y = square_number(place.y);
+    uint64_t x = (walk.x + (uint64_t)step * walk.step_x) / (uint64_t)FINE;
+    uint64_t y = (walk.y + (uint64_t)step * walk.step_y) / (uint64_t)FINE;
     const int64_t shift = (int64_t)SHIFT / CHUNK_SIDE;
-    return (struct square){x / CHUNK_SIDE - shift, y / CHUNK_SIDE - shift,
+    return (struct square){(int64_t)(x / CHUNK_SIDE) - shift, (int64_t)(y / CHUNK_SIDE) - shift,
                            y % CHUNK_SIDE * CHUNK_SIDE + x % CHUNK_SIDE};
 }
 
@@ -53,9 +65,9 @@ void free_space_cross(struct free_space *free_space, struct vec from, struct vec
     if (++free_space->lines >= GENERATION_LINES)
         age(free_space);
     int steps = (int)(length_m / SQUARE_M) + 1;
-    struct vec stride = vec_scale(vec_sub(to, from), 1.0 / steps);
+    struct walk walk = walk_from(from, vec_scale(vec_sub(to, from), 1.0 / steps));
     for (int step = 0; step <= steps; step++) {
-        struct square square = square_at(vec_add(from, vec_scale(stride, step)));
+        struct square square = square_at(walk, step);
         struct chunk *chunk = &free_space->chunks[free_space_place_of(square.column, square.row)];
         if (!holds(chunk, square))
             *chunk = (struct chunk){.used = true, .column = square.column, .row = square.row};
@@ -73,10 +85,11 @@ static bool is_known(const struct free_space *free_space, struct square square)
 struct depths free_space_probe(const struct free_space *free_space, struct vec eye, struct vec way,
                                double range_m)
 {
+    struct walk walk = walk_from(eye, vec_scale(way, SQUARE_M));
     struct depths depths = {INFINITY, INFINITY};
     int steps = (int)(lesser(range_m, LONGEST_LINE_M) / SQUARE_M);
     for (int step = 1, unknown = 0; step <= steps && unknown < MANY_SQUARES; step++) {
-        if (is_known(free_space, square_at(vec_add(eye, vec_scale(way, step * SQUARE_M)))))
+        if (is_known(free_space, square_at(walk, step)))
             continue;
         if (++unknown == 1)
             depths.little_m = (float)((step + 1) * SQUARE_M);
