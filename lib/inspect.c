@@ -179,42 +179,13 @@ size_t inspect_newcomer_count(const struct cmass *scheduler)
 struct newcomer_view inspect_newcomer(const struct cmass *scheduler, size_t index)
 {
     const struct ground *ground = &scheduler->forecast.beliefs.ground;
-    const struct model *model = &scheduler->model;
     const struct watched *watched = &ground->watched[index];
     return (struct newcomer_view){
         .centre = grid_to_plane(&ground->grid, cell_middle(&ground->grid, watched->cell)),
         .size_m = ground->grid.cell_m,
         .mass = cell_undetected(watched, SIZE_VRU) + cell_undetected(watched, SIZE_VEHICLE),
         .rate = watched->rate[SIZE_VRU] + watched->rate[SIZE_VEHICLE],
-        .visible = watched->in_view,
-        .watched = (uint64_t)(model->frames.serial - watched->cell->asked_serial) *
-                       model->params.period_us <=
-                   model->params.watch_us,
     };
-}
-
-double inspect_expected_recall(const struct cmass *scheduler)
-{
-    const struct model *model = &scheduler->model;
-    const struct beliefs *beliefs = &scheduler->forecast.beliefs;
-    uint32_t age = 0;
-    while (age < model->frames.count && !model->frames.recent[age].reported)
-        age++;
-    if (age == model->frames.count || inspect_newcomer_count(scheduler) == 0)
-        return NAN;
-    double detected = 0;
-    double missed = 0;
-    FOR_EACH_SLOT (slot, &model->track_slots) {
-        if (model->tracks[slot].detected_frame == model->frames.recent[age].number)
-            detected += model->weights[slot];
-        else if (model->tracks[slot].believed)
-            missed += model->weights[slot] * beliefs->tracks[slot].existence;
-    }
-    for (size_t i = 0; i < beliefs->ground.watched_count; i++)
-        for (enum size_class size = 0; size < SIZES; size++)
-            missed += beliefs->ground.watched[i].weight[size] *
-                      cell_undetected(&beliefs->ground.watched[i], size);
-    return detected + missed > 0 ? detected / (detected + missed) : NAN;
 }
 
 size_t inspect_longest_mask(const struct cmass *scheduler)

@@ -138,17 +138,12 @@ struct newcomer_view {
     struct vec centre;
     double size_m;
     double mass;
-    double rate;  /* The same if nobody ever looked: what the site has taught. */
-    bool visible; /* To some sensor, in this frame. */
-    bool watched; /* It was asked for, or a list covered it, within watch_us. */
+    double rate; /* The same if nobody ever looked: what the site has taught. */
 };
 
 /* 0 under the cmass policy. */
 size_t inspect_newcomer_count(const struct cmass *scheduler);
 struct newcomer_view inspect_newcomer(const struct cmass *scheduler, size_t index);
-
-/* The share of the road users' weight that the last report is believed to hold; or NAN. */
-double inspect_expected_recall(const struct cmass *scheduler);
 
 /* Under the current parameters, no mask for a station that has never delivered has more bytes. */
 size_t inspect_longest_mask(const struct cmass *scheduler);

@@ -1,5 +1,6 @@
 /* The time of a frame, beside the plain transcription's on the same crowd, and how it grows. */
 #include "bench/frame/timing.h"
+#include "engine/input/report_queue.h"
 #include "lib/base/util.h"
 #include "lib/params.h"
 
@@ -50,7 +51,7 @@ int main(int argc, char **argv)
     puts("\nTiles with the default tables full, and the largest.");
     puts("CoVs objects buildings  median_ms  p99_ms");
     time_tiles((struct size){512, 4096, 300});
-    time_tiles((struct size){PARAMS_MAX_STATIONS, PARAMS_MAX_TRACKS, 3000});
+    time_tiles((struct size){PARAMS_MAX_STATIONS, REPORT_MAX_DETECTIONS, 3000});
 
     puts("\nGrowth: the median over that of 64 CoVs, 256 objects and 300 buildings.");
     puts("CoVs objects buildings  cmass  tiles");

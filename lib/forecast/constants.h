@@ -25,9 +25,9 @@
 /* Occlusion */
 #define FACE_DEPTH              0.25F   /* 1        chosen: of a box's depth, where its face is */
 #define HIDDEN_SHARE            0.03F   /* 1        fitted: of all points, for one that is hidden */
-#define MOSTLY_HIDDEN_SHARE     0.25F   /* 1        chosen: bounds of the classes of occlusion... */
+#define MOSTLY_HIDDEN_SHARE     0.25F   /* 1        chosen: bounds of the classes of occlusion */
 #define CLEAR_SHARE             0.75F   /* 1        chosen */
-#define BLOCKING_M              2.0F    /* m        chosen: ...and of one that hides nothing */
+#define BLOCKING_M              2.0F    /* m        chosen: deviation of a track that hides nothing */
 #define HIDDEN_CELL_VISIBLE     0.1F    /* 1        fitted: chance of seeing behind a vehicle */
 
 /* Priors, which the reports soon outweigh */
@@ -37,7 +37,7 @@
 #define PRIOR_DEVIATION         0.5F    /* ln       chosen: between no error and lidar's 1.1 */
 #define OCCLUDED_SD             0.3F    /* ln       fitted: added to that for an occluded view */
 #define PRIOR_GAIN_VARIANCE     0.3F    /* 1        fitted: of a new sensor, over the site's */
-#define PRIOR_VISIBLE {0.3F, 0.75F, 0.9F, 0.97F, 0.6F, 0.3F} /* 1  chosen: by enum occlusion */
+#define PRIOR_VISIBLE           {0.3F, 0.75F, 0.9F, 0.97F, 0.6F, 0.3F} /* 1  chosen: by enum occlusion */
 #define PRIOR_VISITED_RATE      0.02F   /* objects  fitted: undetected in a cell, if nobody looks */
 #define PRIOR_UNVISITED_RATE    0.01F   /* objects  fitted: the same where nobody has been seen */
 #define PRIOR_BIRTHS            0.5F    /* births   fitted: what that prior counts for in a cell */
@@ -56,7 +56,7 @@
 
 /* Update. A step of 1 is Bayes' rule; less allows for errors that last from frame to frame. */
 #define DIFFICULTY_STEP         0.8F    /* 1        fitted */
-#define FUSION_STEP             0.5F    /* 1        fitted: of a fused outcome, on the difficulty... */
+#define FUSION_STEP             0.5F    /* 1        fitted: of a fused outcome, on the difficulty */
 #define FUSION_SD               0.05F   /* 1        fitted: of the sum of evidence, at least... */
 #define FUSION_SD_A_LN          0.4F    /* 1/ln     fitted: ...and for the site's deviation */
 #define MISSED_SHARE            0.9F    /* 1        chosen: most of the difficulty that a miss has */
@@ -76,7 +76,8 @@
 #define LIST_THINNING           0.1F    /* 1/frame  fitted: share of a list's look that is new... */
 #define UPLOAD_THINNING         0.7F    /* 1/frame  fitted: ...and of an upload's */
 #define SURE_SHARE              0.9F    /* 1        chosen: the most that an upload thins away */
-#define GATE_M                  1.0F    /* m        fitted: plus two deviations, to re-identify */
+#define GATE_M                  1.0F    /* m        fitted: within this, a new track is a lost one... */
+#define GATE_DEVIATIONS         2.0F    /* sd       chosen: ...and within these more */
 #define LOST_S                  0.5F    /* s        chosen: undetected for so long, it is lost */
 
 /* Learning the site, by gradient steps that shrink to 1 / MEMORY */
@@ -99,7 +100,7 @@
 #define LEAST_BIRTHS            0.01F   /* births   chosen: that halving leaves */
 #define REACH_GROWTH            0.5F    /* 1/frame  fitted: of a cell's reach, towards a box... */
 #define REACH_DECAY             0.002F  /* 1/frame  fitted: ...and back */
-#define HINT_ODDS               10.0F   /* 1        chosen: what a hint multiplies a cell's rate by */
+#define HINT_ODDS               3.0F    /* 1        chosen: what a hint multiplies a cell's rate by */
 #define HINT_FRAMES             3.0F    /* frames   chosen: how long it does */
 
 /* The cost of tiles */
@@ -121,10 +122,13 @@
 #define FIND_FRAMES             2.0F    /* frames   fitted: of detection, that a find is worth... */
 #define TILE_AGING              0.2F    /* 1        fitted: ...and more for each frame unseen */
 #define REGION_AGING            0.05F   /* 1        fitted */
+#define AMPLE_EVIDENCE          1.5F    /* 1        chosen: of three views, for a cell's full score */
+#define LUCKIEST_RANK           0.1F    /* 1        chosen: chance scales a crowd's distances by this to 1... */
+#define ASKED_RANK              0.5F    /* 1        chosen: ...and having just been asked by this */
 #define CELL_SD                 0.15F   /* ln       fitted: added, as the place in a cell is unknown */
 
 /* Spending */
-#define THRESHOLD_FALL          0.6F    /* 1/pass   chosen */
+#define THRESHOLD_FALL          0.5F    /* 1/pass   chosen */
 #define EARLY_RETRY             3.0F    /* 1        fitted: as neighbours make a target cheaper */
 #define LEAST_PRICE             0.02F   /* tiles    chosen: so that free views of no worth are left */
 #define LEAST_TILE_VALUE        1e-5F   /* objects  chosen: for 16 m^2, or the budget is left */
@@ -137,7 +141,7 @@
 #define SYNERGY                 1.05F   /* 1        fitted: a set's gain over the sum of its parts... */
 #define LISTED_SYNERGY          10.0F   /* 1        chosen: ...and the same among those who list */
 #define BUNDLE                  4       /* views    fitted: the most that are weighed together */
-#define CELL_TARGETS            192.0F  /* targets  fitted: the best cells, that tiles are weighed for */
+#define CELL_TARGETS            128     /* targets  fitted: the best cells, that tiles are weighed for */
 
 /* clang-format on */
 

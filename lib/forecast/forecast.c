@@ -37,7 +37,7 @@ static double rank_in_crowd(const struct model *model, size_t slot)
         station->scheduled && station->scheduled_frame == model->frames.recent[1].number;
     return (vec_distance(station->now.centre, model->region.centre) +
             region_reach_m(&model->params)) *
-           (0.1 + random_unit(&random)) * (just_asked ? 0.5 : 1);
+           random_between(&random, LUCKIEST_RANK, 1) * (just_asked ? ASKED_RANK : 1);
 }
 
 static size_t list_candidates(struct forecast *forecast, struct plan *plan)
@@ -159,8 +159,7 @@ void forecast_plan(struct forecast *forecast, struct plan *plan)
         limit_askable(forecast, plan);
         tile_market_run(forecast->tiles, survey, plan);
     } else {
-        const struct due *due;
-        search_list_due(survey->search, &due);
+        search_list_due(survey->search, &(const struct due *){NULL}); /* To note what is watched. */
         grant_regions(forecast, plan, count);
     }
     survey_commit(survey);

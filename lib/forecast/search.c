@@ -16,7 +16,7 @@ struct ranking {
 };
 
 /* One class of size in one cell. */
-struct quarry {
+struct cell_target {
     uint16_t cell;
     uint8_t size;
     uint8_t score;
@@ -37,8 +37,8 @@ struct search {
     struct ranking offers[MAX_BLOCKS];
     struct ranking lists[MAX_BLOCKS];
     struct ranking watchers[MAX_BLOCKS];
-    struct quarry quarries[SIZES * GROUND_MAX_WATCHED];
-    size_t quarry_count;
+    struct cell_target targets[SIZES * GROUND_MAX_WATCHED];
+    size_t target_count;
     struct due due[GROUND_MAX_WATCHED];
 };
 
@@ -90,7 +90,8 @@ void search_look(struct search *search, size_t viewer)
 /* How good a view of a person is. */
 static inline float merit_of(float log_points, float visible)
 {
-    return visible * greater_f(log_points, 0.1F) * greater_f(log_points, 0.1F);
+    log_points = greater_f(log_points, LEVEL_STEP / 2);
+    return visible * log_points * log_points;
 }
 
 static void insert(struct ranking *restrict ranking, size_t depth,
@@ -212,7 +213,7 @@ static struct area whole_area_of(const struct search *search, size_t cell)
                        (struct extent){-half_m, -half_m, half_m, half_m}, false);
 }
 
-/* Lists the quarry, scored by what its best views might gain, if that is anything. */
+/* Lists the cell, scored by what its best views might gain, if that is anything. */
 static void consider(struct search *search, size_t cell, enum size_class size, uint32_t *bins)
 {
     float values[GRADES];
@@ -227,37 +228,37 @@ static void consider(struct search *search, size_t cell, enum size_class size, u
         evidence +=
             view.visible * rough_power(view.log_points / search->grades[size][GRADES / 2], 2);
     }
-    value *= search->whole ? 1 : rough_power(evidence / 1.5F, 3);
+    value *= search->whole ? 1 : rough_power(evidence / AMPLE_EVIDENCE, 3);
     uint8_t score = (uint8_t)clamp_f(4 * rough_log(value / LEAST_VALUE + 1), 0, SCORE_BINS - 1);
     bins[score]++;
-    search->quarries[search->quarry_count++] =
-        (struct quarry){(uint16_t)cell, (uint8_t)size, score, 0, viewers | search->survey->own};
+    search->targets[search->target_count++] = (struct cell_target){
+        (uint16_t)cell, (uint8_t)size, score, 0, viewers | search->survey->own};
 }
 
 /* Keeps so many of the best, as targets. */
-static void select_quarries(struct search *search, const uint32_t *bins, size_t room)
+static void select_targets(struct search *search, const uint32_t *bins, size_t room)
 {
     struct objective *objective = &search->survey->objective;
     size_t least = SCORE_BINS - 1;
     while (least > 0 && bins[least] < room)
         room -= bins[least--];
     size_t kept = 0;
-    for (size_t i = 0; i < search->quarry_count; i++) {
-        struct quarry quarry = search->quarries[i];
-        if (quarry.score < least || (quarry.score == least && room == 0))
+    for (size_t i = 0; i < search->target_count; i++) {
+        struct cell_target entry = search->targets[i];
+        if (entry.score < least || (entry.score == least && room == 0))
             continue;
-        room -= quarry.score == least;
+        room -= entry.score == least;
         float values[GRADES];
         float samples[SAMPLES];
-        find_values(search, quarry.cell, quarry.size, values);
+        find_values(search, entry.cell, entry.size, values);
         for (size_t k = 0; k < SAMPLES; k++)
             samples[k] = values[k * GRADES / SAMPLES];
-        quarry.target =
-            objective_add_target(objective, false, area_of(search, quarry.cell, quarry.size));
-        target_set_values(&objective->targets[quarry.target], samples, 1);
-        search->quarries[kept++] = quarry;
+        entry.target =
+            objective_add_target(objective, false, area_of(search, entry.cell, entry.size));
+        target_set_values(&objective->targets[entry.target], samples, 1);
+        search->targets[kept++] = entry;
     }
-    search->quarry_count = kept;
+    search->target_count = kept;
 }
 
 VECTORISED void search_add_targets(struct search *search)
@@ -271,7 +272,7 @@ VECTORISED void search_add_targets(struct search *search)
     rank_views(search, search->lists, LISTED_RANKS, survey->listers & ~survey->own, false);
 
     uint32_t bins[SCORE_BINS] = {0};
-    search->quarry_count = 0;
+    search->target_count = 0;
     for (size_t cell = 0; cell < search->ground->watched_count; cell++) {
         uint64_t lists = ranked(search->lists, cell, LISTED_RANKS) | survey->own;
         for (enum size_class size = 0; size < SIZES; size++) {
@@ -280,23 +281,22 @@ VECTORISED void search_add_targets(struct search *search)
             consider(search, cell, size, bins);
         }
     }
-    select_quarries(search, bins,
-                    search->whole ? SIZES * GROUND_MAX_WATCHED : (size_t)CELL_TARGETS);
+    select_targets(search, bins, search->whole ? SIZES * GROUND_MAX_WATCHED : CELL_TARGETS);
 }
 
 void search_add_views(struct search *search, size_t viewer, size_t view_limit)
 {
     struct objective *objective = &search->survey->objective;
     float unused[SAMPLES] = {0}; /* The lists have thinned the cell already. */
-    for (size_t i = 0; i < search->quarry_count && objective->view_count < view_limit; i++) {
-        const struct quarry *quarry = &search->quarries[i];
-        if (!(quarry->viewers >> viewer & 1) ||
-            LANE(views_of(search, viewer), quarry->cell, visible) == 0)
+    for (size_t i = 0; i < search->target_count && objective->view_count < view_limit; i++) {
+        const struct cell_target *entry = &search->targets[i];
+        if (!(entry->viewers >> viewer & 1) ||
+            LANE(views_of(search, viewer), entry->cell, visible) == 0)
             continue;
-        struct view_model model = survey_view_model(search->survey, viewer, quarry->target,
-                                                    search->ground->watched[quarry->cell].spot, 0);
-        model.prediction = view_of(search, viewer, quarry->cell, quarry->size);
-        objective_add_view(objective, quarry->target, viewer, search->samples[quarry->size], &model,
+        struct view_model model = survey_view_model(search->survey, viewer, entry->target,
+                                                    search->ground->watched[entry->cell].spot, 0);
+        model.prediction = view_of(search, viewer, entry->cell, entry->size);
+        objective_add_view(objective, entry->target, viewer, search->samples[entry->size], &model,
                            unused);
     }
 }
@@ -321,8 +321,6 @@ VECTORISED size_t search_list_due(struct search *search, const struct due **list
         struct watched *watched = &search->ground->watched[i];
         float best = best_merit(search->watchers, i);
         float listed = best_merit(search->lists, i);
-        watched->in_view = best > 0 || listed > 0 ||
-                           (search->survey->own && LANE(views_of(search, 0), i, visible) > 0);
         if (listed > WATCH_MERIT * best)
             watched->cell->asked_serial = model->frames.serial;
         uint32_t frames = model->frames.serial - watched->cell->asked_serial;
@@ -365,14 +363,14 @@ static void note_watch(struct search *search, size_t cell, uint64_t viewers)
 VECTORISED void search_commit(struct search *search)
 {
     const struct survey *survey = search->survey;
-    for (size_t i = 0; i < search->quarry_count; i++) {
-        struct quarry quarry = search->quarries[i];
-        const struct progress *progress = &survey->objective.targets[quarry.target].progress;
+    for (size_t i = 0; i < search->target_count; i++) {
+        struct cell_target entry = search->targets[i];
+        const struct progress *progress = &survey->objective.targets[entry.target].progress;
         float chances[GRADES] = {0};
         for (size_t k = 0; k < SAMPLES; k++)
             chances[k * GRADES / SAMPLES] +=
                 (float)(progress->evidence[k] == ENOUGH) * SURE_SHARE * GRADES / SAMPLES;
-        ground_thin(search->ground, &search->ground->watched[quarry.cell], quarry.size, chances,
+        ground_thin(search->ground, &search->ground->watched[entry.cell], entry.size, chances,
                     UPLOAD_THINNING);
     }
     for (size_t cell = 0; cell < search->ground->watched_count; cell++)

@@ -11,14 +11,14 @@ ROUGH = ["--world", "rough"]
 LISTS = [*ROUGH, "--lists", "--kb", "5"]
 # The policy, its world, and its recall in percent.
 PINS = {
-    "paper, regions": ("forecast", ["--mhz", "3"], 0),
-    "paper, tiles": ("tiles", ["--mhz", "0.15"], 0),
-    "rough, no map": ("tiles", [*ROUGH, "--hide-map", "--mhz", "1"], 0),
-    "no replay": ("forecast", [*ROUGH, "--no-replay", "--mhz", "6"], 0),
-    "lists": ("tiles", LISTS, 0),
-    "lists, a vehicle": ("tiles", [*LISTS, "--role", "vehicle"], 0),
+    "paper, regions": ("forecast", ["--mhz", "3"], 65.7),
+    "paper, tiles": ("tiles", ["--mhz", "0.15"], 70.0),
+    "rough, no map": ("tiles", [*ROUGH, "--hide-map", "--mhz", "1"], 60.2),
+    "no replay": ("forecast", [*ROUGH, "--no-replay", "--mhz", "6"], 54.6),
+    "lists": ("tiles", LISTS, 68.2),
+    "lists, a vehicle": ("tiles", [*LISTS, "--role", "vehicle"], 79.8),
     "a mixed fleet": ("tiles", [*LISTS, "--list-share", "0.6", "--mute", "0.3", "--mute-honestly",
-                                "--mixed-beams"], 0),
+                                "--mixed-beams"], 48.9),
 }
 
 

@@ -14,3 +14,6 @@ EXTRA_DIST += tests/sim/captures_test.py tests/sim/maps_test.py
 
 TESTS += tests/sim/units_test.py
 EXTRA_DIST += tests/sim/units_test.py
+
+TESTS += tests/sim/forecast_test.py
+EXTRA_DIST += tests/sim/forecast_test.py

@@ -87,7 +87,7 @@ static size_t find_lost(const struct beliefs *beliefs, const struct model *model
             lost->kind != found->kind || beliefs->tracks[slot].existence < LEAST_EXISTENCE)
             continue;
         struct motion then = track_motion_at(lost, found->detected_us);
-        double gate_m = GATE_M + 2.0 * lesser(sqrt(then.place_variance), BLOCKING_M);
+        double gate_m = GATE_M + GATE_DEVIATIONS * lesser(sqrt(then.place_variance), BLOCKING_M);
         double misfit = vec_distance(then.place, found->footprint.centre) / gate_m;
         if (misfit < best_misfit) {
             best = slot;

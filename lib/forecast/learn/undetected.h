@@ -68,8 +68,7 @@ struct watched {
     struct vec spot; /* On the local plane. */
     float weight[SIZES];
     float rate[SIZES];
-    bool in_view; /* Of some sensor. */
-    float odds;   /* What a hint multiplies the rates by. */
+    float odds; /* What a hint multiplies the rates by. */
 };
 
 struct ground {
