@@ -6,8 +6,8 @@
 
 #define REPORT_POOL_SIZE ((size_t)16 << 20)
 #define REPORT_MAX_DETECTIONS 16384
-#define REPORT_MAX_STATIONS 65536 /* In `unused`, `listing` and `receipts` of all parts together.  \
-                                   */
+/* In `unused`, `listing` and `receipts` of all parts together. */
+#define REPORT_MAX_STATIONS 65536
 
 struct pending_report {
     uint64_t frame;
