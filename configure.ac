@@ -1,5 +1,5 @@
 AC_PREREQ([2.71])
-AC_INIT([cmass], [0.1.0])
+AC_INIT([cmass], [0.2.0])
 AC_CONFIG_SRCDIR([lib/include/cmass/cmass.h])
 AC_CONFIG_AUX_DIR([build-aux])
 AC_CONFIG_MACRO_DIRS([m4])

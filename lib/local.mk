@@ -49,7 +49,7 @@ lib_libcore_la_LIBADD = -lm
 lib_LTLIBRARIES = lib/libcmass.la
 lib_libcmass_la_SOURCES =
 lib_libcmass_la_LIBADD = lib/libcore.la
-lib_libcmass_la_LDFLAGS = $(AM_LDFLAGS) -version-info 0:0:0 -export-symbols-regex '^cmass_'
+lib_libcmass_la_LDFLAGS = $(AM_LDFLAGS) -version-info 1:0:1 -export-symbols-regex '^cmass_'
 
 pkginclude_HEADERS = lib/include/cmass/cmass.h lib/include/cmass/replay.h
 pkgconfigdir = $(libdir)/pkgconfig
