@@ -121,6 +121,22 @@ static bool is_other_station(const struct model *model, size_t slot)
     return slots_has(&model->station_slots, slot) && !model_is_own(model, slot);
 }
 
+enum prospect share_prospect(const struct cmass *scheduler, size_t slot)
+{
+    const struct model *model = &scheduler->model;
+    const struct cmass_params *params = &model->params;
+    if (!is_other_station(model, slot))
+        return PROSPECT_NONE;
+    const struct station *station = &model->stations[slot];
+    if (!station->shares_sensor || station->feature_format != params->feature_format ||
+        vec_distance(station->now.centre, vec_of_point(params->unit)) > params->range_m)
+        return PROSPECT_NONE;
+    return radio_vehicle_parts(params) > 1 &&
+                   radio_suits_part(params, plan_link_state(&scheduler->plan, station).expected_db)
+               ? PROSPECT_PART
+               : PROSPECT_WHOLE;
+}
+
 void standing_set(struct cmass *scheduler, size_t slot, struct standing standing)
 {
     if (is_other_station(&scheduler->model, slot))

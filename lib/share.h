@@ -52,6 +52,16 @@ double share_held(const struct cmass *scheduler);
  */
 double share_worth(const struct cmass *scheduler);
 
+/* What a unit could do with a vehicle, whoever has it now. */
+enum prospect {
+    PROSPECT_NONE,  /* It can't be asked. */
+    PROSPECT_WHOLE, /* It is of use only with all of its time. */
+    PROSPECT_PART,  /* Also with a part. See radio_vehicle_parts(). */
+};
+
+/* Slots are those of inspect_station_slot(). */
+enum prospect share_prospect(const struct cmass *scheduler, size_t slot);
+
 /* When the last frame's requests are to leave, after its start. 0: at once. */
 uint32_t share_request_us(const struct cmass *scheduler);
 

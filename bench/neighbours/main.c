@@ -59,7 +59,7 @@ static void send_note(void *context, const struct address *to, const struct note
 static bool vehicle_at(const void *context, size_t index, struct prospective *vehicle)
 {
     size_t along = (size_t)((const struct bench_unit *)context - units) * 11 + index;
-    *vehicle = (struct prospective){(uint32_t)along, {10.0 * (double)along - 150, 0}, {0, 0}};
+    *vehicle = (struct prospective){(uint32_t)along, {10.0 * (double)along - 150, 0}, {0, 0}, true};
     return true;
 }
 

@@ -72,12 +72,15 @@ static bool negotiates(const struct neighbourhood *hood, const struct neighbour 
     return neighbour_is_live(hood, neighbour) && !neighbour->unit.demand.fallen_back;
 }
 
-/* Greedy colouring, in the order of the keys. Units of one colour can have the same time. */
+/*
+ * Greedy colouring, in the order of the keys. Units of one colour can have the same time. A silent
+ * unit keeps its colour, or else its loss would change colours and shares far down the street.
+ */
 static uint32_t pick_colour(const struct neighbourhood *hood)
 {
     bool taken[NOTE_MAX_COLOUR + 1] = {false};
     FOR_EACH_NEAR (one, hood)
-        if (negotiates(hood, *one) && (*one)->unit.key < hood->own.key)
+        if ((*one)->heard && (*one)->unit.key < hood->own.key)
             taken[(*one)->unit.demand.colour] = true;
     uint32_t colour = 0;
     while (taken[colour])

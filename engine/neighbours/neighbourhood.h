@@ -130,6 +130,7 @@ struct prospective {
     uint32_t station_id;
     struct vec place;
     struct vec velocity_mps;
+    bool suits_part; /* Its link is good enough to share it with a nearer unit. */
 };
 
 /* What the unit knows at the start of a frame. */

@@ -45,13 +45,14 @@ enum drop sharing_receive(struct engine *engine, const struct address *source, c
 static bool vehicle_at(const void *context, size_t slot, struct prospective *vehicle)
 {
     const struct engine *engine = context;
+    enum prospect prospect = share_prospect(engine->scheduler, slot);
     struct station_view view;
-    if (!inspect_station(engine->scheduler, slot, &view) || !view.beacons || !view.shares_sensor)
+    if (prospect == PROSPECT_NONE || !inspect_station(engine->scheduler, slot, &view))
         return false;
     *vehicle = (struct prospective){view.station_id, view.footprint.centre,
-                                    vec_scale(view.footprint.ahead, view.speed_mps)};
-    enum verdict verdict = view.decision.verdict;
-    return verdict != VERDICT_OUT_OF_RANGE && verdict != VERDICT_OTHER_FORMAT;
+                                    vec_scale(view.footprint.ahead, view.speed_mps),
+                                    prospect == PROSPECT_PART};
+    return true;
 }
 
 void sharing_open_frame(struct engine *engine)

@@ -6,7 +6,7 @@
 
 /* Within so many radii of its centre, a unit wants a part of a vehicle that is nearer to another.
  */
-#define REACH_RADII 1.3
+#define REACH_RADII 1.7
 
 static uint32_t lot_of(uint32_t station_id)
 {
@@ -99,7 +99,8 @@ static void line_up(struct suitor *suitors, size_t *count, size_t most, struct s
  * The nearest units that claim it have a part each, in the order of their slices, and the very
  * nearest has those that are left too. It is no use to claim what is a silent unit's by default.
  */
-static unsigned wanted_parts(const struct neighbourhood *hood, uint32_t lot, struct vec place)
+static unsigned wanted_parts(const struct neighbourhood *hood, uint32_t lot, struct vec place,
+                             bool suits_part)
 {
     size_t parts = radio_vehicle_parts(&hood->settings->params);
     double own_m = vec_distance(place, hood->own.post.centre);
@@ -114,7 +115,8 @@ static unsigned wanted_parts(const struct neighbourhood *hood, uint32_t lot, str
             line_up(suitors, &count, parts,
                     (struct suitor){other, vec_distance(place, other->post.centre)}, lot);
     }
-    if (suitors[0].unit != &hood->own && own_m > REACH_RADII * hood->settings->params.radius_m)
+    bool wants_part = suits_part && own_m <= REACH_RADII * hood->settings->params.radius_m;
+    if (suitors[0].unit != &hood->own && !wants_part)
         return 0;
     size_t before = 0;
     size_t own = 0;
@@ -142,7 +144,7 @@ void neighbourhood_claim_vehicles(const struct neighbourhood *hood,
             struct vec place = vec_add(vehicle.place, vec_scale(vehicle.velocity_mps, ahead_s));
             if (pass == passes ||
                 vec_distance(place, hood->own.post.centre) < ldexp(range_m, pass - passes))
-                claim_add(claim, lot, wanted_parts(hood, lot, place));
+                claim_add(claim, lot, wanted_parts(hood, lot, place, vehicle.suits_part));
         }
     }
 }

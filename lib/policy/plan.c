@@ -59,7 +59,7 @@ uint32_t plan_most_bytes(const struct plan *plan, size_t slot)
     return radio_most_bytes(&plan->radio, link_of(plan, slot), plan->whole_bytes);
 }
 
-static struct link_state state_of(const struct plan *plan, const struct station *station)
+struct link_state plan_link_state(const struct plan *plan, const struct station *station)
 {
     const struct model *model = plan->model;
     const struct link_model *link = &station->link;
@@ -104,7 +104,7 @@ static void price_station(struct plan *plan, size_t slot)
     struct model *model = plan->model;
     struct station *station = &model->stations[slot];
     struct decision *decision = &station->decision;
-    station->link_state = state_of(plan, station);
+    station->link_state = plan_link_state(plan, station);
     struct link_choice choice = choose(plan, station);
     double closed_us = (double)(station->link.gate_us - model_frame(model)->time_us);
     decision->link = (struct radio_link){

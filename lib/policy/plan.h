@@ -51,6 +51,9 @@ void plan_init(struct plan *plan, struct pool *pool, struct model *model);
  */
 void plan_begin(struct plan *plan, uint64_t time_us, uint32_t budget_hz);
 
+/* What is to be expected of its link in the model's present frame. */
+struct link_state plan_link_state(const struct plan *plan, const struct station *station);
+
 /* Before it is rounded up to steps; INFINITY if no budget would do. */
 double plan_need(const struct plan *plan, size_t slot, uint32_t payload_bytes);
 

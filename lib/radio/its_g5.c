@@ -111,6 +111,20 @@ static unsigned vehicle_parts(const struct cmass_params *params)
                : (unsigned)lesser(round_count(params), VEHICLE_MAX_PARTS);
 }
 
+/* A longer packet would keep a shared vehicle from its next unit. */
+static double part_packet_us(const struct cmass_params *params)
+{
+    return params->max_duty * SHORTEST_PAUSE_US;
+}
+
+/* In a short packet, the headers would take much of the duty that another unit could have had. */
+static bool suits_part(const struct cmass_params *params, double gain_db)
+{
+    size_t rate = fastest_rate(params, gain_db);
+    return rate < NO_RATE &&
+           packet_bytes(params, rate, part_packet_us(params)) == RADIO_PACKET_BYTES;
+}
+
 static void confine(struct radio *radio, struct slice slice, uint32_t guard_us)
 {
     struct radio_turns *turns = &radio->turns;
@@ -188,7 +202,7 @@ static struct train train_at(const struct radio *radio, struct radio_link link, 
     const struct train none = {NO_RATE, 0, 0};
     double longest_us = radio->turns.count ? radio->turns.length_us : LONGEST_PACKET_US;
     if (link.lent_parts)
-        longest_us = lesser(longest_us, params->max_duty * SHORTEST_PAUSE_US);
+        longest_us = lesser(longest_us, part_packet_us(params));
     uint32_t most_bytes = rate < NO_RATE ? packet_bytes(params, rate, longest_us) : 0;
     if (most_bytes == 0 || payload_bytes > RADIO_MAX_BURSTS * most_bytes)
         return none;
@@ -400,6 +414,7 @@ const struct radio_profile radio_its_g5 = {.need = need,
                                            .request_bytes = request_bytes,
                                            .confine = confine,
                                            .vehicle_parts = vehicle_parts,
+                                           .suits_part = suits_part,
                                            .gate_us = gate_us,
                                            .names_times = true,
                                            .within_period = true};

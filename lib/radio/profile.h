@@ -20,6 +20,7 @@ struct radio_profile {
     /* After the budget has been cut to the slice's share. */
     void (*confine)(struct radio *radio, struct slice slice, uint32_t guard_us);
     unsigned (*vehicle_parts)(const struct cmass_params *params);
+    bool (*suits_part)(const struct cmass_params *params, double quality_db);
     uint32_t (*gate_us)(const struct cmass_params *params);
 
     bool names_times;   /* Grants say when to send, which must wait for the request. */

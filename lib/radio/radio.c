@@ -109,6 +109,12 @@ unsigned radio_vehicle_parts(const struct cmass_params *params)
     return profile->vehicle_parts ? profile->vehicle_parts(params) : 1;
 }
 
+bool radio_suits_part(const struct cmass_params *params, double quality_db)
+{
+    const struct radio_profile *profile = profile_of(params);
+    return profile->suits_part && profile->suits_part(params, quality_db);
+}
+
 uint32_t radio_gate_us(const struct cmass_params *params)
 {
     const struct radio_profile *profile = profile_of(params);

@@ -84,6 +84,9 @@ bool radio_turns_part_vehicles(const struct cmass_params *params);
  */
 unsigned radio_vehicle_parts(const struct cmass_params *params);
 
+/* Whether such a link makes good use of one part alone. */
+bool radio_suits_part(const struct cmass_params *params, double quality_db);
+
 /* How long after a frame's end its uploads can still bind a vehicle. */
 uint32_t radio_gate_us(const struct cmass_params *params);
 

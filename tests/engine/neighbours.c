@@ -128,6 +128,35 @@ START_TEST(regions_that_fit_no_even_share_are_granted_by_turns)
 }
 END_TEST
 
+/*
+ * Noise is at a gain of -118 dB, so cars 1 to 5 have 18 Mbit/s or more, and a full packet fits the
+ * 750 us that a round allows. Cars 6 and 7 are slower.
+ */
+START_TEST(only_a_vehicle_with_a_fast_link_serves_two_units_in_a_frame)
+{
+    struct avenue *street = street_new(EXTERNAL ITS_G5, 2, 110, 1);
+    const struct street_unit *west = &street->units[0];
+    const struct street_unit *east = &street->units[1];
+    street->cars = 7;
+    street_start_all(street);
+    unsigned served_both[2] = {0, 0};
+    unsigned slow_grants = 0;
+    while (street->frame < 300) {
+        street_run(street, 1);
+        for (size_t i = 0; i < west->grant_count; i++) {
+            bool slow = west->granted_ids[i] > 5;
+            slow_grants += slow;
+            for (size_t k = 0; k < east->grant_count; k++)
+                served_both[slow] += west->granted_ids[i] == east->granted_ids[k];
+        }
+    }
+    ck_assert_uint_gt(served_both[false], 100);
+    ck_assert_uint_le(served_both[true], 2UL * 4); /* A term each, as they are handed over. */
+    ck_assert_uint_gt(slow_grants, 50);
+    street_free(street);
+}
+END_TEST
+
 /* Four on each side are near, whether it lists only those or all the units. */
 START_TEST(far_units_reuse_the_channel_and_cost_nothing)
 {
@@ -361,6 +390,7 @@ TCase *neighbour_cases(void)
     tcase_add_test(cases, a_unit_that_hears_nobody_has_an_even_share_on_average);
     tcase_add_loop_test(cases, time_goes_to_the_needy_and_comes_back_within_five_seconds, 0, 4);
     tcase_add_test(cases, regions_that_fit_no_even_share_are_granted_by_turns);
+    tcase_add_test(cases, only_a_vehicle_with_a_fast_link_serves_two_units_in_a_frame);
     tcase_add_loop_test(cases, far_units_reuse_the_channel_and_cost_nothing, 0, 2);
     tcase_add_loop_test(cases, a_unit_without_near_peers_schedules_as_if_it_had_no_socket, 0,
                         radios);
