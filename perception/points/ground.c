@@ -221,7 +221,7 @@ static void smooth(struct ground *ground, float above_m, int level)
         const struct candidate *c = &ground->candidates[i];
         struct node *node = &nodes[(c->cell / SIDE >> level) * side + (c->cell % SIDE >> level)];
         node->sum += c->is_floor ? c->rest_m : 0;
-        node->weight += c->is_floor;
+        node->weight += c->is_floor ? 1.0F : 0;
     }
     pull_push(ground, level);
 }

@@ -207,7 +207,7 @@ bool cpm_object_of(const struct v2x_object *from, struct cpm_object *object)
     for (size_t i = 0; i < COUNT_OF(sizes_m); i++) {
         object->size_dm[i] = nearest_in(sizes_m[i] * 10, sizes_dm.least, sizes_dm.most - 1);
         if (sizes_m[i] > 0)
-            object->present |= HAS_HEIGHT >> i;
+            object->present |= (uint32_t)HAS_HEIGHT >> i;
     }
     return is_offset(object->x.value) && is_offset(object->y.value);
 }
