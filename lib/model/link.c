@@ -226,9 +226,9 @@ uint32_t link_wait_frames(const struct link_model *link)
 
 static uint8_t packed(double headroom_db)
 {
-    return isnan(headroom_db)
-               ? 0
-               : (uint8_t)clamp(NO_HEADROOM + floor(4 * headroom_db + 0.5), 1, UINT8_MAX);
+    if (isnan(headroom_db))
+        return 0;
+    return (uint8_t)clamp(NO_HEADROOM + floor(4 * headroom_db + 0.5), 1, UINT8_MAX);
 }
 
 static double unpacked_db(uint8_t headroom)

@@ -227,7 +227,8 @@ static bool read_header(struct reader *reader)
 static bool add_point(struct reader *reader, const double values[ROLES])
 {
     if (!cloud_is_return(values[X], values[Y], values[Z])) {
-        if (isfinite(values[X] + values[Y] + values[Z]) && (values[X] || values[Y] || values[Z]))
+        if (isfinite(values[X] + values[Y] + values[Z]) &&
+            (values[X] != 0 || values[Y] != 0 || values[Z] != 0))
             return FAIL(reader,
                         "a point lies over 100 km from the origin; give the sensor's frame");
         return true;
