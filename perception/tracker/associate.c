@@ -126,7 +126,7 @@ static void leave(struct view *view, struct track *next)
     view->track = NULL;
 }
 
-static bool found_track(struct tracker *tracker, struct view *view)
+static bool found_track(struct tracker *tracker, struct view *view, size_t news)
 {
     struct track *track = track_add(tracker, view->sender);
     if (!track)
@@ -135,7 +135,7 @@ static bool found_track(struct tracker *tracker, struct view *view)
     view->next_of_track = NULL;
     view->live = true;
     if (view->hits == 1 && !view->beacon && !is_points(view->sender))
-        births_open(tracker, view);
+        births_open(tracker, view, news);
     track->views = view;
     track->born_s = view->first_s;
     fuse_track(track);
@@ -162,9 +162,12 @@ static size_t move_views(struct tracker *tracker, struct view **views, size_t ro
     for (size_t i = 0; i < rows; i++)
         if (tracker->rows[i].won != AUCTION_NONE && next[i] != views[i]->track)
             join(views[i], next[i]);
+    size_t news = 0;
+    for (size_t i = 0; i < rows; i++)
+        news += !views[i]->track;
     size_t homeless = 0;
     for (size_t i = 0; i < rows; i++)
-        if (!views[i]->track && !found_track(tracker, views[i]))
+        if (!views[i]->track && !found_track(tracker, views[i], news))
             homeless++;
     return homeless;
 }

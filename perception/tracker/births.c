@@ -5,6 +5,7 @@
 #include "perception/tracker/core.h"
 
 #define PATH_CELL_M 2.5
+#define PATH_BEYOND_CELLS 6
 #define PATH_SECTORS 8
 #define WELL_TRODDEN 3     /* Tracks. */
 #define PATH_FADE_S 3600.0 /* In this time, a path loses one of them. */
@@ -12,24 +13,39 @@
 /* What a new unit believes: until an object has vanished, a new one passes at once. */
 #define PRIOR_REAL 2.0
 #define PRIOR_FALSE 0.1
-#define BORROWED_SHARE                                                                             \
-    0.2 /* What vanishes anywhere counts a little against every sort of birth.                     \
-         */
+/* What vanishes anywhere counts a little against every sort of birth. */
+#define BORROWED_SHARE 0.2
 #define MOST_BORROWED 0.7
-#define PRIOR_LASTING                                                                              \
-    0.55 /* The chance that a false object is listed again, as if from so many:                    \
-          */
-#define PRIOR_GHOSTS 3.0
+/* The chance that a false object is listed again, as if from so many. */
+#define PRIOR_LASTING 0.55
+#define PRIOR_GHOSTS 1.0
+/* A trait is taken to tell nothing, as if from so many real objects and so many false ones. */
+#define PRIOR_TRAIT 2.0
+#define PRIOR_FALSE_TRAIT 10.0
+#define RANGE_STEP_M 12.0
+/* Until false objects are known to come, one that was listed so often was likelier hidden. */
+#define EXCUSED_HITS 3
+#define EXCUSED_WEIGHT 0.1
+#define MOST_EXCUSED 0.35
+/* Beyond these, what a sender loses says nothing of others: new objects in one list, and its habit.
+ */
+#define MOST_HABIT 5.0
+#define MOST_NEWS 6
 #define REMEMBERED_TRIALS 300.0 /* Of each sort. */
 #define REMEMBERED_S 300.0
 #define PRIOR_VANISHED 2.0 /* A sender is taken for an average one by so many objects. */
+
+static bool has_way(struct vec velocity)
+{
+    return vec_square(velocity) > square(2 * STANDING_MPS);
+}
 
 static uint32_t path_at(const struct tracker *tracker, struct vec place, struct vec velocity,
                         enum cmass_kind kind)
 {
     struct vec at = vec_sub(place, tracker->params.centre);
     uint32_t way = PATH_SECTORS;
-    if (vec_square(velocity) > square(2 * STANDING_MPS))
+    if (has_way(velocity))
         way = (uint32_t)((velocity.x > 0) << 2 | (velocity.y > 0) << 1 |
                          (fabs(velocity.x) > fabs(velocity.y)));
     uint64_t key = (uint64_t)(at.x / PATH_CELL_M + 65536) << 32 |
@@ -37,15 +53,27 @@ static uint32_t path_at(const struct tracker *tracker, struct vec place, struct 
     return (uint32_t)(key * 0x9e3779b97f4a7c15U >> 40) % PATH_SLOTS;
 }
 
-void births_tread(struct tracker *tracker, struct track *track)
+static void tread(struct tracker *tracker, struct track *track, double ahead_m)
 {
-    uint32_t path = path_at(tracker, track->place, track->state.velocity, track->kind);
+    uint32_t path = path_at(tracker, vec_step(track->place, track->ahead, ahead_m),
+                            track->state.velocity, track->kind);
     if (path != track->paths[0] && path != track->paths[1]) {
         track->paths[1] = track->paths[0];
         track->paths[0] = path;
         if (tracker->births.paths[path] < 2 * WELL_TRODDEN)
             tracker->births.paths[path]++;
     }
+}
+
+/* New objects appear where tracks begin and end, so a path goes on beyond both. */
+void births_tread(struct tracker *tracker, struct track *track)
+{
+    int cells = 0;
+    if (has_way(track->state.velocity))
+        cells = track->kind == CMASS_KIND_PEDESTRIAN ? PATH_BEYOND_CELLS / 2 : PATH_BEYOND_CELLS;
+    for (int i = track->treads || !cells ? cells : -cells; i <= cells; i++)
+        tread(tracker, track, i * PATH_CELL_M);
+    track->treads = cells > 0;
 }
 
 /* The most of three neighbouring paths, since a way may lie on the edge of its sector. */
@@ -62,10 +90,20 @@ static int trodden(const struct tracker *tracker, const struct view *view)
     return most;
 }
 
-void births_open(struct tracker *tracker, struct view *view)
+/* Its false objects, over those of an average sender. */
+static double habit_of(const struct sender *sender)
+{
+    return (PRIOR_VANISHED + sender->vanished) / (PRIOR_VANISHED + sender->expected);
+}
+
+void births_open(struct tracker *tracker, struct view *view, size_t news)
 {
     int count = trodden(tracker, view);
     view->on_trial = true;
+    view->atypical = news > MOST_NEWS || habit_of(view->sender) > MOST_HABIT;
+    double range_m = vec_distance(view->state.position, view->sender->position);
+    view->traits[0] = (uint8_t)(2 * view->kind + has_way(view->state.velocity));
+    view->traits[1] = (uint8_t)lesser(range_m / RANGE_STEP_M, TRAIT_VALUES - 1);
     if (is_pole(view->sender))
         view->birth = BIRTH_AT_POLE;
     else if (view->sender->lists <= 1)
@@ -76,31 +114,69 @@ void births_open(struct tracker *tracker, struct view *view)
                                             : BIRTH_ELSEWHERE;
 }
 
+static void add(double *count, double weight)
+{
+    *count = greater(*count + weight, 0);
+}
+
 static void fade(double *counts, size_t count, double factor)
 {
     for (size_t i = 0; i < count; i++)
         counts[i] *= factor;
 }
 
-void births_close(struct tracker *tracker, struct view *view, bool real)
+/* A negative weight takes an outcome back. */
+static void count(struct births *births, struct view *view, bool real, double weight)
+{
+    if (!real)
+        add(&view->sender->vanished, weight);
+    if (!real && view->atypical)
+        return;
+    double *outcomes = births->outcomes[view->birth];
+    if (outcomes[false] + outcomes[true] > REMEMBERED_TRIALS)
+        fade(outcomes, 2, 1 - weight / REMEMBERED_TRIALS);
+    add(&outcomes[real], weight);
+    for (size_t i = 0; i < TRAITS; i++)
+        add(&births->traits[i][view->traits[i]][real], weight);
+    add(&births->all[real], weight);
+    for (uint32_t i = 0; i < view->vanished_at; i++)
+        add(&births->vanished[i], weight);
+}
+
+void births_judge(struct tracker *tracker, struct view *view, bool real, bool missed)
 {
     struct births *births = &tracker->births;
-    double *outcomes = births->outcomes[view->birth];
-    view->on_trial = false;
-    if (outcomes[false] + outcomes[true] > REMEMBERED_TRIALS)
-        fade(outcomes, 2, 1 - 1 / REMEMBERED_TRIALS);
-    outcomes[real]++;
-    if (real)
-        return;
-    for (uint32_t i = 0; i < view->hits && i < TRIAL_HITS; i++)
-        births->vanished[i]++;
-    view->sender->vanished++;
+    if (view->vanished_at && (real || view->hits > view->vanished_at)) {
+        count(births, view, false, view->excused ? -EXCUSED_WEIGHT : -1);
+        view->vanished_at = 0;
+    }
+    if (real) {
+        count(births, view, true, 1);
+        view->on_trial = false;
+    } else if (missed && !view->vanished_at) {
+        view->vanished_at = (uint8_t)view->hits;
+        view->excused = view->hits >= EXCUSED_HITS && births->vanished[0] < MOST_EXCUSED;
+        count(births, view, false, view->excused ? EXCUSED_WEIGHT : 1);
+    }
 }
 
 void births_count_list(struct tracker *tracker, struct sender *sender)
 {
     struct births *births = &tracker->births;
     sender->expected += births->vanished[0] / ++births->lists;
+}
+
+/* How much commoner its traits are among real objects than among false ones, as in naive Bayes. */
+static double traits_ratio(const struct births *births, const struct view *view)
+{
+    double ratio = 1;
+    for (size_t i = 0; i < TRAITS; i++) {
+        const double *counts = births->traits[i][view->traits[i]];
+        double expected = (births->all[true] * counts[false] + PRIOR_FALSE_TRAIT * counts[true]) /
+                          (births->all[false] + PRIOR_FALSE_TRAIT);
+        ratio *= (counts[true] + PRIOR_TRAIT) / (expected + PRIOR_TRAIT);
+    }
+    return ratio;
 }
 
 double births_odds(const struct tracker *tracker, const struct view *view)
@@ -112,11 +188,10 @@ double births_odds(const struct tracker *tracker, const struct view *view)
     double borrowed = lesser(BORROWED_SHARE * births->vanished[0], MOST_BORROWED);
     double lasting = (births->vanished[repeats] + PRIOR_GHOSTS * pow(PRIOR_LASTING, repeats)) /
                      (births->vanished[0] + PRIOR_GHOSTS);
-    double habit = (PRIOR_VANISHED + sender->vanished) / (PRIOR_VANISHED + sender->expected);
     if (is_pole(sender))
         return log((PRIOR_REAL + outcomes[true]) / ((PRIOR_FALSE + outcomes[false]) * lasting));
-    return log((PRIOR_REAL + outcomes[true]) /
-               ((PRIOR_FALSE + borrowed + outcomes[false]) * lasting * habit));
+    return log((PRIOR_REAL + outcomes[true]) * traits_ratio(births, view) /
+               ((PRIOR_FALSE + borrowed + outcomes[false]) * lasting * habit_of(sender)));
 }
 
 void births_age(struct tracker *tracker, double elapsed_s)
@@ -125,6 +200,10 @@ void births_age(struct tracker *tracker, double elapsed_s)
     double factor = exp(-elapsed_s / REMEMBERED_S);
     for (size_t i = 0; i < BIRTHS; i++)
         fade(births->outcomes[i], 2, factor);
+    for (size_t i = 0; i < TRAITS; i++)
+        for (size_t j = 0; j < TRAIT_VALUES; j++)
+            fade(births->traits[i][j], 2, factor);
+    fade(births->all, 2, factor);
     fade(births->vanished, TRIAL_HITS, factor);
     births->lists *= factor;
     births->owed += PATH_SLOTS * elapsed_s / PATH_FADE_S;

@@ -14,7 +14,12 @@
 #define VIEWS_PER_SENDER 1024 /* Or an eighth of the table. */
 #define FETCHED_VIEWS 64
 #define TRIAL_HITS 7 /* An object that one sender has listed so often is no passing error. */
+#define TRAITS 2
+#define TRAIT_VALUES (2UL * KINDS)
 #define PATH_SLOTS (1U << 18)
+#define LANE_LINES 25
+#define LANES_PER_LINE 24
+#define LANE_STATES 4
 #define ECHO_FRAMES 16
 #define GRID_SIDE 64 /* Cells. Ground beyond them wraps around. */
 #define GRID_CELL_M 8.0
@@ -55,7 +60,8 @@ struct sender {
 
     /* Its habits, as running means. */
     double period_s;
-    double repeats[2];   /* Of moving and of standing objects: the share named in the next list. */
+    double repeats[2]; /* Of moving and of standing objects: the share named in the next list. */
+    unsigned repeat_samples[2];
     double keeps_ids;    /* The share of objects that come under the same id again. */
     double noise[2];     /* Of positions and velocities: the true variance over the stated one. */
     double roughness[2]; /* Of both: what each (m/s)² of speed adds to the variance. */
@@ -79,12 +85,14 @@ struct sender {
     struct vec moved;   /* How far the offset has gone in about the last second. */
     double trust;       /* From 1 down to LEAST_TRUST: it scales the weight of all its views. */
     struct sender *group;
+    bool on_lanes; /* Its group is the one whose error the lanes help to follow. */
 
     /* Its record, in fading counts. */
-    double vanished;  /* New objects that only it had, and that did not last. */
-    double expected;  /* As many as an average sender has in as many lists. */
-    double confirmed; /* Seconds of tracks that others had too. */
-    double refuted;   /* And of those that others should have had. */
+    double vanished;        /* New objects that only it had, and that did not last. */
+    double expected;        /* As many as an average sender has in as many lists. */
+    double confirmed;       /* Seconds of tracks that others had too. */
+    double refuted;         /* And of those that others should have had. */
+    uint32_t refuted_count; /* Such tracks in this frame. */
     bool lying;
 };
 
@@ -102,10 +110,27 @@ enum birth {
 struct births {
     double outcomes[BIRTHS][2];  /* Trials, by whether the object was real. */
     double vanished[TRIAL_HITS]; /* False objects that were listed again so often, or more. */
+    double traits[TRAITS][TRAIT_VALUES][2]; /* The same, by kind and motion, and by range. */
+    double all[2];
     double lists;
     uint8_t paths[PATH_SLOTS]; /* Counts of tracks, by a hash of cell, kind and way. */
     uint32_t next_path;        /* To fade. */
     double owed;               /* Paths that are due to fade. */
+};
+
+/* Where vehicles cross a line of the grid, going one way. */
+struct lane {
+    double aside_m; /* Along the line, from the centre. */
+    double slope;   /* Of their way, against the line's normal. */
+    double passes;  /* 0 in a free slot. */
+};
+
+struct lanes {
+    struct lane lines[4][LANE_LINES][LANES_PER_LINE]; /* By the way that they are crossed. */
+    double covariance[LANE_STATES][LANE_STATES];
+    struct vec error;   /* Of the lanes, as they are stored. */
+    struct vec owed;    /* The group's error, until the next frame takes it out. */
+    double scatter_var; /* Of vehicles around their lane's middle. */
 };
 
 struct view {
@@ -127,7 +152,11 @@ struct view {
     bool still;      /* It stands, and its track has for a while. */
     bool has_driven; /* From points: it has been seen to move at more than a walk. */
     bool on_trial;
+    bool atypical; /* If it vanishes, that counts only against its sender. */
     bool has_heading;
+    uint8_t vanished_at; /* On trial: its `hits`, while it counts as false. */
+    bool excused;        /* It then counts for little. */
+    uint8_t traits[TRAITS];
 
     struct kinematics state;
     double first_s;
@@ -183,15 +212,18 @@ struct track {
     double size_m[3];
     const struct sender *station;
     double group_var;
-    double score;         /* The log-odds that it is real. */
-    uint32_t paths[2];    /* The last that it has trodden. */
-    double checked_s;     /* When witnesses were last sought, */
-    double passed_s;      /* it was last passed on, */
-    double moved_s;       /* and it last moved. */
-    struct vec usual_mps; /* Its velocity, as a running mean, */
-    double swerve_var;    /* and the mean square of its differences from that. */
-    double rest_s;        /* How long it would be held as standing, if nobody had it any more. */
+    double score;            /* The log-odds that it is real. */
+    uint32_t paths[2];       /* The last that it has trodden. */
+    const struct lane *line; /* The last that it has crossed. */
+    double checked_s;        /* When witnesses were last sought, */
+    double passed_s;         /* it was last passed on, */
+    double moved_s;          /* and it last moved. */
+    struct vec usual_mps;    /* Its velocity, as a running mean, */
+    double swerve_var;       /* and the mean square of its differences from that. */
+    double rest_s;           /* How long it would be held as standing, if nobody had it any more. */
+    double doubt_s;          /* How long it stays refuted if the witnesses lose sight of it. */
 
+    bool treads; /* A path with a way. */
     bool refuted;
     bool misplaced;   /* Others agree on one like it nearby, which its only sender lacks. */
     bool established; /* Two senders have had it, or one for long. */
@@ -234,6 +266,7 @@ struct group {
     struct vec learned;
     double grip; /* The sum of 1 / slip_m2ps. */
     bool active; /* Not all are silent. */
+    bool on_lanes;
 };
 
 struct tracker {
@@ -258,6 +291,7 @@ struct tracker {
     struct track *cells[GRID_SIDE * GRID_SIDE];
 
     struct births births;
+    struct lanes lanes;
     double roughness[2]; /* Of all senders: a new one starts from it. */
 
     /* Scratch space. */
@@ -280,15 +314,19 @@ struct tracker {
 /* White acceleration in m²/s³: the variance of the change of velocity in one second. */
 static inline double agility(enum cmass_kind kind)
 {
-    return kind == CMASS_KIND_PEDESTRIAN ? 0.6 : kind == CMASS_KIND_CYCLIST ? 0.8 : 5;
+    return kind == CMASS_KIND_PEDESTRIAN ? 0.6 : kind == CMASS_KIND_CYCLIST ? 2 : 10;
 }
 
 #define STILL_SHARE 0.05 /* Of that, for what has stood for a while. */
+#define SLOW_SHARE 0.4   /* And for what is on wheels and slow. */
+#define SLOW_MPS 2.0
 #define RESTING_AGILITY 0.003
 
 static inline struct kinematics view_at(const struct view *view, double time_s)
 {
     double own = agility(view->kind) * (view->still ? STILL_SHARE : 1);
+    if (view->kind != CMASS_KIND_PEDESTRIAN && vec_square(view->state.velocity) < square(SLOW_MPS))
+        own *= SLOW_SHARE;
     struct kinematics state =
         kinematics_at(&view->state, time_s, view->rest_s > 0 ? RESTING_AGILITY : own);
     if (view->beacon)
@@ -377,6 +415,14 @@ void offset_follow(struct sender *sender, const struct sighting *sightings, size
 void groups_join(struct sender *a, struct sender *b);
 void groups_centre(struct tracker *tracker, double elapsed_s);
 
+/* lanes.c: starts to follow another group, whose error has that variance. */
+void lanes_adopt(struct lanes *lanes, double group_var);
+/* Returns the group's error, which the caller takes out. */
+struct vec lanes_step(struct lanes *lanes, const struct group *group, double slip_m2ps,
+                      double elapsed_s);
+double lanes_group_var(const struct lanes *lanes);
+void lanes_follow(struct tracker *tracker, struct track *track); /* One of that group. */
+
 /* fuse.c */
 void fuse_track(struct track *track);
 bool told_apart(const struct track *a, const struct track *b);
@@ -385,8 +431,10 @@ void fuse_tracks(struct tracker *tracker);
 /* births.c */
 void births_tread(struct tracker *tracker, struct track *track);
 void births_count_list(struct tracker *tracker, struct sender *sender);
-void births_open(struct tracker *tracker, struct view *view);
-void births_close(struct tracker *tracker, struct view *view, bool real);
+/* `news` is how many of its list's objects are new. */
+void births_open(struct tracker *tracker, struct view *view, size_t news);
+/* One that is missed counts as false at once, until it comes back. */
+void births_judge(struct tracker *tracker, struct view *view, bool real, bool missed);
 double births_odds(const struct tracker *tracker, const struct view *view); /* In nats. */
 void births_age(struct tracker *tracker, double elapsed_s);
 

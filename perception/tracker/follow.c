@@ -257,7 +257,10 @@ static void update(struct view *view, const struct sighting *sighting)
     if (!view->beacon && !is_points(sender)) {
         learn(&sender->keeps_ids, view->id == object->id);
         double *repeats = &sender->repeats[view_stands(view)];
-        *repeats += 3 * HABIT_RATE * ((sender->lists - view->list <= 1) - *repeats);
+        unsigned *samples = &sender->repeat_samples[view_stands(view)];
+        *samples += *samples < UINT16_MAX;
+        *repeats += greater(3 * HABIT_RATE, 1.0 / (*samples + 1)) *
+                    ((sender->lists - view->list <= 1) - *repeats);
     }
 
     /* What is far outside the gate is a jump or a swerve, and is followed at once. */

@@ -12,9 +12,13 @@
 #define CATCH_UP_S 0.3     /* How soon a group profits from a sender that has joined. */
 #define LONGEST_MEMORY_S 120.0
 #define SURVEYED_VAR 0.02 /* What is left when the pole's sensor has gone from a group. */
-#define SLIP_M2PS                                                                                  \
-    0.004                /* Of a group, and of an offset against it, besides what landmarks miss.  \
-                          */
+/* Of a group, and of an offset against it, besides what landmarks miss. */
+#define GROUP_SLIP_M2PS 0.006
+#define OFFSET_SLIP_M2PS 0.004
+/* A fix that has wandered by so many variances is a new one. In theory 4, but drifts are
+ * underrated. */
+#define RENEWAL_VARS 2.5
+#define LOYALTY 1.5      /* Another group takes the lanes over if it is known so much better. */
 #define SILENT_GRIP 20.0 /* What a silent sender has listed stays where it was. */
 
 static struct sender *root_of(struct sender *sender)
@@ -66,7 +70,8 @@ static void add_evidence(struct group *group, struct sender *sender, bool silent
     double share = sender->tied ? sender->fresh * lesser(elapsed_s / CATCH_UP_S, 1) : 0;
     sender->fresh -= share;
     if (!silent)
-        share += elapsed_s * greater(sender->drift_m2ps / (4 * var), 1 / LONGEST_MEMORY_S);
+        share +=
+            elapsed_s * greater(sender->drift_m2ps / (RENEWAL_VARS * var), 1 / LONGEST_MEMORY_S);
     double robust = share * info * square(tail_weight(vec_square(sender->offset) / (2 * var)));
     group->pull = vec_step(group->pull, sender->offset, robust);
     group->pull_weight += robust;
@@ -90,19 +95,52 @@ static void add_steps(const struct tracker *tracker, struct group *group, struct
     group->learned = vec_step(group->learned, sender->learned, grip);
 }
 
-static void correct(struct sender *sender, const struct group *group, double elapsed_s)
+static double slip_of(const struct group *group)
 {
+    return GROUP_SLIP_M2PS + (group->active ? lesser(1 / group->grip, DRIFT_M2PS) : 0);
+}
+
+/* The lanes serve the best known group that has no surveyor. Returns it, or NULL. */
+static const struct group *choose_for_lanes(struct tracker *tracker)
+{
+    const struct group *best = NULL;
+    double most = 0;
+    for (uint32_t i = 0; i < tracker->sender_end; i++) {
+        const struct group *group = &tracker->groups[i];
+        double info = group->info * (group->on_lanes ? LOYALTY : 1);
+        if (group->active && !group->surveyor && (group->on_lanes || group->fresh < group->info) &&
+            info > most) {
+            best = group;
+            most = info;
+        }
+    }
+    if (best && !best->on_lanes)
+        lanes_adopt(&tracker->lanes, 1 / best->info);
+    return best;
+}
+
+/* `lanes_error` is the group's error if the lanes serve it, and else NULL. */
+static void correct(struct sender *sender, const struct group *group, const struct lanes *lanes,
+                    const struct vec *lanes_error, double elapsed_s)
+{
+    sender->on_lanes = lanes_error != NULL;
     if (group->surveyor) {
         sender->offset = vec_sub(sender->offset, group->survey);
         sender->group_var = 0;
         sender->group_info = 1 / SURVEYED_VAR;
         return;
     }
-    double slip_m2ps = SLIP_M2PS + (group->active ? lesser(1 / group->grip, DRIFT_M2PS) : 0);
-    sender->group_info = (group->info + group->news) / (1 + group->info * slip_m2ps * elapsed_s);
+    sender->offset = vec_step(sender->offset, group->learned, -1 / group->grip);
+    if (lanes_error) {
+        sender->offset = vec_add(sender->offset, *lanes_error);
+        sender->group_var = lanes_group_var(lanes);
+        sender->group_info = 1 / sender->group_var;
+        return;
+    }
+    sender->group_info =
+        (group->info + group->news) / (1 + group->info * slip_of(group) * elapsed_s);
     /* Until a group has drawn on its senders' first fixes, they are all that it knows. */
     sender->group_var = 1 / (sender->group_info + (group->fresh < group->info ? 0 : group->fresh));
-    sender->offset = vec_step(sender->offset, group->learned, -1 / group->grip);
     if (group->pull_weight > 0)
         sender->offset = vec_step(sender->offset, group->pull,
                                   -group->news * sender->group_var / group->pull_weight);
@@ -122,17 +160,23 @@ void groups_centre(struct tracker *tracker, double elapsed_s)
         }
         add_evidence(group, sender, is_silent(tracker, sender), elapsed_s);
         add_steps(tracker, group, sender);
+        group->on_lanes |= sender->on_lanes && sender->views;
     }
+    const struct group *served = choose_for_lanes(tracker);
+    struct vec error = {0, 0};
+    if (served)
+        error = lanes_step(&tracker->lanes, served, slip_of(served), elapsed_s);
     for (struct sender *sender = tracker->senders; sender < end; sender++) {
         if (!sender->used)
             continue;
         if (!is_silent(tracker, sender))
             sender->offset_var =
-                lesser(sender->offset_var + (SLIP_M2PS + sender->slip_m2ps) * elapsed_s,
+                lesser(sender->offset_var + (OFFSET_SLIP_M2PS + sender->slip_m2ps) * elapsed_s,
                        greater(sender->gnss_var, DRIFT_M2PS));
         sender->moved = vec_scale(sender->moved, greater(1 - elapsed_s, 0));
         sender->learned = (struct vec){0, 0};
         sender->trust = trust_in(sender);
-        correct(sender, group_of(tracker, sender), elapsed_s);
+        const struct group *group = group_of(tracker, sender);
+        correct(sender, group, &tracker->lanes, group == served ? &error : NULL, elapsed_s);
     }
 }

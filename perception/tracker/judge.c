@@ -9,12 +9,13 @@
 #define MOST_MISSES 2.5
 
 /* A score is the log-odds that a track is real. */
-#define PASS_NATS 2.5 /* To be passed on; and then above 0, to stay so. */
+#define PASS_NATS 2.0 /* To be passed on; and then above 0, to stay so. */
 #define SURE_NATS 5.0
 #define SECOND_NATS 3.0 /* For each further sender. */
 #define MISS_NATS 2.0
 
 /* What the detector found in points. */
+#define POINTS_PASS_NATS 2.5
 #define POINTS_MISSES 4
 #define POINTS_MISS_NATS 0.7
 #define FIRST_SIGHT_NATS 1.0 /* So it passes at once from a confidence of 0.82 on. */
@@ -41,6 +42,8 @@
 #define VEHICLE_SHADOW_M 2.0 /* Aside, and twice as far ahead. */
 #define SHADOW_S 0.2         /* Of its way, ahead and behind. */
 #define SHADOW_LASTS_S 1.0   /* As a receiver holds an object. */
+
+#define FLOOD_TRACKS 4
 
 #define INDOORS_M 1.5
 #define INDOORS_MPS 3.0
@@ -100,8 +103,8 @@ void judge_view(struct tracker *tracker, struct view *view)
     }
     bool is_real = view->hits >= TRIAL_HITS || track->believed_count > 1 || track->established;
     /* A sender that has fallen silent has not taken anything back. */
-    if (view->on_trial && (is_real || (!view->live && view->missed > 0.9)))
-        births_close(tracker, view, is_real);
+    if (view->on_trial)
+        births_judge(tracker, view, is_real, view->missed > 0.9);
 }
 
 /* A detector makes the same mistake in every frame, so repeats count for little. */
@@ -156,6 +159,7 @@ static bool stands_alone(struct tracker *tracker, struct track *track, double el
     bool refuted = witnesses_refute(tracker, track);
     if ((refuted || track->misplaced) && view->hits > 1)
         view->sender->refuted += elapsed_s;
+    view->sender->refuted_count += refuted;
     return !refuted && !view->sender->lying;
 }
 
@@ -224,7 +228,8 @@ static void judge_live(struct tracker *tracker, struct track *track, double elap
     track->usual_mps = vec_step(track->usual_mps, swerve, rate);
     track->swerve_var += rate * (track->established * vec_square(swerve) - track->swerve_var);
     track->rest_s = clamp(2 * (time_s - track->moved_s - STOOD_S), 0, MOST_REST_S);
-    track->passed = track->score > (track->passed ? 0 : PASS_NATS) &&
+    double pass_nats = is_points(track->eldest->sender) ? POINTS_PASS_NATS : PASS_NATS;
+    track->passed = track->score > (track->passed ? 0 : pass_nats) &&
                     (track->believed_count > 1 || stands_alone(tracker, track, elapsed_s)) &&
                     (track->id || !is_shadowed(tracker, track)) && !is_indoors(tracker, track);
     tracker->stats.withheld += !track->passed;
@@ -234,6 +239,22 @@ static void judge_live(struct tracker *tracker, struct track *track, double elap
                           (track->eldest->hits >= TRIAL_HITS && is_believed(track->eldest));
     if (track->established)
         births_tread(tracker, track);
+    /* One sender's word must not move what others see. */
+    if (track->believed_count > 1 && track->eldest->sender->on_lanes)
+        lanes_follow(tracker, track);
+}
+
+/* A sender's record takes time. Many refuted claims at once discredit the rest of its news. */
+static void withhold_floods(struct tracker *tracker)
+{
+    for (uint32_t i = 0; i < tracker->track_end; i++) {
+        struct track *track = &tracker->tracks[i];
+        if (track->passed && !track->id && track->believed_count == 1 &&
+            track->eldest->sender->refuted_count >= FLOOD_TRACKS) {
+            track->passed = false;
+            tracker->stats.withheld++;
+        }
+    }
 }
 
 void judge_tracks(struct tracker *tracker, double elapsed_s)
@@ -251,6 +272,8 @@ void judge_tracks(struct tracker *tracker, double elapsed_s)
         double score = score_of(tracker, track);
         if (isinf(score)) {
             track->passed = coasts(tracker, track);
+            if (track->beacon && !track->beacon->sender->lying)
+                births_tread(tracker, track);
         } else {
             track->score = score;
             judge_live(tracker, track, elapsed_s);
@@ -258,4 +281,5 @@ void judge_tracks(struct tracker *tracker, double elapsed_s)
         if (track->passed)
             track->passed_s = tracker->now_s;
     }
+    withhold_floods(tracker);
 }

@@ -10,8 +10,8 @@
 #define LANDMARK_MPS 1.6
 #define LANDMARK_SLIP_M2PS 0.01 /* How fast even one that stands loses its place. */
 #define LONGEST_GAP_S 3.0
-#define UNFOLLOWED_SHARE                                                                           \
-    0.3 /* Of the variance of a drift's estimate: it counts against the views. */
+/* Of the variance of a drift's estimate: it counts against the views. */
+#define UNFOLLOWED_SHARE 0.2
 #define DRIFT_RATE 0.06
 #define LEAST_DRIFT_M2PS 0.002
 #define MOST_DRIFT_M2PS 0.3

@@ -161,7 +161,7 @@ void tables_sweep(struct tracker *tracker)
         struct sender *sender = &tracker->senders[i];
         sender->views = NULL;
         sender->group = sender;
-        sender->view_count = sender->sole_count = sender->shared_count = 0;
+        sender->view_count = sender->sole_count = sender->shared_count = sender->refuted_count = 0;
         if (expired(tracker, sender->heard_s, SENDER_KEPT_S)) {
             sender->used = false;
             tracker->sender_keys[i] = 0;

@@ -13,6 +13,11 @@
 #define PACE_TOLERANCE 0.15
 #define PACE_PRIOR_M2 0.3
 
+/* A velocity that is within its noise of the running mean is drawn so far towards that. */
+#define USUAL_SHARE 0.7
+#define SWERVE_SQUARED 4.0
+#define RESTING_MPS 0.4
+
 /* A sigma: what is taken if none is stated, and the least and the most that are believed. */
 struct belief {
     double usual, least, most;
@@ -246,11 +251,28 @@ struct vec tracker_offset(const struct tracker *tracker, uint32_t station_id)
     return slot < tracker->sender_end ? tracker->senders[slot].offset : (struct vec){0, 0};
 }
 
+/* A receiver carries an object on for up to a second, so noise in its velocity costs much. */
+static struct kinematics steadied_at(const struct track *track, double time_s)
+{
+    struct kinematics state = track->state;
+    if (track->rest_s > 0 && vec_square(state.velocity) < square(RESTING_MPS)) {
+        state.velocity = (struct vec){0, 0};
+    } else if (track->established) {
+        struct vec back = vec_sub(track->usual_mps, state.velocity);
+        double squared = vec_square(back) / (SWERVE_SQUARED * state.velocity_var);
+        state.velocity = vec_step(state.velocity, back, USUAL_SHARE / (1 + square(squared)));
+    }
+    return kinematics_at(&state, time_s, track_agility(track));
+}
+
 static struct tracker_track pass_on(struct tracker *tracker, struct track *track)
 {
     if (!track->id)
         track->id = ++tracker->last_id;
-    struct kinematics state = track_at(track, tracker->now_s);
+    struct kinematics state = steadied_at(track, tracker->now_s);
+    struct vec ahead = track->ahead;
+    if (vec_square(state.velocity) > square(STANDING_MPS))
+        ahead = vec_scale(state.velocity, 1 / vec_length(state.velocity));
     struct footprint box = track_footprint(track);
     /* What the offsets add is in the group's variance. */
     double offsets_var = track->sum.shared / square(track->sum.weight);
@@ -260,8 +282,8 @@ static struct tracker_track pass_on(struct tracker *tracker, struct track *track
         .slot = (uint32_t)(track - tracker->tracks),
         .kind = track->kind,
         .position = state.position,
-        .velocity_mps = vec_scale(track->ahead, greater(vec_dot(state.velocity, track->ahead), 0)),
-        .heading_deg = vec_heading_deg(track->ahead),
+        .velocity_mps = vec_scale(ahead, greater(vec_dot(state.velocity, ahead), 0)),
+        .heading_deg = vec_heading_deg(ahead),
         .position_sigma_m = sqrt(var),
         .velocity_sigma_mps = sqrt(state.velocity_var),
         .length_m = 2 * box.half_length_m,
@@ -273,7 +295,7 @@ static struct tracker_track pass_on(struct tracker *tracker, struct track *track
         .is_station = track->station != NULL,
         .station_id = track->station ? track->station->station_id : 0,
     };
-    echo_mark(tracker, &out, track->ahead);
+    echo_mark(tracker, &out, ahead);
     return out;
 }
 

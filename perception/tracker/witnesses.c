@@ -11,6 +11,7 @@
 #define WITNESSES 2
 #define WITNESS_TRIES 6
 #define WITNESS_AGAIN_S 0.3
+#define MOST_DOUBT_S 3.0
 #define WITNESS_FRESH_S 1.5
 #define SURE_RANGE_M 30.0 /* Any sensor that is fit to send lists sees this far. */
 #define MAX_RANGE_M 60.0
@@ -144,7 +145,11 @@ static bool is_misplaced(struct tracker *tracker, const struct track *track)
 bool witnesses_refute(struct tracker *tracker, struct track *track)
 {
     if (fabs(tracker->now_s - track->checked_s) > WITNESS_AGAIN_S) {
-        track->refuted = is_refuted(tracker, track);
+        /* A lorry that passes the witnesses does not make it true. */
+        bool refuted = is_refuted(tracker, track);
+        double more_s = (refuted ? 2 : -1) * WITNESS_AGAIN_S;
+        track->doubt_s = clamp(track->doubt_s + more_s, 0, MOST_DOUBT_S);
+        track->refuted = refuted || (track->live_count && track->doubt_s > 2 * WITNESS_AGAIN_S);
         track->misplaced = track->eldest && is_misplaced(tracker, track);
         track->checked_s = tracker->now_s;
     }

@@ -73,7 +73,7 @@ class Fuse(SimTest):
         broadcast = result["broadcast"]
         self.assertGreater(broadcast["recall"], result["union"]["recall"], broadcast)
         self.assertGreater(broadcast["precision"], 95, broadcast)
-        self.assertLess(broadcast["error_m"], 0.52 * result["single"]["error_m"], broadcast)
+        self.assertLess(broadcast["error_m"], 0.5 * result["single"]["error_m"], broadcast)
 
     def test_a_pedestrian_reaches_the_broadcast_only_by_an_upload(self):
         flags = ["points", *self.crossing()[:-2], "--list-share", "0", "--frames", "30", "--kb",

@@ -188,6 +188,50 @@ START_TEST(a_drifting_fix_takes_the_tracks_only_part_of_the_way)
 }
 END_TEST
 
+/* Cars follow each other along two streets, and each comes back once it is 80 m out. */
+static void drive(int frames)
+{
+    for (int frame = 0; frame < frames; frame++) {
+        for (size_t i = 0; i < scene.actor_count; i++) {
+            struct actor *car = &scene.actors[i];
+            if (vec_dot(scene_place(i), car->velocity_mps) > 80 * 10)
+                car->start = vec_step(car->start, car->velocity_mps, -16);
+        }
+        scene_run(1);
+    }
+}
+
+/*
+ * Two senders without an error show where the lanes are. The next two are both a metre off, which
+ * nothing else could reveal. If they are right after all, and the lanes have moved, those give way.
+ */
+START_TEST(lanes_show_the_error_of_later_senders_and_follow_the_road)
+{
+    const struct vec east = vec_of_heading(90 + 30 * _i), north = vec_left(east);
+    for (int i = 0; i < 3; i++) {
+        scene_actor(CMASS_KIND_VEHICLE, vec_scale(east, 50 * i - 70), vec_scale(east, 10));
+        scene_actor(CMASS_KIND_VEHICLE, vec_scale(north, 50 * i - 45), vec_scale(north, 10));
+    }
+    const struct vec off = {0.8, 0.6};
+    for (int i = 0; i < 4; i++) {
+        struct observer *car = scene_observer((struct vec){20 + 10 * i, 40});
+        car->gnss_m = i < 2 || _i ? STILL : off;
+    }
+    scene.observers[2].silent = scene.observers[3].silent = true;
+    drive(1200);
+    scene.observers[0].silent = scene.observers[1].silent = true;
+    drive(80);
+    scene.observers[2].silent = scene.observers[3].silent = false;
+    for (size_t i = 0; _i && i < scene.actor_count; i++)
+        scene.actors[i].start = vec_add(scene.actors[i].start, off);
+    drive(_i ? 9000 : 150);
+    double sum_m = 0;
+    for (size_t i = 0; i < scene.actor_count; i++)
+        sum_m += scene_error_m(i);
+    ck_assert_double_lt(sum_m / 6, 0.35);
+}
+END_TEST
+
 /* As from a trace whose speeds are half of what its positions say. */
 START_TEST(speeds_that_are_all_too_low_are_scaled)
 {
@@ -373,6 +417,7 @@ Suite *test_suite(void)
     tcase_add_test(cases, the_pole_shows_a_senders_error_also_for_what_the_pole_does_not_see);
     tcase_add_test(cases, errors_that_cancel_are_taken_out_without_a_pole);
     tcase_add_test(cases, a_drifting_fix_takes_the_tracks_only_part_of_the_way);
+    tcase_add_loop_test(cases, lanes_show_the_error_of_later_senders_and_follow_the_road, 0, 2);
     tcase_add_test(cases, speeds_that_are_all_too_low_are_scaled);
     tcase_add_test(cases, a_hidden_object_is_held_and_for_longer_if_it_has_stood);
     tcase_add_loop_test(cases, a_vehicle_that_beacons_and_is_listed_is_one_object, 0, 2);

@@ -129,6 +129,35 @@ START_TEST(a_lone_claim_passes_unless_others_should_see_it)
 }
 END_TEST
 
+/* The car is in the witnesses' lines of sight for over a second. */
+START_TEST(a_refuted_claim_does_not_pass_behind_a_car)
+{
+    start_with_witnesses(2);
+    scene_actor(CMASS_KIND_VEHICLE, (struct vec){-12, -20}, (struct vec){0, 6});
+    scene.observers[0].sees = scene.observers[1].sees = 0x7f;
+    scene_run(10);
+    scene_observer((struct vec){0, -25});
+    scene_actor(CMASS_KIND_PEDESTRIAN, CLAIM, STILL);
+    for (int frame = 0; frame < 40; frame++) {
+        scene_run(1);
+        ck_assert_uint_eq(scene_count(CLAIM, 1), 0);
+    }
+}
+END_TEST
+
+START_TEST(four_refuted_claims_at_once_discredit_one_out_of_sight)
+{
+    start_with_witnesses(2);
+    scene_run(10);
+    scene_observer((struct vec){0, -25});
+    size_t far = scene_actor(CMASS_KIND_PEDESTRIAN, (struct vec){40, -70}, STILL);
+    for (int i = 0; i < _i; i++)
+        scene_actor(CMASS_KIND_PEDESTRIAN, (struct vec){-12, -5.0 * i}, STILL);
+    scene_run(1);
+    ck_assert_uint_eq(scene_count(scene_place(far), 1), _i < 4);
+}
+END_TEST
+
 /* The building's south wall is at 20 m. */
 START_TEST(what_stands_in_a_building_is_withheld)
 {
@@ -187,7 +216,7 @@ END_TEST
 static int lists_until_passed(struct observer *car, struct vec place)
 {
     size_t actor = scene_actor(CMASS_KIND_PEDESTRIAN, place, STILL);
-    car->sees |= 1U << actor;
+    car->sees |= 1ULL << actor;
     int lists = 0;
     for (; lists < 20 && (lists == 0 || !scene_track(place, 1)); lists++)
         scene_run(1);
@@ -218,6 +247,32 @@ START_TEST(new_objects_wait_only_while_their_sender_has_false_ones)
 
     scene_run(30000);
     ck_assert_int_eq(lists_until_passed(sloppy, (struct vec){210, -10}), 1);
+}
+END_TEST
+
+/* It is hidden after five lists; or it is missed after one, and then comes back. */
+START_TEST(a_real_object_that_is_lost_early_delays_no_other)
+{
+    struct observer *car = scene_observer(STILL);
+    scene_actor(CMASS_KIND_PEDESTRIAN, (struct vec){0, 10}, STILL);
+    scene_run(10);
+    scene_actor(CMASS_KIND_PEDESTRIAN, (struct vec){0, 20}, STILL);
+    scene_run(_i ? 1 : 5);
+    car->sees = 1;
+    scene_run(2);
+    car->sees = _i ? 3 : 1;
+    scene_run(30);
+    ck_assert_int_eq(lists_until_passed(car, (struct vec){0, 30}), 1);
+}
+END_TEST
+
+START_TEST(an_object_unlike_all_before_passes_at_once_where_none_was_false)
+{
+    struct observer *car = scene_observer(STILL);
+    for (int i = 0; i < 30; i++)
+        scene_actor(CMASS_KIND_VEHICLE, vec_scale(vec_of_heading(12 * i), 80), STILL);
+    scene_run(20);
+    ck_assert_int_eq(lists_until_passed(car, (struct vec){0, 10}), 1);
 }
 END_TEST
 
@@ -286,6 +341,10 @@ TCase *trust_cases(void)
     tcase_add_test(cases, a_sender_does_not_change_a_kind_or_a_size);
     tcase_add_test(cases, a_flood_gets_an_eighth_of_the_table_and_keeps_nobody_out);
     tcase_add_loop_test(cases, a_lone_claim_passes_unless_others_should_see_it, 0, 6);
+    tcase_add_test(cases, a_refuted_claim_does_not_pass_behind_a_car);
+    tcase_add_loop_test(cases, four_refuted_claims_at_once_discredit_one_out_of_sight, 3, 5);
+    tcase_add_loop_test(cases, a_real_object_that_is_lost_early_delays_no_other, 0, 2);
+    tcase_add_test(cases, an_object_unlike_all_before_passes_at_once_where_none_was_false);
     tcase_add_test(cases, what_stands_in_a_building_is_withheld);
     tcase_add_test(cases, a_liar_is_not_believed_out_of_sight_either_until_it_has_stopped);
     tcase_add_test(cases, two_known_liars_do_not_confirm_each_other);
