@@ -6,6 +6,7 @@
 
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 static void print_size(struct size size)
 {
@@ -23,19 +24,20 @@ static void compare(struct size size)
     }
 }
 
-static void time_tiles(struct size size)
+static void time_alone(struct size size, bool tiles)
 {
-    struct timing timing = time_engine(size, true);
+    struct timing timing = time_engine(size, tiles);
     print_size(size);
     printf(" %10.3f %7.3f\n", timing.median_ms, timing.p99_ms);
 }
 
-/* With CoVs, objects and buildings as arguments, it times only tiles at that size. */
+/* Given CoVs, objects and buildings, it times only that size: tiles, or then "cmass". */
 int main(int argc, char **argv)
 {
-    if (argc == 4) {
-        time_tiles((struct size){strtoul(argv[1], NULL, 10), strtoul(argv[2], NULL, 10),
-                                 strtoul(argv[3], NULL, 10)});
+    if (argc == 4 || (argc == 5 && strcmp(argv[4], "cmass") == 0)) {
+        time_alone((struct size){strtoul(argv[1], NULL, 10), strtoul(argv[2], NULL, 10),
+                                 strtoul(argv[3], NULL, 10)},
+                   argc == 4);
         return EXIT_SUCCESS;
     }
     static const struct size compared[] = {
@@ -50,8 +52,8 @@ int main(int argc, char **argv)
 
     puts("\nTiles with the default tables full, and the largest.");
     puts("CoVs objects buildings  median_ms  p99_ms");
-    time_tiles((struct size){512, 4096, 300});
-    time_tiles((struct size){PARAMS_MAX_STATIONS, REPORT_MAX_DETECTIONS, 3000});
+    time_alone((struct size){512, 4096, 300}, true);
+    time_alone((struct size){PARAMS_MAX_STATIONS, REPORT_MAX_DETECTIONS, 3000}, true);
 
     puts("\nGrowth: the median over that of 64 CoVs, 256 objects and 300 buildings.");
     puts("CoVs objects buildings  cmass  tiles");

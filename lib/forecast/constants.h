@@ -1,6 +1,6 @@
 /*
- * The constants of the forecast's model, each with its unit and origin. docs/forecast.md has the
- * equations. Sizes of tables, and limits of work, stand beside what they bound.
+ * The constants of the forecast's model, each with its unit and origin. docs/forecast-model.md has
+ * the equations. Sizes of tables, and limits of work, stand beside what they bound.
  *
  * Units: "ln" is the natural logarithm of a number of LiDAR points, "objects" is weight of road
  * users, and "1" is a pure number. Origins: "paper" is C-MASS's, "lidar" was measured on Argoverse
@@ -116,7 +116,7 @@
 #define LEAST_VALUE             5e-6F   /* objects  chosen: of a target */
 #define LEAST_REGION_VALUE      2e-4F   /* objects  chosen: of a cell, with whole regions */
 #define MOST_STRAY_M            3.0F    /* m        fitted: a vaguer track is left to the search */
-#define STRAY_DEVIATIONS        1.6F    /* sd       fitted: of its place, that a track's tiles hold */
+#define STRAY_DEVIATIONS        1.8F    /* sd       fitted: of its place, that a track's tiles hold */
 #define VRU_SIDESTEP            0.6F    /* 1        fitted: of its deviation, across its heading */
 #define VEHICLE_SIDESTEP        0.3F    /* 1        fitted */
 #define FIND_FRAMES             2.0F    /* frames   fitted: of detection, that a find is worth... */
@@ -133,7 +133,7 @@
 #define LEAST_PRICE             0.02F   /* tiles    chosen: so that free views of no worth are left */
 #define LEAST_TILE_VALUE        1e-5F   /* objects  chosen: for 16 m^2, or the budget is left */
 #define WATCH_TILE_VALUE        3e-3F   /* objects  fitted: what a tile of the watch is worth */
-#define WATCH_FIRST_SHARE       0.33F   /* 1        chosen: of the budget, before all else */
+#define WATCH_FIRST_SHARE       0.33F   /* 1        chosen: of the budget and of each link, first */
 #define WATCH_MERIT             0.7F    /* 1        chosen: of the best view, to count as the watch */
 #define WATCH_PACE              1.5F    /* 1        chosen: over the mean, when many cells fall due */
 #define WATCH_EARLY             0.9F    /* 1        chosen: of watch_ms, that is aimed at */
@@ -141,7 +141,7 @@
 #define SYNERGY                 1.05F   /* 1        fitted: a set's gain over the sum of its parts... */
 #define LISTED_SYNERGY          10.0F   /* 1        chosen: ...and the same among those who list */
 #define BUNDLE                  4       /* views    fitted: the most that are weighed together */
-#define CELL_TARGETS            128     /* targets  fitted: the best cells, that tiles are weighed for */
+#define CELL_TARGETS            192     /* targets  fitted: the best cells, that tiles are weighed for */
 
 /* clang-format on */
 

@@ -183,6 +183,27 @@ START_TEST(no_open_ground_goes_unasked_for_longer_than_the_watch)
 }
 END_TEST
 
+/* Only the first car sees anything. It can send 27 tiles a frame, and the watch would take 54. */
+START_TEST(the_watch_leaves_a_limited_link_room_for_its_tracks)
+{
+    unit.params.profile = CMASS_PROFILE_ITS_G5;
+    start_tiles();
+    while (unit.frame < 100) {
+        for (uint32_t id = 1; id <= 4; id++) {
+            struct cmass_beacon beacon = car(id, id == 1 ? 0 : 100, 10.0 * id - 10);
+            beacon.accepts_tiles = true;
+            beacon.channel_gain_db = -80;
+            beacon.sensor_range_m = id == 1 ? 100 : 5;
+            hear(beacon);
+        }
+        run(10000000);
+        ck_assert_msg(unit.frame < 2 || asks_for(1, 10, 10, 0.75), "frame %d", (int)unit.frame);
+        struct cmass_detection seen = walker(1, 10, 10, IDS(1));
+        tell(report_on(unit.frame, IDS(1), &seen, 1));
+    }
+}
+END_TEST
+
 START_TEST(the_watch_asks_a_vehicle_without_tiles_even_when_nothing_else_would)
 {
     unit.params.pedestrian_weight = unit.params.vehicle_weight = 0;
@@ -208,8 +229,8 @@ static struct area area_of_tiles(uint16_t west, uint16_t south, uint16_t east, u
 START_TEST(a_basket_counts_what_it_lacks_across_two_words)
 {
     struct basket basket = {0};
-    basket.tiles[0][2] = UINT64_MAX << 62; /* Columns 62 to 64 of row 2. */
-    basket.tiles[1][2] = 1;
+    basket.tiles[2][0] = UINT64_MAX << 62; /* Columns 62 to 64 of row 2. */
+    basket.tiles[2][1] = 1;
     ck_assert_uint_eq(basket_lacks(&basket, area_of_tiles(60, 2, 70, 3)), 2 * 11 - 3);
     ck_assert_uint_eq(basket_lacks(&basket, area_of_tiles(63, 2, 64, 2)), 0);
     ck_assert_uint_eq(basket_lacks(&basket, area_of_tiles(65, 2, 79, 2)), 15);
@@ -449,6 +470,7 @@ void add_tile_tests(Suite *suite)
     tcase_add_test(tests, a_vehicle_without_tiles_gets_the_whole_region_in_the_same_plan);
     tcase_add_test(tests, spectrum_that_would_buy_next_to_nothing_is_left);
     tcase_add_loop_test(tests, no_open_ground_goes_unasked_for_longer_than_the_watch, 0, 3);
+    tcase_add_test(tests, the_watch_leaves_a_limited_link_room_for_its_tracks);
     tcase_add_test(tests, the_watch_asks_a_vehicle_without_tiles_even_when_nothing_else_would);
     tcase_add_test(tests, a_basket_counts_what_it_lacks_across_two_words);
     tcase_add_loop_test(tests, a_mask_fits_a_request_at_any_radius, 0, 4);

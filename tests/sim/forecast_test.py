@@ -12,13 +12,14 @@ LISTS = [*ROUGH, "--lists", "--kb", "5"]
 # The policy, its world, and its recall in percent.
 PINS = {
     "paper, regions": ("forecast", ["--mhz", "3"], 65.7),
-    "paper, tiles": ("tiles", ["--mhz", "0.15"], 70.0),
-    "rough, no map": ("tiles", [*ROUGH, "--hide-map", "--mhz", "1"], 60.2),
+    "paper, tiles": ("tiles", ["--mhz", "0.15"], 69.9),
+    "rough, no map": ("tiles", [*ROUGH, "--hide-map", "--mhz", "1"], 59.8),
+    "its-g5": ("tiles", [*ROUGH, "--profile", "its-g5", "--mhz", "10"], 54.3),
     "no replay": ("forecast", [*ROUGH, "--no-replay", "--mhz", "6"], 54.6),
-    "lists": ("tiles", LISTS, 68.2),
-    "lists, a vehicle": ("tiles", [*LISTS, "--role", "vehicle"], 79.8),
+    "lists": ("tiles", LISTS, 68.1),
+    "lists, a vehicle": ("tiles", [*LISTS, "--role", "vehicle"], 79.5),
     "a mixed fleet": ("tiles", [*LISTS, "--list-share", "0.6", "--mute", "0.3", "--mute-honestly",
-                                "--mixed-beams"], 48.9),
+                                "--mixed-beams"], 49.7),
 }
 
 

@@ -40,14 +40,14 @@ struct tiling tiling_over(const struct grid *grid, const struct model *model)
 
 static uint16_t part_at(const struct tiling *tiling, double offset_m, bool is_long)
 {
-    double margin = (double)tiling->margin;
-    double beyond = is_long ? margin : 0;
-    double last = (double)tiling->side - 1 + beyond;
-    return (uint16_t)(TILE_PARTS * (margin + clamp(offset_m / tiling->tile_m, -beyond, last)));
+    size_t first = is_long ? 0 : tiling->margin;
+    size_t last = 2 * tiling->margin + tiling->side - 1 - first;
+    double tiles = (double)(int)tiling->margin + offset_m * (1 / tiling->tile_m);
+    return (uint16_t)(TILE_PARTS * clamp(tiles, (int)first, (int)last));
 }
 
-struct area tiling_area(const struct tiling *tiling, struct vec place, struct extent extent,
-                        bool is_long)
+VECTORISED struct area tiling_area(const struct tiling *tiling, struct vec place,
+                                   struct extent extent, bool is_long)
 {
     struct vec at = vec_sub(place, tiling->south_west);
     return (struct area){part_at(tiling, at.x + extent.west - tiling->context_m, is_long),
@@ -61,19 +61,7 @@ static uint32_t bytes_of(const struct tiling *tiling, const struct plan *plan, d
     return radio_payload_bytes(&plan->model->params, tiles * tiling->tile_m * tiling->tile_m);
 }
 
-/* In tiles of the nominal cost. */
-static double load_of(const struct basket *basket, bool tracked)
-{
-    return basket->counts[tracked] * (double)basket->costs[tracked];
-}
-
-static double basket_load(const struct basket *basket)
-{
-    return load_of(basket, false) + load_of(basket, true);
-}
-
-/* Returns what the basket would need with one more tile, at that price. */
-static double price(struct basket *basket, const struct tiling *tiling, const struct plan *plan)
+static void price(struct basket *basket, const struct tiling *tiling, const struct plan *plan)
 {
     double load = basket_load(basket) + 1;
     double one = plan_need(plan, basket->station, bytes_of(tiling, plan, load));
@@ -83,7 +71,6 @@ static double price(struct basket *basket, const struct tiling *tiling, const st
         basket->tile_price = (float)greater((more - one) / PRICE_TILES, 1e-3);
     else if (basket_tiles(basket) == 0)
         basket->tile_price = (float)lesser(one, RADIO_UNAFFORDABLE);
-    return one;
 }
 
 void tiling_quote(const struct tiling *tiling, struct plan *plan, size_t station)
@@ -97,10 +84,10 @@ void basket_begin(struct basket *basket, const struct tiling *tiling, const stru
                   size_t station, const struct tile_cost *cost)
 {
     *basket = (struct basket){station, true, .costs = {cost->shares[0], cost->shares[1]}};
-    double one = lesser(price(basket, tiling, plan), RADIO_UNAFFORDABLE);
-    /* Half of the last granule goes to waste, on average. */
-    basket->opening_price =
-        (float)(greater(one - basket->tile_price, 0) + radio_step(&plan->radio) / 2.0);
+    double bytes = portion_may_shrink(&plan->model->params) ? (double)plan_most_bytes(plan, station)
+                                                            : INFINITY;
+    basket->most_load = (float)(bytes / (bytes_of(tiling, plan, 1) - bytes_of(tiling, plan, 0)));
+    price(basket, tiling, plan);
 }
 
 static struct patch patch_around(struct patch a, struct patch b)
@@ -139,11 +126,11 @@ VECTORISED bool basket_add(struct basket *basket, const struct tiling *tiling, s
 
     for (size_t word = patch.west / 64; word <= patch.east / 64; word++)
         for (size_t row = patch.south; row <= patch.north; row++)
-            basket->tiles[word][row] |= patch_columns(patch, word);
+            basket->tiles[row][word] |= patch_columns(patch, word);
     basket->bounds = bounds;
     basket->counts[tracked] += lacks;
-    basket->opening_price = 0;
-    if ((before + lacks) / PRICE_TILES != before / PRICE_TILES)
+    /* The price changes slowly, so it is asked for only when the count has doubled. */
+    if (before + lacks >= PRICE_TILES && (before ^ (before + lacks)) > before)
         price(basket, tiling, plan);
     return true;
 }
@@ -152,11 +139,13 @@ void basket_grant(struct basket *basket, const struct tiling *tiling, const stru
                   struct plan *plan, struct tile_cost *cost)
 {
     struct patch bounds = basket->bounds;
-    size_t tile = 0;
-    for (size_t row = bounds.south; row <= bounds.north; row++)
-        for (size_t column = bounds.west; column <= bounds.east; column++, tile++)
-            basket->mask[tile / 8] |=
-                (uint8_t)((basket->tiles[column / 64][row] >> column % 64 & 1) << tile % 8);
+    uint32_t columns = bounds.east - bounds.west + 1U;
+    for (size_t row = bounds.south; row <= bounds.north; row++) {
+        FOR_EACH_BIT (column, basket->tiles[row], TILES_WORDS) {
+            size_t tile = (row - bounds.south) * columns + column - bounds.west;
+            basket->mask[tile / 8] |= (uint8_t)(1U << tile % 8);
+        }
+    }
 
     struct vec tiles = {bounds.west - (double)tiling->margin - (double)basket->shift_x / TILE_PARTS,
                         bounds.south - (double)tiling->margin -
@@ -167,11 +156,12 @@ void basket_grant(struct basket *basket, const struct tiling *tiling, const stru
         .shape = CMASS_TILES,
         .anchor = {.east_m = corner.x, .north_m = corner.y},
         .tile_m = tiling->tile_m,
-        .columns = bounds.east - bounds.west + 1U,
+        .columns = columns,
         .rows = bounds.north - bounds.south + 1U,
         .mask = basket->mask,
     };
     plan->model->stations[basket->station].decision.tiles = basket_tiles(basket);
     plan_grant(plan, basket->station, &region, VERDICT_PICKED);
-    cost_note_grant(cost, plan->model->frames.serial, load_of(basket, true) / basket_load(basket));
+    cost_note_grant(cost, plan->model->frames.serial,
+                    basket->counts[1] * (double)basket->costs[1] / basket_load(basket));
 }

@@ -39,11 +39,11 @@ struct basket {
     unsigned shift_x;
     unsigned shift_y;
     uint32_t counts[2];
-    float costs[2];      /* Of a tile, over what the parameters say. */
-    float tile_price;    /* About what one more tile would cost, going by those... */
-    float opening_price; /* ...and what the first costs on top. */
+    float costs[2];   /* Of a tile, over what the parameters say. */
+    float tile_price; /* About what one more tile would cost, going by those. */
+    float most_load;  /* That the station can send, within the whole budget. */
     struct patch bounds;
-    uint64_t tiles[TILES_WORDS][TILES_SPAN]; /* Bit sets of columns: by word, then by row. */
+    uint64_t tiles[TILES_SPAN][TILES_WORDS]; /* A set of columns for each row. */
     uint8_t mask[TILES_SIDE * TILES_SIDE / 8];
 };
 
@@ -65,6 +65,13 @@ void basket_begin(struct basket *basket, const struct tiling *tiling, const stru
 static inline uint32_t basket_tiles(const struct basket *basket)
 {
     return basket->counts[0] + basket->counts[1];
+}
+
+/* In tiles of the nominal cost. */
+static inline double basket_load(const struct basket *basket)
+{
+    return basket->counts[0] * (double)basket->costs[0] +
+           basket->counts[1] * (double)basket->costs[1];
 }
 
 static inline struct patch basket_patch(const struct basket *basket, struct area area)
@@ -90,7 +97,7 @@ static inline uint32_t basket_lacks(const struct basket *basket, struct area are
     for (size_t word = patch.west / 64; word <= patch.east / 64; word++) {
         uint64_t columns = patch_columns(patch, word);
         for (size_t row = patch.south; row <= patch.north; row++)
-            lacks += (uint32_t)__builtin_popcountll(columns & ~basket->tiles[word][row]);
+            lacks += (uint32_t)__builtin_popcountll(columns & ~basket->tiles[row][word]);
     }
     return lacks;
 }
@@ -98,8 +105,7 @@ static inline uint32_t basket_lacks(const struct basket *basket, struct area are
 static inline float basket_price(const struct basket *basket, struct area area, bool tracked)
 {
     return greater_f((float)basket_lacks(basket, area), LEAST_PRICE) * basket->costs[tracked] *
-               basket->tile_price +
-           basket->opening_price;
+           basket->tile_price;
 }
 
 /* Adds the area's tiles if the mask has room and the plan can set their cost aside. */

@@ -209,18 +209,27 @@ static void serve_whole_regions(struct tile_market *market, float threshold)
     }
 }
 
-/* Asks for the cells that are due, until only `keep` is left. A whole region waits for 0. */
-static void keep_watch(struct tile_market *market, uint32_t keep)
+/* The watch's first claim: on a share of the budget, and of what each station can send. */
+static void claim_watch(struct tile_market *market)
 {
-    for (; market->due < market->end_due && market->plan->left > keep; market->due++) {
-        size_t viewer = market->due->viewer;
-        bool needs_whole = market->whole >> viewer & 1;
-        if (needs_whole && keep > 0)
-            return;
-        if (needs_whole)
-            buy_whole(market, viewer);
-        else if (basket_of(market, viewer)->open)
-            buy_area(market, viewer, market->due->area, false);
+    uint32_t keep =
+        market->plan->left - (uint32_t)ceil(WATCH_FIRST_SHARE * (double)market->plan->left);
+    for (const struct due *due = market->due; due < market->end_due && market->plan->left > keep;
+         due++) {
+        const struct basket *basket = basket_of(market, due->viewer);
+        if (basket->open && basket_load(basket) < WATCH_FIRST_SHARE * basket->most_load)
+            buy_area(market, due->viewer, due->area, false);
+    }
+}
+
+/* Asks for all the cells that are due, as far as they fit. */
+static void keep_watch(struct tile_market *market)
+{
+    for (; market->due < market->end_due && market->plan->left > 0; market->due++) {
+        if (market->whole >> market->due->viewer & 1)
+            buy_whole(market, market->due->viewer);
+        else if (basket_of(market, market->due->viewer)->open)
+            buy_area(market, market->due->viewer, market->due->area, false);
     }
 }
 
@@ -271,19 +280,6 @@ static void close_market(struct tile_market *market)
     }
 }
 
-/* The budget, or less where the stations' own limits leave some of it idle. */
-static double spendable(const struct survey *survey, const struct plan *plan)
-{
-    if (!portion_may_shrink(&plan->model->params))
-        return plan->left;
-    double sum = 0;
-    for (uint64_t rest = survey->askable; rest && sum < plan->left;) {
-        size_t station = survey->viewers[bits_pop(&rest, 0)].station;
-        sum += plan_cost(plan, station, plan_most_bytes(plan, station));
-    }
-    return lesser(sum, plan->left);
-}
-
 VECTORISED void tile_market_run(struct tile_market *market, struct survey *survey,
                                 struct plan *plan)
 {
@@ -297,19 +293,19 @@ VECTORISED void tile_market_run(struct tile_market *market, struct survey *surve
         threshold = greater_f(threshold, market->bounds[target]);
     }
 
-    keep_watch(market, plan->left - (uint32_t)ceil(WATCH_FIRST_SHARE * spendable(survey, plan)));
+    claim_watch(market);
     float area = (float)(survey->tiling.tile_m * survey->tiling.tile_m / 16);
     while (threshold * tile_price > LEAST_TILE_VALUE * area && market->steps < MAX_STEPS &&
            !(market->refused && (float)plan->left < tile_price &&
              (float)radio_step(&plan->radio) < tile_price)) {
         threshold *= THRESHOLD_FALL;
         if (threshold * tile_price < WATCH_TILE_VALUE)
-            keep_watch(market, 0);
+            keep_watch(market);
         serve_whole_regions(market, threshold);
         for (size_t target = 0; target < target_count && market->steps < MAX_STEPS; target++)
             if (market->bounds[target] >= threshold)
                 serve_target(market, target, threshold);
     }
-    keep_watch(market, 0);
+    keep_watch(market);
     close_market(market);
 }

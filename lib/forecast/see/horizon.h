@@ -6,7 +6,7 @@
 #include "lib/forecast/learn/free_space.h"
 #include "lib/sight/bearings.h"
 
-#define PROBE_BINS 8
+#define PROBE_BINS 16
 #define PROBES (BEARINGS / PROBE_BINS)
 
 struct horizon {
