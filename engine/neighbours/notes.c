@@ -15,9 +15,16 @@ static uint32_t radio_digest(const struct settings *settings)
 {
     const struct cmass_params *params = &settings->params;
     bool ideal = params->profile == CMASS_PROFILE_IDEAL;
-    const uint64_t values[] = {params->profile,         ideal ? params->sharing : 0,
-                               params->period_us,       radio_lead_us(params),
-                               radio_upload_us(params), settings->radio.bandwidth_hz};
+    bool ip = params->profile == CMASS_PROFILE_IP;
+    const uint64_t values[] = {params->profile,
+                               ideal ? params->sharing : 0,
+                               params->period_us,
+                               radio_lead_us(params),
+                               radio_upload_us(params),
+                               settings->radio.bandwidth_hz,
+                               ip ? (uint64_t)llround(1e3 * params->rate_mbit) : 0,
+                               ideal || ip ? 0 : (uint64_t)llround(1e6 * params->channel_share),
+                               ideal || ip ? 0 : (uint64_t)llround(1e6 * params->max_duty)};
     uint64_t digest = 0;
     for (size_t i = 0; i < COUNT_OF(values); i++)
         digest = random_fork(digest, values[i]);

@@ -55,8 +55,9 @@ static bool differs(const struct neighbourhood *hood, const struct neighbour *on
     if (one->says_peers_differ)
         return say(text, "its peers differ: it lacks one of this unit's, which may be near it too");
     return one->radio_differs &&
-           say(text, "its radio differs: compare the frame keys, radio.profile, radio.sharing and "
-                     "radio.bandwidth_mhz");
+           say(text,
+               "its radio differs: compare the frame keys, and the radio's profile, bandwidth, "
+               "sharing and limits");
 }
 
 static bool clock_is_off(const struct neighbourhood *hood, const struct neighbour *one,
@@ -85,6 +86,7 @@ static bool is_late(const struct neighbourhood *hood, const struct neighbour *on
     double late_s =
         (double)(hood->frames - one->live_frame) * hood->settings->params.period_us / 1e6;
     return late_s >= FIRST_WORD_S && one->heard && neighbour_silent_s(hood, one) < 1 &&
+           neighbour_clock_error_us(hood, one) == 0 &&
            say(text, "its notes come too late to count");
 }
 

@@ -2,8 +2,6 @@
 
 #include "lib/base/util.h"
 
-#define CEDED_WEIGHT 0.1
-
 #define POLE_HEIGHT_M 4.0     /* A guess, which the forecast corrects by what the sensor detects. */
 #define BEYOND_REGION_M 200.0 /* Nothing farther out can matter before its track is forgotten. */
 
@@ -109,16 +107,15 @@ void model_reset(struct model *model)
         add_own_station(model);
 }
 
-/* Ground that two units watch is the nearer one's to buy, and the other hears its broadcast. */
-static double own_part(const struct model *model, struct vec place)
+bool model_cedes(const struct model *model, struct vec place)
 {
     const struct share *share = &model->share;
     for (const struct watched_disc *other = share->watchers;
          other < share->watchers + share->watcher_count; other++)
         if (vec_distance(place, other->centre) <
             lesser(other->radius_m, vec_distance(place, model->region.centre)))
-            return CEDED_WEIGHT;
-    return 1;
+            return true;
+    return false;
 }
 
 double model_weight(const struct model *model, enum cmass_kind kind, struct vec place)
@@ -131,7 +128,8 @@ double model_weight(const struct model *model, enum cmass_kind kind, struct vec 
         [CMASS_KIND_CYCLIST] = params->cyclist_weight,
     };
     double weight = model->has_region ? region_weight(&model->region, place) * by_kind[kind] : 0;
-    return weight > 0 ? weight * zones_weight(&model->zones, place) * own_part(model, place) : 0;
+    return weight > 0 && !model_cedes(model, place) ? weight * zones_weight(&model->zones, place)
+                                                    : 0;
 }
 
 double model_sensor_range_m(const struct model *model, size_t slot)

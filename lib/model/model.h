@@ -88,6 +88,9 @@ static inline const struct frame *model_frame(const struct model *model)
 /* How much a road user of this kind matters at this place. */
 double model_weight(const struct model *model, enum cmass_kind kind, struct vec place);
 
+/* Whether a nearer unit watches this place too, and so buys it for both. */
+bool model_cedes(const struct model *model, struct vec place);
+
 /*
  * As far as it matters, so that no claim can make a frame slow. A sensor on a pole that has not
  * said how far it sees covers the region.

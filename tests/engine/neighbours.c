@@ -216,6 +216,8 @@ START_TEST(a_clock_that_is_off_is_named_on_both_sides)
     assert_holds(street_status(street, 1, "neighbours/peers/0/trouble"),
                  error_us > 0 ? "behind" : "ahead");
     ck_assert_str_eq(street_status(street, 0, "neighbours/peers/1/trouble"), "null");
+    street_run(street, 10);
+    ck_assert_ptr_null(strstr(street_status(street, 0, "warnings"), "too late"));
 
     street->units[1].clock_error_us = 0;
     street_run(street, 50);
@@ -252,7 +254,8 @@ START_TEST(two_near_units_that_lack_each_other_are_found_out_by_a_third)
 {
     struct avenue *street = street_new(EXTERNAL ITS_G5, 3, 110, 1);
     street->cars = 0;
-    street->units[2].settings.params.period_us = _i ? 50000 : 100000;
+    street->units[2].settings.params.period_us = _i == 1 ? 50000 : 100000;
+    street->units[2].settings.params.max_duty = _i == 2 ? 0.02 : 0.03;
     street_start_all(street);
     street_run(street, 20);
     assert_holds(street_status(street, 0, "warnings"),
@@ -268,7 +271,7 @@ START_TEST(two_near_units_that_lack_each_other_are_found_out_by_a_third)
     street_run(street, 20);
     ck_assert_ptr_null(strstr(street_status(street, 0, "warnings"), "neighbour"));
     ck_assert_int_eq(
-        strstr(street_status(street, 1, "warnings"), "7002: its radio differs") != NULL, _i);
+        strstr(street_status(street, 1, "warnings"), "7002: its radio differs") != NULL, _i > 0);
     street_free(street);
 }
 END_TEST
@@ -396,7 +399,7 @@ TCase *neighbour_cases(void)
                         radios);
     tcase_add_loop_test(cases, a_clock_that_is_off_is_named_on_both_sides, 0, 6);
     tcase_add_test(cases, a_unit_that_lacks_a_peer_is_named_and_shares_all_the_same);
-    tcase_add_loop_test(cases, two_near_units_that_lack_each_other_are_found_out_by_a_third, 0, 2);
+    tcase_add_loop_test(cases, two_near_units_that_lack_each_other_are_found_out_by_a_third, 0, 3);
     tcase_add_test(cases, strangers_and_bad_notes_are_counted_drops);
     tcase_add_test(cases, the_fullest_note_fits_a_datagram);
     tcase_add_loop_test(cases, a_recording_that_begins_in_the_midst_replays, 0, 4);

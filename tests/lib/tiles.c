@@ -75,6 +75,30 @@ START_TEST(a_narrow_band_buys_the_tiles_under_a_track_and_its_context)
 }
 END_TEST
 
+/* A neighbour 80 m east has all beyond 40 m. The band would pay for the whole region. */
+START_TEST(ground_that_a_nearer_unit_watches_is_not_bought)
+{
+    start_tiles();
+    share_set(unit.scheduler, &(struct share){.shared = true,
+                                              .slice = {0, SLICE_WHOLE},
+                                              .watchers = {{{80, 0}, 70}},
+                                              .watcher_count = 1});
+    struct cmass_detection seen[] = {walker(7, 30, 10, IDS(1)), walker(8, 55, 10, IDS(1))};
+    for (int frame = 0; frame < 40; frame++) {
+        hear_tiler(1, 35, 0);
+        run(2000000);
+        ck_assert(frame == 0 || asks_for(1, 30, 10, 0.25));
+        for (int north_m = -40; north_m <= 40; north_m += 2)
+            ck_assert(!asks_for(1, 55, north_m, 0));
+        tell(report_on(unit.frame, IDS(1), seen, 2));
+    }
+    share_set(unit.scheduler, &(struct share){0});
+    hear_tiler(1, 35, 0);
+    run(2000000);
+    ck_assert(asks_for(1, 55, 10, 0.25));
+}
+END_TEST
+
 /* It points outwards from 1 m inside the rim, in each of eight directions, with two sizes of tile.
  */
 START_TEST(a_tram_on_the_rim_is_asked_for_whole)
@@ -465,6 +489,7 @@ void add_tile_tests(Suite *suite)
 {
     TCase *tests = unit_case(suite, "tiles");
     tcase_add_loop_test(tests, a_narrow_band_buys_the_tiles_under_a_track_and_its_context, 0, 2);
+    tcase_add_test(tests, ground_that_a_nearer_unit_watches_is_not_bought);
     tcase_add_loop_test(tests, a_tram_on_the_rim_is_asked_for_whole, 0, 16);
     tcase_add_loop_test(tests, a_mask_outgrows_the_region_only_for_one_who_has_delivered, 0, 2);
     tcase_add_test(tests, a_vehicle_without_tiles_gets_the_whole_region_in_the_same_plan);

@@ -164,7 +164,7 @@ VECTORISED void ground_predict(struct ground *ground, const struct model *model)
              column++) {
             struct vec middle = vec_scale((struct vec){(double)column, (double)row}, grid->cell_m);
             struct vec weighed_at = inmost(ground, model, grid_to_plane(grid, middle));
-            if (!region_holds(&model->region, weighed_at))
+            if (!region_holds(&model->region, weighed_at) || model_cedes(model, weighed_at))
                 continue;
             struct cell *cell = claim(ground, model, column, row);
             if (cell->map_edition != ground->map_edition)
