@@ -3,7 +3,7 @@
 
 The streets are 700 m square of Berlin-Adlershof, from the OpenStreetMap extract that Debian's
 sumo-tools ships. It has no buildings, so houses are put up along the streets, with gaps and empty
-lots. Junctions lie at 1702,956, 1627,882, 1549,965 and 1479,1043, about 110 m apart. The same seed
+lots. Junctions lie at 1702,956, 1627,882, 1560,974 and 1479,1043, about 110 m apart. The same seed
 gives the same trace.
 """
 

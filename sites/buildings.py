@@ -1,6 +1,7 @@
 """Cuts a map of buildings for each unit. The tags stay, so the daemons judge what blocks sight."""
 
 import json
+import math
 import re
 import xml.etree.ElementTree as ET
 from collections.abc import Iterable, Iterator
@@ -38,10 +39,15 @@ def positions(coordinates: list[Any]) -> Iterator[list[float]]:
 def cut_features(features: Iterable[Any], grid: Grid, places: list[Point],
                  reach_m: float) -> list[Cut]:
     kept: list[list[str]] = [[] for _ in places]
-    for feature in features:
+    for number, feature in enumerate(features, 1):
         geometry = feature.get("geometry") or {}
         found = [position for part in geometry.get("geometries", [geometry])
                  for position in positions(part.get("coordinates", []))]
+        for position in found:
+            if len(position) < 2 or not all(isinstance(angle, int | float) and math.isfinite(angle)
+                                            for angle in position[:2]):
+                raise Fault(f"building {number} has a corner that is no pair of numbers: "
+                            f"{json.dumps(position):.60}")
         if any(abs(position[0]) > 180 or abs(position[1]) > 90 for position in found):
             raise Fault("the buildings are not in degrees; convert them: ogr2ogr -t_srs EPSG:4326")
         corners = [grid.point(*(end(position[axis] for position in found) for axis in (1, 0)))

@@ -34,7 +34,7 @@ def degrees_in(text: str) -> tuple[float, float]:
 
 def find(town: Town, text: str) -> Junction:
     for junction in town.junctions + town.forks:
-        if text in junction.nodes:
+        if text in junction.nodes or text == junction.name:
             return junction
     pair = PAIR.fullmatch(text)
     if not pair or not town.junctions:

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import re
 import xml.sax
 from collections import defaultdict
 from collections.abc import Iterator
@@ -72,7 +73,9 @@ class Junction:
 
     @property
     def name(self) -> str:
-        return min(self.nodes, key=lambda node: (len(node), node))
+        """netconvert names a cluster after all its nodes, of which the first is enough."""
+        shortest = min(self.nodes, key=lambda node: (len(node), node))
+        return re.sub(r"^(cluster_\d+)_\d+_.+", r"\1", shortest)
 
     @property
     def place(self) -> Point:

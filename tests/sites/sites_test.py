@@ -114,6 +114,12 @@ class Sites(unittest.TestCase):
         self.assertEqual([row["junction"] for row in self.rows("map 215,-9 A foot")],
                          ["C", "A", "foot"])
 
+    def test_a_cluster_is_listed_and_chosen_by_its_first_node(self):
+        Path("joined").write_text(network(UTM).replace('"B"', '"cluster_12_345_678"'))
+        for name in "cluster_12", "cluster_12_345_678":
+            self.assertEqual([row["junction"] for row in self.call(f"joined {name}")[1]],
+                             ["cluster_12"])
+
     def test_units_get_places_ids_maps_and_the_peers_that_are_near(self):
         self.rows(f"t.net.xml --street HIGH -c {SOURCE}/etc/its-g5.yaml --hosts 10.0.0.255 "
                   "--first-id 7 -o out")
@@ -199,6 +205,7 @@ class Sites(unittest.TestCase):
         Path("json").write_text('{"elements": []}')
         Path("twice").write_text("radio:\n  range_m: 1\n  range_m: 2\n")
         Path("empty").touch()
+        Path("nan").write_text('{"features": [{"geometry": {"coordinates": [[[NaN, 49]]]}}]}')
         for line, cause in [
             ("none", "none: No such file"), (".", "no regular file"), ("empty", "is empty"),
             ("cut", "cut: is damaged or cut short"), ("bare", "holds no street"),
@@ -213,6 +220,7 @@ class Sites(unittest.TestCase):
             ("t.net.xml A -o out -c twice", "comes twice"),
             ("t.net.xml A -o out -c t.osm", "no configuration"),
             ("t.net.xml A -o out --buildings json", "FeatureCollection"),
+            ("t.net.xml A -o out --buildings nan", "building 1 has a corner that is no pair"),
         ]:
             with self.subTest(line):
                 self.assertEqual(self.call(line), (2, []))
