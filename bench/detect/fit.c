@@ -15,8 +15,8 @@
 #define MAX_SAMPLES 1000000
 #define STEPS 120000
 #define BATCH 64
-#define NOISE 0.5 /* At most, in deviations of a cue. */
-#define DECAY 0.01f
+#define NOISE 0.35 /* At most, in deviations of a cue. */
+#define DECAY 0.03f
 #define LABELLED_M 65 /* Beyond this, real labels have gaps. */
 #define WEIGHTS (sizeof(struct classifier) / sizeof(float))
 

@@ -11,7 +11,7 @@ VECTORISED static void run_hidden(const struct classifier *classifier, const flo
     eight sums[CLASSIFIER_UNITS / 8], weights;
     memcpy(sums, classifier->hidden[CUE_COUNT], sizeof sums);
     for (int cue = 0; cue < CUE_COUNT; cue++) {
-#pragma GCC unroll 4
+#pragma GCC unroll 8
         for (size_t i = 0; i < COUNT_OF(sums); i++) {
             memcpy(&weights, &classifier->hidden[cue][8 * i], sizeof weights);
             sums[i] += cues[cue] * weights;

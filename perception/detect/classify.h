@@ -4,7 +4,7 @@
 
 #include "perception/detect/cues.h"
 
-#define CLASSIFIER_UNITS 32
+#define CLASSIFIER_UNITS 64
 #define CLASSIFIER_KINDS                                                                           \
     3 /* From CMASS_KIND_VEHICLE on. Each output is log odds against clutter. */
 
