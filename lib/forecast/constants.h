@@ -107,7 +107,7 @@
 #define AIMED_USE               0.87F   /* 1        chosen: of the granted bytes */
 #define COST_RATE               0.4F    /* 1/grant  chosen: stable with reports 3 frames late */
 #define SITE_COST_RATE          0.02F   /* 1/grant  chosen */
-#define LEAST_COST              0.02F   /* 1        chosen: of payload.bytes_per_m2 */
+#define LEAST_COST              0.004F  /* 1        chosen: of payload.bytes_per_m2 */
 
 /* Objective */
 #define MODEL_DOUBT             0.03F   /* 1        fitted: value kept for a model that is wrong... */
