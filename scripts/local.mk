@@ -1,6 +1,6 @@
 EXTRA_DIST += scripts/browser.py scripts/results.py scripts/streets.py scripts/town.py \
 	scripts/report/__init__.py scripts/report/figures.py scripts/report/radios.py \
-	scripts/report/paper.py scripts/report/plots.py \
+	scripts/report/paper.py scripts/report/plots.py scripts/report/points.py \
 	scripts/report/roads.py scripts/report/runs.py \
 	scripts/ns3/replay.cc scripts/ns3/run \
 	data/README.md data/town.fcd.xml.gz data/town.poly.xml

@@ -10,7 +10,7 @@ import sys
 from pathlib import Path
 
 import browser
-from report import paper, radios, roads
+from report import paper, points, radios, roads
 from report.runs import Runner, Sample
 
 TOP = Path(__file__).resolve().parent.parent
@@ -61,8 +61,8 @@ def main() -> None:
         folder.mkdir(parents=True, exist_ok=True)
 
     runner = Runner(simulator, work, args.frames, args.reuse)
-    sections = [INTRODUCTION, radios.section(runner, images), paper.section(runner, images),
-                roads.section(runner), radios.faults(runner)]
+    sections = [INTRODUCTION, radios.section(runner, images), points.section(runner),
+                paper.section(runner, images), roads.section(runner), radios.faults(runner)]
     photograph(runner, images / "junction.png")
     (args.out / "results.md").write_text("\n".join(sections))
     print(f"Wrote {args.out / 'results.md'}. Its runs took {runner.cpu_s / 60:.0f} CPU-minutes.")

@@ -75,20 +75,20 @@ class Runner:
         return ["--trace", trace.name, "--buildings", f"{place}.poly.xml", "--seeds",
                 f"{seed}-{seed}"]
 
-    def simulate(self, flags: Sequence[str]) -> str:
-        print("cmass-sim compare", *flags, file=sys.stderr)
-        done = subprocess.run([self.simulator, "compare", *flags], cwd=self.work, text=True,
+    def simulate(self, flags: Sequence[str], command: str = "compare") -> str:
+        print("cmass-sim", command, *flags, file=sys.stderr)
+        done = subprocess.run([self.simulator, command, *flags], cwd=self.work, text=True,
                               stdout=subprocess.PIPE)
         if done.returncode != 0:
             sys.exit(f"cmass-sim failed with status {done.returncode}")
         return done.stdout
 
-    def cached(self, flags: Sequence[str]) -> Any:
+    def cached(self, flags: Sequence[str], command: str = "compare") -> Any:
         path = self.work / "runs" / f"{hashlib.sha256(repr(flags).encode()).hexdigest()[:20]}.json"
         run = json.loads(path.read_text()) if path.exists() else None
         if not run or not (self.reuse or run["build"] == self.build):
             before_s = sum(os.times()[2:4])
-            output = json.loads(self.simulate([*flags, "--json"]))
+            output = json.loads(self.simulate([*flags, "--json"], command))
             run = {"flags": flags, "build": self.build, "output": output,
                    "cpu_s": sum(os.times()[2:4]) - before_s}
             path.with_suffix(".tmp").write_text(json.dumps(run))
