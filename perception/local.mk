@@ -13,7 +13,8 @@ perception_libfusion_la_SOURCES = \
 	perception/fusion/points/uploads.c perception/fusion/points/uploads.h \
 	perception/fusion/points/views.c perception/fusion/points/views.h \
 	perception/fusion/sensor_json.c perception/fusion/sensor_json.h \
-	perception/fusion/status.c perception/fusion/status.h
+	perception/fusion/status.c perception/fusion/status.h \
+	perception/objects.h
 perception_libfusion_la_LIBADD = $(JANSSON_LIBS)
 
 FUSION_LIBS = perception/libfusion.la perception/tracker/libtracker.la $(DETECT_LIBS) \

@@ -4,6 +4,8 @@
 
 #include <stdlib.h>
 
+#define MAX_TRACKS 1024
+
 struct agent_params agent_params_of(const struct settings *settings)
 {
     const struct cmass_params *shared = &settings->params;
@@ -55,7 +57,9 @@ struct agent *agent_new(const struct agent_params *params, struct agent_tools *t
         agent->order[i] = i;
     agent->sweeps[0].cloud = cloud_new(tools->max_points);
     agent->sweeps[1].cloud = cloud_new(tools->max_points);
-    if (agent->sweeps[0].cloud && agent->sweeps[1].cloud)
+    agent->tracker = tracker_new(&(struct tracker_params){
+        .max_tracks = MAX_TRACKS, .max_senders = 1, .radius_m = TRACKED_M});
+    if (agent->sweeps[0].cloud && agent->sweeps[1].cloud && agent->tracker)
         return agent;
     agent_free(agent);
     return NULL;
@@ -67,6 +71,7 @@ void agent_free(struct agent *agent)
         return;
     cloud_free(agent->sweeps[0].cloud);
     cloud_free(agent->sweeps[1].cloud);
+    tracker_free(agent->tracker);
     free(agent);
 }
 

@@ -6,11 +6,13 @@
 #include "lib/radio/radio.h"
 #include "perception/agent/agent.h"
 #include "perception/pack/pack.h"
+#include "perception/tracker/tracker.h"
 
 #define SECOND_US 1000000
 #define FIX_LIFE_US 1500000 /* Some receivers give one a second. */
 #define SWEEP_LIFE_US 500000
 #define REMEMBERED_REQUESTS 32
+#define TRACKED_M 2000.0 /* From the origin of the tracker's plane. */
 
 struct agent_tools {
     size_t max_points;
@@ -65,6 +67,8 @@ struct agent {
 
     struct cmass_hint hints[CMASS_MAX_HINTS]; /* From the newest sweep's sensor. */
     size_t hint_count;
+    struct tracker *tracker;
+    struct cmass_position track_origin; /* Of its plane. */
     bool has_list;
     uint64_t listed_us;
     struct v2x_list list;
@@ -99,7 +103,7 @@ struct own_motion own_motion_at(const struct own_motion *motion, uint64_t time_u
 
 /* list.c */
 
-/* Runs the detector on the newest sweep. */
+/* Runs the detector and the tracker on the newest sweep. */
 void list_prepare(struct agent *agent);
 void list_send(struct agent *agent, agent_send_fn *send, void *context);
 

@@ -1,6 +1,6 @@
-/* What the detector makes of the vehicle's own sweep: a CPM, and hints. */
+/* What the detector and the tracker make of the vehicle's own sweeps: a CPM, and hints. */
 #include "perception/agent/core.h"
-#include "perception/detect/scene.h"
+#include "perception/objects.h"
 
 /* A CPM at most every 100 ms, with room for a sensor that turns a little faster. */
 #define LIST_PAUSE_US 90000
@@ -26,6 +26,39 @@ static bool find_reference(const struct agent *agent, struct v2x_list *list, str
     return true;
 }
 
+/* Where the sensor is on the tracker's plane, which is laid anew before the sensor sees its edge.
+ */
+static struct vec place_sensor(struct agent *agent)
+{
+    const struct kept_sweep *sweep = &agent->sweeps[0];
+    struct vec place;
+    if (agent->listed_us && agent->listed_us < sweep->cloud->time_us &&
+        position_offset(&agent->track_origin, &sweep->pose.position, &place) &&
+        vec_length(place) < TRACKED_M - 2 * SCENE_REACH_M)
+        return place;
+    tracker_reset(agent->tracker);
+    agent->track_origin = sweep->pose.position;
+    return (struct vec){0, 0};
+}
+
+static const struct tracker_frame *follow(struct agent *agent, const struct scene_result *found,
+                                          struct vec place, int64_t time_us)
+{
+    struct tracker_object objects[TRACKER_MAX_OBJECTS];
+    struct tracker_list list = {.source = TRACKER_FROM_POINTS,
+                                .time_us = time_us,
+                                .position = place,
+                                .objects = objects,
+                                .surveyed = true};
+    for (size_t i = 0; i < found->object_count && i < COUNT_OF(objects); i++) {
+        objects[list.object_count++] = object_to_track(&found->objects[i], i, time_us);
+        objects[i].position = vec_add(place, objects[i].position);
+    }
+    tracker_add_list(agent->tracker, &list, time_us);
+    return tracker_step(agent->tracker, time_us);
+}
+
+/* A track that this sweep does not show is left out: the receiver can carry it on as well. */
 static bool fill_list(struct agent *agent, const struct scene_result *found)
 {
     struct v2x_list *list = &agent->list;
@@ -38,19 +71,14 @@ static bool fill_list(struct agent *agent, const struct scene_result *found)
     if (list->time_us / SECOND_US != agent->listed_us / SECOND_US)
         list->sectors[list->sector_count++] = (struct v2x_sector){
             sensor.x, sensor.y, agent->params.keys.range_m, list->heading_deg, 360};
-    for (size_t i = 0; i < found->object_count && i < V2X_MAX_OBJECTS - 1; i++) {
-        const struct scene_object *seen = &found->objects[i];
-        struct v2x_object *object = &list->objects[list->object_count++];
-        *object = V2X_OBJECT_INIT;
-        object->kind = seen->kind;
-        object->east_m = sensor.x + seen->position.x;
-        object->north_m = sensor.y + seen->position.y;
-        object->east_sd_m = object->north_sd_m = seen->position_sigma_m;
-        object->heading_deg = seen->heading_deg;
-        object->length_m = seen->length_m;
-        object->width_m = seen->width_m;
-        object->height_m = seen->height_m;
-        object->confidence = seen->score;
+    int64_t time_us = (int64_t)list->time_us;
+    struct vec place = place_sensor(agent);
+    const struct tracker_frame *frame = follow(agent, found, place, time_us);
+    for (size_t i = 0; i < frame->track_count && list->object_count < V2X_MAX_OBJECTS - 1; i++) {
+        const struct tracker_track *track = &frame->tracks[i];
+        if (time_us - track->measured_us < LIST_PAUSE_US / 2)
+            list->objects[list->object_count++] =
+                object_to_list(track, (uint16_t)track->id, vec_sub(place, sensor), time_us);
     }
     agent->listed_us = list->time_us;
     return true;

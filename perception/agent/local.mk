@@ -5,4 +5,5 @@ perception_agent_libagent_la_SOURCES = \
 	perception/agent/motion.c perception/agent/outbox.c
 
 # These go before $(BASE_LIBS).
-AGENT_LIBS = perception/agent/libagent.la $(DETECT_LIBS) $(POINTS_LIBS)
+AGENT_LIBS = perception/agent/libagent.la perception/tracker/libtracker.la $(DETECT_LIBS) \
+	$(POINTS_LIBS)

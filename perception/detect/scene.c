@@ -145,10 +145,12 @@ static struct scene_object object_of(const struct scene *scene, const struct thi
     const struct find *find = &thing->find;
     const struct placed_view *view = &scene->views[find->view];
     float made_up_m = find->box.half_length_m - find->shape.seen.half_length_m;
+    /* A vehicle's box also shifts with the faces that are seen. */
+    double sigma_m = 0.15 + 0.25 * made_up_m + (view->is_merged ? 0 : 0.5);
     return (struct scene_object){
         .kind = find->kind,
         .position = vec_add(scene->centre, (struct vec){find->box.centre.x, find->box.centre.y}),
-        .position_sigma_m = 0.15 + 0.25 * made_up_m + (view->is_merged ? 0 : 0.5),
+        .position_sigma_m = find->kind == CMASS_KIND_VEHICLE ? 2 * sigma_m : sigma_m,
         .heading_deg = fmod(vec_heading_deg((struct vec){find->box.axis.x, find->box.axis.y}), 180),
         .length_m = 2 * find->box.half_length_m,
         .width_m = 2 * find->box.half_width_m,

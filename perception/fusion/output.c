@@ -2,6 +2,7 @@
 #include "lib/base/util.h"
 #include "perception/fusion/core.h"
 #include "perception/fusion/points/points.h"
+#include "perception/objects.h"
 
 /* The most objects that the segments of one CPM hold. A longer list is several, 1 ms apart. */
 #define MESSAGE_OBJECTS 255
@@ -68,25 +69,8 @@ static bool send_list(struct fusion *fusion)
 
 static struct v2x_object describe(const struct fusion *fusion, const struct included *included)
 {
-    const struct tracker_track *track = included->track;
-    struct vec offset = vec_sub(track->position, fusion_place(fusion));
-    int64_t now_us = fusion_tracker_time(fusion, fusion->run.time_us);
-    struct v2x_object object = V2X_OBJECT_INIT;
-    object.id = included->object_id;
-    object.kind = track->kind;
-    object.east_m = offset.x;
-    object.north_m = offset.y;
-    object.east_sd_m = object.north_sd_m = track->position_sigma_m;
-    object.east_mps = track->velocity_mps.x;
-    object.north_mps = track->velocity_mps.y;
-    object.velocity_sd_mps = track->velocity_sigma_mps;
-    object.heading_deg = track->heading_deg;
-    object.length_m = track->length_m;
-    object.width_m = track->width_m;
-    object.height_m = track->height_m;
-    object.age_s = greater((double)(now_us - track->born_us) / 1e6, 0);
-    object.confidence = track->existence;
-    return object;
+    return object_to_list(included->track, included->object_id, fusion_place(fusion),
+                          fusion_tracker_time(fusion, fusion->run.time_us));
 }
 
 /* Only the pole's own sensor is named: what the vehicles see changes from frame to frame. */

@@ -145,12 +145,12 @@ struct view {
     float missed; /* Lists that should have named it since. */
     float rest_s; /* While it is not live: how long it is taken to go on standing. */
     bool beacon;
-    bool listed;     /* Since the last frame. */
-    bool echoed;     /* Its last measurement was like our broadcast. */
-    bool live;       /* In the last frame, its sender still had it. */
-    bool contested;  /* It is in the auction of tracks that is under way. */
-    bool still;      /* It stands, and its track has for a while. */
-    bool has_driven; /* From points: it has been seen to move at more than a walk. */
+    bool listed;        /* Since the last frame. */
+    bool echoed;        /* Its last measurement was like our broadcast. */
+    bool live;          /* In the last frame, its sender still had it. */
+    bool contested;     /* It is in the auction of tracks that is under way. */
+    bool still;         /* It stands, and its track has for a while. */
+    bool has_travelled; /* From points: it has moved as its kind does, and not just drifted. */
     bool on_trial;
     bool atypical; /* If it vanishes, that counts only against its sender. */
     bool has_heading;
@@ -163,10 +163,12 @@ struct view {
     double bias_var; /* Of the error that does not average out, such as that of a box's centre. */
     float heading_deg;
     float size_m[3];
-    float evidence; /* From points: the mean log-odds of the detector's confidence. */
-    int kind_votes; /* The lead of `kind` over all others, as in Boyer and Moore's vote. */
+    float evidence;  /* From points: the mean log-odds of the detector's confidence. */
+    float jitter_m2; /* The mean square of how far it is seen from its forecast. */
+    int kind_votes;  /* The lead of `kind` over all others, as in Boyer and Moore's vote. */
     enum birth birth;
-    struct vec seen; /* Its last measured position and velocity. */
+    struct vec origin; /* Where it was first seen. */
+    struct vec seen;   /* Its last measured position and velocity. */
     struct vec seen_mps;
 
     /* Its part in the track, which is taken out again to compare it with the other views. */
@@ -382,7 +384,7 @@ static inline bool is_ours(const struct sender *sender)
 /* Whether it confirms another's view. A faint detection may be from the sweep behind that view. */
 static inline bool is_believed(const struct view *view)
 {
-    return !view->sender->lying && (!is_points(view->sender) || view->evidence > 0.5F);
+    return !view->sender->lying && (!is_points(view->sender) || view->evidence > 1);
 }
 
 /* tables.c. Those that add return NULL without room. The slot of a stranger is `sender_end`. */

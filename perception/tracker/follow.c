@@ -20,12 +20,16 @@
 #define MOST_KIND_VOTES 5
 #define USUAL_CONFIDENCE 0.6
 #define EVIDENCE_RATE 0.15
-#define DRIVEN_HITS 8
-#define DRIVEN_MPS 3.0
+#define JITTER_RATE 0.3
+#define TRAVELLED_HITS 8
+#define TRAVELLED_M 2.5
+#define DRIVING_MPS 3.0
+#define WALKING_MPS 0.8
 
 /* What does not average out over a sender's lists. */
 #define BIAS_M 0.12
 #define POLE_BIAS_M 0.05
+#define POINTS_BIAS_M 0.3    /* Its views are aligned anew in each frame. */
 #define BIAS_PER_LENGTH 0.04 /* A box's centre depends on the side that is seen. */
 #define BIAS_PER_RANGE 0.003 /* The sender's heading is 0.2° off. */
 
@@ -107,7 +111,8 @@ static void offer_views(const struct own *own, const struct sighting *sighting,
             gain += velocity_likeness(vec_square(vec_sub(sighting->velocity_mps, state.velocity)) /
                                       (state.velocity_var + sighting->velocity_var));
         else if (view->hits == 1 && view->kind != CMASS_KIND_PEDESTRIAN)
-            gain += 3; /* It may have gone anywhere, so a wide gate is no fault. */
+            /* It may have gone anywhere, so a wide gate is no fault. Points have more clutter. */
+            gain += is_points(view->sender) ? 1 : 3;
         if (gain > 0)
             auction_offer(row, (uint32_t)i, gain);
     }
@@ -158,8 +163,10 @@ static void weigh(struct view *view, double confidence)
     double chance = confidence > 0 ? clamp(confidence, 0.02, 0.98) : USUAL_CONFIDENCE;
     double rate = greater(1.0 / view->hits, EVIDENCE_RATE);
     view->evidence += (float)(rate * (log(chance / (1 - chance)) - view->evidence));
-    view->has_driven |=
-        view->hits > DRIVEN_HITS && vec_square(view->state.velocity) > square(DRIVEN_MPS);
+    double least_mps = view->kind == CMASS_KIND_PEDESTRIAN ? WALKING_MPS : DRIVING_MPS;
+    view->has_travelled |= view->hits > TRAVELLED_HITS &&
+                           vec_square(view->state.velocity) > square(least_mps) &&
+                           vec_distance(view->state.position, view->origin) > TRAVELLED_M;
     view->missed = 0;
 }
 
@@ -184,6 +191,8 @@ static void describe(struct view *view, const struct sighting *sighting)
     view->bias_var = square(POLE_BIAS_M);
     if (!is_pole(sender))
         view->bias_var = square(BIAS_M) + square(BIAS_PER_LENGTH * view->size_m[0]);
+    if (is_points(sender) && !sender->surveyed)
+        view->bias_var += square(POINTS_BIAS_M);
     view->bias_var += sender->roughness[0] * vec_square(view->state.velocity) / 2;
     if (sender->source == TRACKER_FROM_VEHICLE && !view->beacon)
         view->bias_var +=
@@ -202,6 +211,7 @@ static void start(struct view *view, const struct sighting *sighting)
         .velocity_var = object->has_velocity ? sighting->velocity_var : square(usual_speed_mps),
     };
     view->first_s = sighting->time_s;
+    view->origin = object->position;
     view->hits = 1;
     describe(view, sighting);
 }
@@ -279,8 +289,10 @@ static void update(struct view *view, const struct sighting *sighting)
     }
     double squared = squared_from(&state, sighting);
     learn_noise(sender, 0, fast, squared);
+    double leap_m2 = vec_square(vec_sub(object->position, state.position));
+    view->jitter_m2 += (float)(JITTER_RATE * (leap_m2 - view->jitter_m2));
     if (squared > 2 * SURE_SQUARED)
-        state.position_var += vec_square(vec_sub(object->position, state.position)) / 2;
+        state.position_var += leap_m2 / 2;
     kinematics_see_position(&state, object->position, sighting->position_var);
     view->state = state;
     view->hits += view->hits < UINT32_MAX;

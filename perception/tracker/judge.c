@@ -21,9 +21,14 @@
 #define FIRST_SIGHT_NATS 1.0 /* So it passes at once from a confidence of 0.82 on. */
 #define RESIGHT_NATS 0.75    /* For the second time, and for the third. */
 #define MOVING_NATS 1.5      /* Most false objects are things that stand by the road. */
-#define PARKED_NATS                                                                                \
-    0.85 /* The least evidence for a vehicle that never drove: a barrier is like one. */
+#define MOVED_M 1.0
+#define JITTER_M2 1.5 /* Boxes that leap about by more are of pieces, or of several things. */
 #define POINTS_LIVE_S 1.0
+/* The least evidence for what has never moved: a barrier is like a car, a bush like a rider. */
+static const double STANDING_NATS[KINDS] = {[CMASS_KIND_UNKNOWN] = 0,
+                                            [CMASS_KIND_VEHICLE] = 1,
+                                            [CMASS_KIND_PEDESTRIAN] = 1.5,
+                                            [CMASS_KIND_CYCLIST] = 2};
 
 /* A track that nobody has any more is carried on while both hold. */
 #define COAST_S 2.5
@@ -111,10 +116,11 @@ void judge_view(struct tracker *tracker, struct view *view)
 static double points_score(const struct view *view)
 {
     const struct kinematics *state = &view->state;
-    bool moves =
-        view->hits > 3 && vec_square(state->velocity) > greater(0.5, 9 * state->velocity_var);
-    if (view->kind == CMASS_KIND_VEHICLE && !moves && !view->has_driven &&
-        view->evidence < PARKED_NATS)
+    bool moves = view->hits > 3 &&
+                 vec_square(state->velocity) > greater(0.5, 4 * state->velocity_var) &&
+                 vec_distance(state->position, view->origin) > MOVED_M;
+    if ((!view->track->passed && view->jitter_m2 > JITTER_M2) ||
+        (!moves && !view->has_travelled && view->evidence < STANDING_NATS[view->kind]))
         return 0;
     return view->evidence + FIRST_SIGHT_NATS + RESIGHT_NATS * lesser(view->hits - 1, 2) +
            MOVING_NATS * moves - POINTS_MISS_NATS * view->missed;

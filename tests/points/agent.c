@@ -310,6 +310,33 @@ START_TEST(lists_what_it_detects)
 }
 END_TEST
 
+/* Both go north: we at 15 m/s, and the car ahead at 10. In the second run, 2 km further on. */
+START_TEST(lists_a_car_under_one_id_with_its_velocity_over_the_ground)
+{
+    params.lists = true;
+    params.origin = (struct cmass_position){CMASS_WGS84, 100, 200, 49, 8.4};
+    take_sweep();
+    uint32_t id = 0;
+    for (int i = 0; i < 10; i++) {
+        run_until(now_us + 100 * MS);
+        cloud_clear(sweep);
+        add_road(sweep, 30, 0.5f);
+        add_solid(sweep, (struct solid){20 - 0.5f * (float)i, 0, 4.4f, 1.8f, 1.5f, 0.1f});
+        sweep->time_us = now_us;
+        struct upload_pose pose = {
+            .position = {.east_m = 100, .north_m = 300 + 2000 * _i + 1.5 * i}, .height_m = 1.9};
+        agent_add_sweep(agent, sweep, &pose, now_us);
+        id = i == 5 ? heard.list.objects[0].id : id;
+    }
+    run_until(now_us + MS);
+    const struct v2x_object *car = heard.list.objects;
+    ck_assert(heard.list.object_count == 1 && car->id == id && id != V2X_NO_OBJECT_ID);
+    ck_assert_double_eq_tol(car->north_m, 15.5 - 2.25, 0.5);
+    ck_assert_double_eq_tol(car->north_mps, 10, 0.5);
+    ck_assert_double_eq_tol(car->east_mps, 0, 0.5);
+}
+END_TEST
+
 /* Far things of every size, each with few points: the detector can't be sure of all of them. */
 START_TEST(hints_at_what_is_too_faint_to_list)
 {
@@ -341,6 +368,7 @@ TCase *agent_cases(void)
     tcase_add_test(cases, takes_its_pose_from_a_fix_and_the_mount);
     tcase_add_test(cases, undoes_its_motion_within_a_sweep);
     tcase_add_test(cases, lists_what_it_detects);
+    tcase_add_loop_test(cases, lists_a_car_under_one_id_with_its_velocity_over_the_ground, 0, 2);
     tcase_add_test(cases, hints_at_what_is_too_faint_to_list);
     return cases;
 }

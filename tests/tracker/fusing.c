@@ -369,14 +369,15 @@ static bool covers_nothing(const void *context, struct vec place)
     return false;
 }
 
-/* A sure pedestrian, a likely one, and a bush, among cars that list none of them. */
+/* A sure pedestrian, a likely one who walks, and a bush like it, among cars that list none. */
 static void detect(size_t count, bool covered)
 {
     struct tracker_object objects[3];
     for (size_t i = 0; i < count; i++) {
         objects[i] = scene_object(0, CMASS_KIND_PEDESTRIAN, (struct vec){5.0 * (double)i, 10});
         objects[i].has_velocity = false;
-        objects[i].confidence = 0.9 - 0.3 * (double)i;
+        objects[i].confidence = i == 0 ? 0.9 : 0.6;
+        objects[i].position.y += i == 1 ? 1.4e-6 * (double)(scene.now_us % 100000000) : 0;
     }
     struct tracker_list list = {.source = TRACKER_FROM_POINTS,
                                 .time_us = scene.now_us,

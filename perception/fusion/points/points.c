@@ -2,6 +2,7 @@
 
 #include "perception/fusion/core.h"
 #include "perception/fusion/points/network.h"
+#include "perception/objects.h"
 
 #include <stdlib.h>
 
@@ -185,17 +186,7 @@ static struct tracker_object describe(struct fusion *fusion, struct points *poin
     points->object_us[index] = movers_hold(&views->movers, object->position, views->time_us)
                                    ? views->time_us
                                    : object->time_us;
-    return (struct tracker_object){.id = (uint32_t)index,
-                                   .kind = object->kind,
-                                   .time_us = fusion_tracker_time(fusion, points->object_us[index]),
-                                   .position = object->position,
-                                   .position_sigma_m = object->position_sigma_m,
-                                   .has_heading = true,
-                                   .heading_deg = object->heading_deg,
-                                   .length_m = object->length_m,
-                                   .width_m = object->width_m,
-                                   .height_m = object->height_m,
-                                   .confidence = object->score};
+    return object_to_track(object, index, fusion_tracker_time(fusion, points->object_us[index]));
 }
 
 static void tell_tracker(struct fusion *fusion, struct points *points, uint64_t time_us)
