@@ -98,11 +98,16 @@ void scene_merge(struct scene *scene)
             *thing = (struct thing){.find = *find};
         }
         thing->find.score = greater_f(thing->find.score, find->score);
+        thing->voxels += find->shape.voxels;
+        thing->votes += find->shape.voxels * find->score;
         thing->views |= (uint64_t)1 << find->view;
         thing->alone |= (uint64_t)(find->score >= SCORE_LISTED) << find->view;
     }
     for (size_t i = 0; i < scene->thing_count && scene->view_count > 1; i++) {
         struct thing *thing = &scene->things[i];
+        /* The best of many scores would make any bush a walker. Yet what is listed stays so. */
+        if (thing->alone)
+            thing->find.score = greater_f(thing->votes / thing->voxels, SCORE_LISTED);
         if (thing->alone || !scene->views[thing->find.view].is_merged)
             continue;
         struct find find = judge_together(scene, thing, UINT64_MAX >> (64 - scene->view_count));
