@@ -381,10 +381,11 @@ static inline bool is_ours(const struct sender *sender)
     return is_pole(sender) || is_points(sender);
 }
 
-/* Whether it confirms another's view. A faint detection may be from the sweep behind that view. */
+/* Whether it confirms another's view. Points may be those behind it, and share its mistake. */
 static inline bool is_believed(const struct view *view)
 {
-    return !view->sender->lying && (!is_points(view->sender) || view->evidence > 1);
+    return !view->sender->lying &&
+           (!is_points(view->sender) || view->has_travelled || view->evidence > 2.5F);
 }
 
 /* tables.c. Those that add return NULL without room. The slot of a stranger is `sender_end`. */
