@@ -233,44 +233,60 @@ static double quantile(double *values, size_t count, size_t percent)
     return values[count * percent / 100];
 }
 
-/*
- * Prints a row, and returns its median. The runs are alike, so the least of a frame's times is its
- * own, without what the machine's other work adds.
- */
-static double measure(struct size size, double first_ms)
+struct row {
+    struct size size;
+    double *times_ms; /* Of each run's frames. */
+    double sent;
+    double peak_mb;
+};
+
+static void run_row(struct row *row, size_t run)
 {
-    double *times_ms = NEW(double, RUNS *size.frames);
-    double *least_ms = NEW(double, size.frames);
-    double sent = 0;
-    for (size_t run = 0; run < RUNS; run++) {
-        double *own_ms = times_ms + run * size.frames;
-        sent = play(size, own_ms);
-        for (size_t i = 0; i < size.frames; i++)
-            least_ms[i] = run ? lesser(least_ms[i], own_ms[i]) : own_ms[i];
-    }
-    double median_ms = quantile(least_ms, size.frames, 50);
+    if (run == 0)
+        row->times_ms = NEW(double, RUNS * row->size.frames);
+    row->sent = play(row->size, row->times_ms + run * row->size.frames);
     struct rusage usage;
     getrusage(RUSAGE_SELF, &usage);
-    printf("%7zu %10zu %5.0f %9.2f %6.2f %10.2f %6.1f %7.1f\n", size.senders, size.road_users, sent,
-           median_ms, quantile(least_ms, size.frames, 99),
-           quantile(times_ms, RUNS * size.frames, 99), first_ms > 0 ? median_ms / first_ms : 1,
-           (double)usage.ru_maxrss * 1024 / 1e6);
-    free(times_ms);
+    if (run == 0)
+        row->peak_mb = (double)usage.ru_maxrss * 1024 / 1e6;
+}
+
+/*
+ * Returns its median. The runs are alike, so the least of a frame's times is its own, without what
+ * the machine's other work adds.
+ */
+static double print_row(const struct row *row, double first_ms)
+{
+    size_t frames = row->size.frames;
+    double *least_ms = NEW(double, frames);
+    for (size_t i = 0; i < RUNS * frames; i++)
+        least_ms[i % frames] =
+            i < frames ? row->times_ms[i] : lesser(least_ms[i % frames], row->times_ms[i]);
+    double median_ms = quantile(least_ms, frames, 50);
+    printf("%7zu %10zu %5.0f %9.2f %6.2f %10.2f %6.1f %7.1f\n", row->size.senders,
+           row->size.road_users, row->sent, median_ms, quantile(least_ms, frames, 99),
+           quantile(row->times_ms, RUNS * frames, 99), first_ms > 0 ? median_ms / first_ms : 1,
+           row->peak_mb);
+    free(row->times_ms);
     free(least_ms);
     return median_ms;
 }
 
-/* With any argument, only the first row. */
+/* With any argument, only the first row. The rows take turns, so that they meet the same load. */
 int main(int argc, char **argv)
 {
     (void)argv;
-    setvbuf(stdout, NULL, _IOLBF, 0);
+    struct row rows[] = {{.size = {64, 256, 145, 500}},
+                         {.size = {640, 832, 145, 100}},
+                         {.size = {640, 2560, 460, 100}}};
+    size_t count = argc == 1 ? COUNT_OF(rows) : 1;
+    for (size_t run = 0; run < RUNS; run++)
+        for (size_t i = 0; i < count; i++)
+            run_row(&rows[i], run);
     puts("Each sender lists 40 objects in each frame. A millisecond is 1% of the period.");
     puts("senders road_users  sent median_ms p99_ms raw_p99_ms growth peak_mb");
-    double first_ms = measure((struct size){64, 256, 145, 500}, 0);
-    if (argc == 1) {
-        measure((struct size){640, 832, 145, 100}, first_ms);
-        measure((struct size){640, 2560, 460, 100}, first_ms);
-    }
+    double first_ms = print_row(&rows[0], 0);
+    for (size_t i = 1; i < count; i++)
+        print_row(&rows[i], first_ms);
     return EXIT_SUCCESS;
 }

@@ -13,6 +13,7 @@
 #define VIEWS_PER_TRACK 16    /* On average: it sizes the table. */
 #define VIEWS_PER_SENDER 1024 /* Or an eighth of the table. */
 #define FETCHED_VIEWS 64
+#define SENDER_BITS 256
 #define TRIAL_HITS 7 /* An object that one sender has listed so often is no passing error. */
 #define TRAITS 2
 #define TRAIT_VALUES (2UL * KINDS)
@@ -39,6 +40,7 @@
 struct sender {
     uint32_t station_id;
     enum tracker_source source;
+    uint32_t slot;
     bool used;
     bool tied; /* Its offset against the others is known. */
     bool surveyed;
@@ -193,20 +195,28 @@ struct spoken {
 };
 
 struct track {
+    /* What every view of it needs in each frame comes first, to share a cache line. */
+    struct view *views;  /* Valid within tracker_step(). */
+    double rest_s;       /* How long it would be held as standing, if nobody had it any more. */
+    uint32_t view_count; /* As the frame began. */
+    uint32_t live_count;
+    uint32_t believed_count; /* Of the live views, those that is_believed(). */
     bool used;
-    enum cmass_kind kind;
+    bool established; /* Two senders have had it, or one for long. */
+
     struct vec place;           /* At the last frame: where the grid has it. */
     struct track *next_in_cell; /* Also chains the free slots. */
     struct view *held;          /* By the sender whose list is being added, or NULL. */
     struct kinematics state;    /* At its newest measurement. */
     struct part sum;            /* Of its views' weights. */
+    enum cmass_kind kind;
     uint32_t fusions;
-    uint32_t live_count;
-    uint32_t believed_count; /* Of the live views, those that is_believed(). */
-    struct view *views;      /* Valid within tracker_step(). */
-    struct view *eldest;     /* Of the live ones, and of the believed ones if it has any. */
+
+    struct view *eldest; /* Of the live views, and of the believed ones if it has any. */
     struct view *beacon;
-    struct track *heir; /* Where its only view has gone. */
+    struct track *heir;                     /* Where its only view has gone. */
+    uint64_t sender_bits[SENDER_BITS / 64]; /* Of its views' senders, by slot: a Bloom filter. */
+    uint32_t listed_count;                  /* Stations that have listed it since the last frame. */
 
     uint64_t id; /* 0 until it is first passed on. */
     double born_s;
@@ -222,13 +232,11 @@ struct track {
     double moved_s;          /* and it last moved. */
     struct vec usual_mps;    /* Its velocity, as a running mean, */
     double swerve_var;       /* and the mean square of its differences from that. */
-    double rest_s;           /* How long it would be held as standing, if nobody had it any more. */
     double doubt_s;          /* How long it stays refuted if the witnesses lose sight of it. */
 
     bool treads; /* A path with a way. */
     bool refuted;
-    bool misplaced;   /* Others agree on one like it nearby, which its only sender lacks. */
-    bool established; /* Two senders have had it, or one for long. */
+    bool misplaced; /* Others agree on one like it nearby, which its only sender lacks. */
     bool passed;
 };
 
@@ -311,6 +319,9 @@ struct tracker {
     struct tracker_track *passed;
     uint32_t *listing;
     uint32_t *listed;
+    uint32_t *view_tracks;  /* The slot of each view's track, or UINT32_MAX. */
+    struct view **by_track; /* All views, in the order of their tracks. */
+    uint32_t *cursors;      /* By track: for filling that, and `listed`. */
 };
 
 /* White acceleration in m²/s³: the variance of the change of velocity in one second. */
@@ -364,6 +375,12 @@ static inline struct footprint track_footprint(const struct track *track)
     struct footprint footprint = footprint_of(&box, track->place, track->kind);
     footprint.ahead = track->ahead;
     return footprint;
+}
+
+static inline void fetch(const void *start, size_t size)
+{
+    for (size_t line = 0; line < size; line += 64)
+        __builtin_prefetch((const char *)start + line);
 }
 
 static inline bool is_pole(const struct sender *sender)

@@ -49,13 +49,17 @@ static size_t slot_of(const struct own *own, uint32_t id)
     return slot;
 }
 
-static void gather(struct own *own, const struct sender *sender)
+static void gather(const struct tracker *tracker, struct own *own, const struct sender *sender)
 {
     memset(own->by_id, 0, sizeof own->by_id);
     own->count = 0;
     for (struct view *view = sender->views; view; view = view->next_of_sender) {
         if (view->beacon || !view->track)
             continue;
+        if (view->live && view->hits > 1) {
+            fetch(view->track, offsetof(struct track, eldest));
+            fetch(&tracker->spoken[view->track - tracker->tracks], sizeof(struct spoken));
+        }
         own->taken[own->count] = false;
         own->views[own->count++] = view;
         uint16_t *entry = &own->by_id[slot_of(own, view->id)];
@@ -121,7 +125,7 @@ static void offer_views(const struct own *own, const struct sighting *sighting,
 static void match(struct tracker *tracker, const struct sender *sender, size_t count)
 {
     struct own own;
-    gather(&own, sender);
+    gather(tracker, &own, sender);
     for (size_t i = 0; i < count; i++) {
         struct sighting *sighting = &tracker->sightings[i];
         size_t entry = own.by_id[slot_of(&own, sighting->object->id)];

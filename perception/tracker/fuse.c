@@ -1,5 +1,8 @@
 /* Track-to-track fusion: a robust convex combination of the views, made afresh in every frame. */
+#include "lib/base/bits.h"
 #include "perception/tracker/core.h"
+
+#include <string.h>
 
 #define VELOCITY_BIAS_MPS 0.1
 #define SIZE_STEP 0.15    /* A view pulls a size by at most this share of it, as in Huber's mean. */
@@ -34,8 +37,12 @@ static double survey(struct track *track)
 {
     double newest_s[2] = {-INFINITY, -INFINITY};
     track->live_count = track->believed_count = 0;
+    track->listed_count = 0;
     track->eldest = track->beacon = NULL;
+    memset(track->sender_bits, 0, sizeof track->sender_bits);
     for (struct view *view = track->views; view; view = view->next_of_track) {
+        bits_add(track->sender_bits, view->sender->slot % SENDER_BITS);
+        track->listed_count += view->listed && !is_points(view->sender);
         newest_s[view->live] = greater(newest_s[view->live], view->state.time_s);
         if (!view->live)
             continue;
@@ -249,7 +256,11 @@ void fuse_tracks(struct tracker *tracker)
             merge(track, track->heir);
         track->heir = NULL;
     }
+    struct view **fetched =
+        tracker->by_track + (tracker->track_end ? tracker->tracks->view_count : 0);
     for (struct track *track = tracker->tracks; track < end; track++) {
+        for (uint32_t i = 0; track + 1 < end && i < track[1].view_count; i++)
+            fetch(*fetched++, sizeof(struct view));
         if (!track->views)
             continue;
         fuse_track(track);

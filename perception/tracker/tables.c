@@ -5,6 +5,7 @@
 
 #define VIEW_KEPT_S 4.0 /* An object that is hidden for less keeps its id. */
 #define GLIMPSE_KEPT_S 1.3
+#define FETCHED_AHEAD 8L
 #define FEW_TRACKS 8 /* The last quarter of the table is for senders with fewer. */
 
 static bool expired(const struct tracker *tracker, double time_s, double kept_s)
@@ -58,6 +59,7 @@ struct sender *sender_for(struct tracker *tracker, uint32_t station_id, enum tra
     *sender = (struct sender){
         .station_id = station_id,
         .source = source,
+        .slot = (uint32_t)(sender - tracker->senders),
         .used = true,
         .period_s = 1,
         .trust = 1,
@@ -76,8 +78,7 @@ struct sender *sender_for(struct tracker *tracker, uint32_t station_id, enum tra
 void sender_fetch(const struct sender *sender)
 {
     for (size_t i = 0; i < FETCHED_VIEWS && sender->first_views[i]; i++)
-        for (size_t line = 0; line < sizeof(struct view); line += 64)
-            __builtin_prefetch((const char *)sender->first_views[i] + line);
+        fetch(sender->first_views[i], sizeof(struct view));
 }
 
 struct view *view_add(struct tracker *tracker, struct sender *sender)
@@ -134,6 +135,12 @@ static void sweep_views(struct tracker *tracker)
     tracker->free_views = NULL;
     for (uint32_t i = tracker->view_end; i-- > 0;) {
         struct view *view = &tracker->views[i];
+        if (i >= 2 * FETCHED_AHEAD) {
+            fetch(view - 2 * FETCHED_AHEAD, offsetof(struct view, part));
+            __builtin_prefetch(view[-FETCHED_AHEAD].track);
+            __builtin_prefetch(view[-FETCHED_AHEAD].sender);
+        }
+        tracker->view_tracks[i] = UINT32_MAX;
         if (!view->track || expired(tracker, view->state.time_s, kept_s(view))) {
             view->sender = NULL;
             view->track = NULL;
@@ -145,6 +152,8 @@ static void sweep_views(struct tracker *tracker)
             groups_join(view->track->views->sender, view->sender);
         view->next_of_track = view->track->views;
         view->track->views = view;
+        view->track->view_count++;
+        tracker->view_tracks[i] = (uint32_t)(view->track - tracker->tracks);
         view->next_of_sender = view->sender->views;
         view->sender->views = view;
         if (view->sender->view_count < FETCHED_VIEWS)
@@ -152,6 +161,18 @@ static void sweep_views(struct tracker *tracker)
         view->sender->view_count++;
         judge_view(tracker, view);
     }
+}
+
+/* So that a track's views can be fetched together, which its chain does not allow. */
+static void sort_views(struct tracker *tracker)
+{
+    for (uint32_t i = 0, first = 0; i < tracker->track_end; i++) {
+        tracker->cursors[i] = first;
+        first += tracker->tracks[i].view_count;
+    }
+    for (uint32_t i = 0; i < tracker->view_end; i++)
+        if (tracker->view_tracks[i] != UINT32_MAX)
+            tracker->by_track[tracker->cursors[tracker->view_tracks[i]]++] = &tracker->views[i];
 }
 
 /* Frees what has expired, empties the grid, and chains each view to its sender and its track. */
@@ -167,9 +188,12 @@ void tables_sweep(struct tracker *tracker)
             tracker->sender_keys[i] = 0;
         }
     }
-    for (uint32_t i = 0; i < tracker->track_end; i++)
+    for (uint32_t i = 0; i < tracker->track_end; i++) {
         tracker->tracks[i].views = NULL;
+        tracker->tracks[i].view_count = 0;
+    }
     sweep_views(tracker);
+    sort_views(tracker);
 
     memset(tracker->cells, 0, sizeof tracker->cells);
     tracker->free_tracks = NULL;
@@ -183,7 +207,7 @@ void tables_sweep(struct tracker *tracker)
             track->next_in_cell = tracker->free_tracks;
             tracker->free_tracks = track;
         }
-        if (track->views && !track->views->next_of_track)
+        if (track->view_count == 1)
             track->views->sender->sole_count++;
     }
 }

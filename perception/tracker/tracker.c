@@ -59,6 +59,9 @@ struct tracker *tracker_new(const struct tracker_params *params)
         !(t->near = calloc(tracks, sizeof(struct track *))) ||
         !(t->passed = calloc(tracks, sizeof *t->passed)) ||
         !(t->columns = calloc(tracks + VIEWS_PER_SENDER, sizeof *t->columns)) ||
+        !(t->cursors = calloc(tracks, sizeof *t->cursors)) ||
+        !(t->view_tracks = calloc(tracks * VIEWS_PER_TRACK, sizeof *t->view_tracks)) ||
+        !(t->by_track = calloc(tracks * VIEWS_PER_TRACK, sizeof(struct view *))) ||
         !(t->views = calloc(tracks * VIEWS_PER_TRACK, sizeof *t->views)) ||
         !(t->listed = calloc(tracks * VIEWS_PER_TRACK, sizeof *t->listed))) {
         tracker_free(t);
@@ -71,8 +74,9 @@ void tracker_free(struct tracker *t)
 {
     if (!t)
         return;
-    void *tables[] = {t->senders, t->sender_keys, t->groups, t->witnesses, t->listing, t->tracks,
-                      t->spoken,  t->near,        t->passed, t->columns,   t->views,   t->listed};
+    void *tables[] = {t->senders, t->sender_keys, t->groups,  t->witnesses,   t->listing,
+                      t->tracks,  t->spoken,      t->near,    t->passed,      t->columns,
+                      t->views,   t->listed,      t->cursors, t->view_tracks, t->by_track};
     for (size_t i = 0; i < COUNT_OF(tables); i++)
         free(tables[i]);
     free(t);
@@ -309,22 +313,25 @@ static void write_frame(struct tracker *tracker)
             tracker->listing[frame->listing_count++] = sender->station_id;
         sender->listing = false;
     }
-    uint32_t *listed = tracker->listed;
-    for (uint32_t i = 0; i < tracker->track_end; i++) {
+    for (uint32_t i = 0, first = 0; i < tracker->track_end; i++) {
         struct track *track = &tracker->tracks[i];
-        size_t count = 0;
-        for (struct view *view = track->views; view; view = view->next_of_track) {
-            if (view->listed && !is_points(view->sender))
-                listed[count++] = view->sender->station_id;
-            view->listed = false;
-        }
+        tracker->cursors[i] = track->passed ? first : UINT32_MAX;
         if (!track->passed)
             continue;
         struct tracker_track *out = &tracker->passed[frame->track_count++];
         *out = pass_on(tracker, track);
-        out->listed = listed;
-        out->listed_count = count;
-        listed += count;
+        out->listed = &tracker->listed[first];
+        out->listed_count = track->listed_count;
+        first += track->listed_count;
+    }
+    /* In the table's order, which is far faster than along the tracks' chains. */
+    for (struct view *view = tracker->views; view < tracker->views + tracker->view_end; view++) {
+        if (view->listed && view->track && !is_points(view->sender)) {
+            uint32_t *cursor = &tracker->cursors[view->track - tracker->tracks];
+            if (*cursor != UINT32_MAX)
+                tracker->listed[(*cursor)++] = view->sender->station_id;
+        }
+        view->listed = false;
     }
 }
 

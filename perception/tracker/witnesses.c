@@ -1,4 +1,5 @@
 /* What senders can say of each other's claims, and the record that each earns by it. */
+#include "lib/base/bits.h"
 #include "perception/tracker/core.h"
 
 #define RECORD_S 20.0
@@ -50,6 +51,8 @@ static struct vec place_of(const struct tracker *tracker, const struct sender *s
 
 static bool has_view(const struct track *track, const struct sender *sender)
 {
+    if (!bits_has(track->sender_bits, sender->slot % SENDER_BITS))
+        return false;
     for (const struct view *view = track->views; view; view = view->next_of_track)
         if (view->sender == sender)
             return true;

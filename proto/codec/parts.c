@@ -37,14 +37,21 @@ static size_t slice_size(struct codec *codec, const struct message *whole, size_
 static size_t count_fitting(struct codec *codec, const struct message *whole, size_t first,
                             size_t max_size)
 {
+    size_t total = slice_size(codec, whole, first, 1, max_size);
+    if (total == 0)
+        return 0;
     /* The envelope's length field grows by up to two bytes as the part fills. */
-    size_t bare = slice_size(codec, whole, 0, 0, max_size);
-    size_t total = bare + 2;
-    size_t count = 0;
+    total += 2;
+    /* A long `listing` would be measured again with every item. */
+    struct message items = *whole;
+    if (whole->type == MESSAGE_REPORT)
+        items.report.report.listing_count = 0;
+    size_t bare = slice_size(codec, &items, 0, 0, max_size);
+    size_t count = 1;
     for (; first + count < item_count(whole); count++) {
-        size_t with_item = slice_size(codec, whole, first + count, 1, max_size);
+        size_t with_item = slice_size(codec, &items, first + count, 1, max_size);
         total += with_item - bare;
-        if (with_item == 0 || (count > 0 && total > max_size))
+        if (with_item == 0 || total > max_size)
             break;
     }
     return count;
