@@ -207,7 +207,7 @@ void tables_sweep(struct tracker *tracker)
             track->next_in_cell = tracker->free_tracks;
             tracker->free_tracks = track;
         }
-        if (track->view_count == 1)
+        if (track->views && track->view_count == 1)
             track->views->sender->sole_count++;
     }
 }

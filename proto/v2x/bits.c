@@ -1,5 +1,16 @@
 #include "proto/v2x/bits.h"
 
+uint64_t take_last_bits(struct bit_reader *reader, unsigned count)
+{
+    size_t first = reader->at;
+    skip_bits(reader, count);
+    if (reader->failed)
+        return 0;
+    uint64_t window = 0;
+    memcpy(&window, reader->bytes.at + first / 8, (first % 8 + count + 7) / 8);
+    return be64toh(window) << first % 8 >> (64 - count);
+}
+
 size_t take_length(struct bit_reader *reader)
 {
     if (!take_flag(reader))

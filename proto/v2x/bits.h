@@ -35,7 +35,8 @@ struct bit_reader {
 
 static inline struct bit_reader bit_reader_of(struct bytes bytes)
 {
-    return (struct bit_reader){.bytes = bytes, .end = 8 * bytes.left, .failed = bytes.overrun};
+    return (struct bit_reader){
+        .bytes = bytes, .end = bytes.overrun ? 0 : 8 * bytes.left, .failed = bytes.overrun};
 }
 
 static inline void fail_reader(struct bit_reader *reader)
@@ -52,19 +53,18 @@ static inline void skip_bits(struct bit_reader *reader, size_t count)
         reader->at += count;
 }
 
+/* take_bits() within the last 64 bits, or after a failure. */
+uint64_t take_last_bits(struct bit_reader *reader, unsigned count);
+
 /* From 1 to 56 bits. */
 static inline uint64_t take_bits(struct bit_reader *reader, unsigned count)
 {
     size_t first = reader->at;
-    skip_bits(reader, count);
-    if (reader->failed)
-        return 0;
-    uint64_t window = 0;
-    size_t left = reader->bytes.left - first / 8;
-    if (left >= sizeof window)
-        memcpy(&window, reader->bytes.at + first / 8, sizeof window);
-    else
-        memcpy(&window, reader->bytes.at + first / 8, left);
+    uint64_t window;
+    if (__builtin_expect(reader->end - first < 8 * sizeof window, 0))
+        return take_last_bits(reader, count);
+    reader->at += count;
+    memcpy(&window, reader->bytes.at + first / 8, sizeof window);
     return be64toh(window) << first % 8 >> (64 - count);
 }
 
