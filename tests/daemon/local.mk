@@ -1,5 +1,6 @@
 check_LTLIBRARIES += tests/daemon/librig.la
 tests_daemon_librig_la_SOURCES = \
+	tests/daemon/rig/capped.c tests/daemon/rig/capped.h \
 	tests/daemon/rig/flood.c tests/daemon/rig/flood.h \
 	tests/daemon/rig/rig.c tests/daemon/rig/rig.h \
 	tests/daemon/rig/sql.c tests/daemon/rig/sql.h \
@@ -25,6 +26,7 @@ DAEMON_TESTS = \
 	tests/daemon/disk_test \
 	tests/daemon/faults_test \
 	tests/daemon/format_test \
+	tests/daemon/http_test \
 	tests/daemon/limits_test \
 	tests/daemon/manual_test \
 	tests/daemon/programs_test \
@@ -39,6 +41,7 @@ tests_daemon_control_test_LDADD = $(RIG_LIBS)
 tests_daemon_disk_test_LDADD = $(RIG_LIBS)
 tests_daemon_faults_test_LDADD = $(RIG_LIBS)
 tests_daemon_format_test_LDADD = $(RIG_LIBS)
+tests_daemon_http_test_LDADD = $(RIG_LIBS)
 tests_daemon_limits_test_LDADD = $(RIG_LIBS)
 tests_daemon_manual_test_LDADD = $(RIG_LIBS)
 tests_daemon_programs_test_LDADD = $(RIG_LIBS)

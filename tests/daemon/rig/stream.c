@@ -71,3 +71,9 @@ const char *stream_read(int fd)
     close(fd);
     return text;
 }
+
+bool stream_is_open(int fd)
+{
+    char byte;
+    return recv(fd, &byte, 1, MSG_DONTWAIT | MSG_PEEK) < 0;
+}

@@ -13,6 +13,7 @@ int stream_to_http(const char *text);
 int stream_to_http_narrowly(const char *text); /* With small segments and a small window. */
 
 void stream_send(int fd, const char *text);
+bool stream_is_open(int fd);
 
 /* Reads until the daemon hangs up, and closes the socket. The text holds until the next. */
 const char *stream_read(int fd);
