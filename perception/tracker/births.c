@@ -31,6 +31,9 @@
  */
 #define MOST_HABIT 5.0
 #define MOST_NEWS 6
+/* A false object that is passed on is held for so long. Up to this share of all, that is borne. */
+#define HELD_S 1.3
+#define HARMLESS_SHARE 0.03
 #define REMEMBERED_TRIALS 300.0 /* Of each sort. */
 #define REMEMBERED_S 300.0
 #define PRIOR_VANISHED 2.0 /* A sender is taken for an average one by so many objects. */
@@ -194,6 +197,12 @@ double births_odds(const struct tracker *tracker, const struct view *view)
                ((PRIOR_FALSE + borrowed + outcomes[false]) * lasting * habit_of(sender)));
 }
 
+bool births_are_harmless(const struct tracker *tracker)
+{
+    const struct births *births = &tracker->births;
+    return births->vanished[0] * HELD_S < HARMLESS_SHARE * births->passed_s;
+}
+
 void births_age(struct tracker *tracker, double elapsed_s)
 {
     struct births *births = &tracker->births;
@@ -206,6 +215,7 @@ void births_age(struct tracker *tracker, double elapsed_s)
     fade(births->all, 2, factor);
     fade(births->vanished, TRIAL_HITS, factor);
     births->lists *= factor;
+    births->passed_s = births->passed_s * factor + (double)tracker->frame.track_count * elapsed_s;
     births->owed += PATH_SLOTS * elapsed_s / PATH_FADE_S;
     uint32_t due = (uint32_t)births->owed;
     births->owed -= due;

@@ -115,6 +115,7 @@ struct births {
     double traits[TRAITS][TRAIT_VALUES][2]; /* The same, by kind and motion, and by range. */
     double all[2];
     double lists;
+    double passed_s;           /* Summed over all tracks. */
     uint8_t paths[PATH_SLOTS]; /* Counts of tracks, by a hash of cell, kind and way. */
     uint32_t next_path;        /* To fade. */
     double owed;               /* Paths that are due to fade. */
@@ -456,6 +457,8 @@ void births_open(struct tracker *tracker, struct view *view, size_t news);
 /* One that is missed counts as false at once, until it comes back. */
 void births_judge(struct tracker *tracker, struct view *view, bool real, bool missed);
 double births_odds(const struct tracker *tracker, const struct view *view); /* In nats. */
+/* Whether so few vanish that passing them all on would cost the broadcast little. */
+bool births_are_harmless(const struct tracker *tracker);
 void births_age(struct tracker *tracker, double elapsed_s);
 
 /* witnesses.c */

@@ -234,7 +234,9 @@ static void judge_live(struct tracker *tracker, struct track *track, double elap
     track->usual_mps = vec_step(track->usual_mps, swerve, rate);
     track->swerve_var += rate * (track->established * vec_square(swerve) - track->swerve_var);
     track->rest_s = clamp(2 * (time_s - track->moved_s - STOOD_S), 0, MOST_REST_S);
-    double pass_nats = is_points(track->eldest->sender) ? POINTS_PASS_NATS : PASS_NATS;
+    double pass_nats = births_are_harmless(tracker) ? 0 : PASS_NATS;
+    if (is_points(track->eldest->sender))
+        pass_nats = POINTS_PASS_NATS;
     track->passed = track->score > (track->passed ? 0 : pass_nats) &&
                     (track->believed_count > 1 || stands_alone(tracker, track, elapsed_s)) &&
                     (track->id || !is_shadowed(tracker, track)) && !is_indoors(tracker, track);

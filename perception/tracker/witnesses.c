@@ -16,6 +16,9 @@
 #define WITNESS_FRESH_S 1.5
 #define SURE_RANGE_M 30.0 /* Any sensor that is fit to send lists sees this far. */
 #define MAX_RANGE_M 60.0
+/* Of the range to which it has listed. The pole needs no second witness, and so must be surer. */
+#define REACH_SHARE 0.7
+#define POLE_REACH_SHARE 0.4
 #define OWN_BODY_M 3.5 /* From a station's reference point to its centre, with some error. */
 #define MARGIN_M 0.5   /* By which a line of sight must clear a road user. */
 
@@ -119,7 +122,8 @@ static bool is_refuted(struct tracker *tracker, const struct track *track)
         if (tries >= WITNESS_TRIES && !is_pole(witness))
             continue;
         struct vec from = place_of(tracker, witness);
-        double range_m = clamp(0.7 * witness->reach_m, SURE_RANGE_M, MAX_RANGE_M);
+        double share = is_pole(witness) ? POLE_REACH_SHARE : REACH_SHARE;
+        double range_m = clamp(share * witness->reach_m, SURE_RANGE_M, MAX_RANGE_M);
         if (witness->range_m > 0)
             range_m = lesser(range_m, witness->range_m);
         double squared_m2 = vec_square(vec_sub(track->place, from));

@@ -266,6 +266,21 @@ START_TEST(a_real_object_that_is_lost_early_delays_no_other)
 }
 END_TEST
 
+/* One object vanishes: of 1.3 s held, that is 4% after 3 s of eleven tracks, and 1.2% after 10 s.
+ */
+START_TEST(a_rare_false_object_delays_no_other)
+{
+    struct observer *car = scene_observer(STILL);
+    for (int i = 0; i < 11; i++)
+        scene_actor(CMASS_KIND_PEDESTRIAN, vec_scale(vec_of_heading(30 * i), 15), STILL);
+    scene_run(_i ? 100 : 20);
+    ck_assert_int_eq(lists_until_passed(car, (struct vec){0, 20}), 1);
+    car->sees = (1U << 11) - 1;
+    scene_run(5);
+    ck_assert_int_eq(lists_until_passed(car, (struct vec){0, -20}) == 1, _i);
+}
+END_TEST
+
 START_TEST(an_object_unlike_all_before_passes_at_once_where_none_was_false)
 {
     struct observer *car = scene_observer(STILL);
@@ -345,6 +360,7 @@ TCase *trust_cases(void)
     tcase_add_loop_test(cases, four_refuted_claims_at_once_discredit_one_out_of_sight, 3, 5);
     tcase_add_loop_test(cases, a_real_object_that_is_lost_early_delays_no_other, 0, 2);
     tcase_add_test(cases, an_object_unlike_all_before_passes_at_once_where_none_was_false);
+    tcase_add_loop_test(cases, a_rare_false_object_delays_no_other, 0, 2);
     tcase_add_test(cases, what_stands_in_a_building_is_withheld);
     tcase_add_test(cases, a_liar_is_not_believed_out_of_sight_either_until_it_has_stopped);
     tcase_add_test(cases, two_known_liars_do_not_confirm_each_other);
