@@ -26,13 +26,15 @@ bool kitti_read(const uint8_t *bytes, size_t size, struct cloud *cloud, struct c
         return cloud_fault(fault, 0, "%zu bytes are no whole number of KITTI's points of 4 floats",
                            size);
     struct bytes rest = {.at = bytes, .left = size};
-    size_t negative = 0;
+    size_t negative = 0, absurd = 0;
     while (rest.left) {
         struct cloud_point point = {0};
         point.x = bytes_float(&rest);
         point.y = bytes_float(&rest);
         point.z = bytes_float(&rest);
         point.intensity = bytes_float(&rest);
+        float reach_m = fabsf(point.x) + fabsf(point.y) + fabsf(point.z);
+        absurd += reach_m > 0 && (reach_m < 0.01f || reach_m > 1e5f);
         negative += point.intensity < 0;
         if (cloud_is_return(point.x, point.y, point.z) && !cloud_add(cloud, point))
             return cloud_fault(fault, 0, "it has more than %zu points", cloud->capacity);
@@ -42,6 +44,10 @@ bool kitti_read(const uint8_t *bytes, size_t size, struct cloud *cloud, struct c
         return cloud_fault(fault, 0,
                            "many intensities are negative, so these are not KITTI's 4 floats a "
                            "point; nuScenes has 5");
+    if (absurd * 2 > size / POINT_BYTES)
+        return cloud_fault(fault, 0,
+                           "most points are under 1 cm or over 100 km away, so these are not "
+                           "KITTI's little-endian floats; is it text?");
     cloud->has_intensity = true;
     cloud_scale_intensity(cloud);
     return true;

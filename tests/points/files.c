@@ -74,6 +74,14 @@ START_TEST(names_the_cause)
 }
 END_TEST
 
+START_TEST(takes_no_text_for_kitti)
+{
+    ck_assert(!READ(kitti_read, "12.5 3.25 -1.5 0\n2.5 13.5 -1 0.5"));
+    ck_assert_ptr_nonnull(strstr(fault.cause, "text"));
+    ck_assert(!READ(kitti_read, "version https://git-lfs.github.c"));
+}
+END_TEST
+
 START_TEST(reads_what_it_writes)
 {
     add_solid(cloud, (struct solid){8, 3, 4, 2, 1.5f, 0.25f});
@@ -101,6 +109,7 @@ TCase *file_cases(void)
     tcase_add_test(cases, reads_text_as_editors_save_it);
     tcase_add_test(cases, reads_binary_fields_of_any_type);
     tcase_add_loop_test(cases, names_the_cause, 0, COUNT_OF(BAD));
+    tcase_add_test(cases, takes_no_text_for_kitti);
     tcase_add_loop_test(cases, reads_what_it_writes, PCD_ASCII, PCD_COMPRESSED + 1);
     return cases;
 }
