@@ -13,8 +13,8 @@ from .runs import UNLIMITED, Runner, Sample, listed
 
 FRAMES = 900
 PAIR_FRAMES = 3000
-POINTS_KB = [2, 4, 7, 14, UNLIMITED]
-AREA_KB = [5, 10, 20, 50, 100, 200, 400, 600, 800, 1200, UNLIMITED]
+POINTS_KB = [1, 2, 4, 7, 14, UNLIMITED]
+AREA_KB = [2, 5, 10, 20, 50, 100, 200, 400, 600, 800, 1200, UNLIMITED]
 # A grant of 3 kB, which holds a packed disc without its walls.
 WHOLE = "cmass:payload.bytes_per_m2=0.2"
 ITS_G5 = CHANNELS["ITS-G5, 10 MHz"]
@@ -63,7 +63,7 @@ def needed_kb(curve: Curve, recall: float) -> float:
 
 def bytes_table(worlds: dict[str, list[Curve]]) -> str:
     def shown(value: float, unit: str = "") -> str:
-        return "never" if math.isnan(value) else f"{value:.1f}{unit}"
+        return "–" if math.isnan(value) else f"{value:.1f}{unit}"
 
     rows = []
     for title, curves in worlds.items():
@@ -126,11 +126,11 @@ def section(runner: Runner) -> str:
                      "The same, with the fitted detector": area_curves(runner, *fitted),
                      "Points": cast_curves(runner)}),
         prose("""**Tiles save far less on points.** Empty ground costs nothing once it is packed,
-              so most of a whole sweep's bytes already lie on the objects."""),
+              so a whole sweep here takes about 1 kB, and each further upload has its headers."""),
         "### On ITS-G5\n",
         prose("""Uploads keep their walls here. The statistical detector finds nothing false. The
-              real one takes some bushes and cabinets for people, and more of them with uploads.
-              The streets are those of seed 4 alone."""),
+              real one takes some bushes and cabinets for people. The streets, which have more of
+              those, are seed 4's alone."""),
         channel_table(runner, casts),
         "### What pairs add\n",
         prose(f"""On the streets' sweeps, `cmass-sim fit` finds `{" ".join(fitted)}` for the
