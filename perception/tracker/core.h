@@ -45,10 +45,16 @@ struct sender {
     bool tied; /* Its offset against the others is known. */
     bool surveyed;
     bool listing; /* Since the last frame. */
+    bool lying;
+    /* These stand here so that fusing a view reads little of its sender. */
+    struct vec offset; /* Its GNSS error. */
+    double offset_var; /* Against the tracks. */
+    double trust;      /* From 1 down to LEAST_TRUST: it scales the weight of all its views. */
+    double group_var;  /* Of the error that all tracks of its group share. */
+
     double heard_s;
     struct view *views;
-    struct view *first_views[FETCHED_VIEWS]; /* As of the last frame: see sender_fetch(). */
-    struct view *twin;                       /* NULL, except while two tracks are compared. */
+    struct view *twin; /* NULL, except while two tracks are compared. */
     uint32_t view_count;
     uint32_t sole_count;   /* Tracks that only it has. */
     uint32_t shared_count; /* Those that it lists, and another sender has too. */
@@ -73,19 +79,15 @@ struct sender {
     } pace[2];         /* In its lists, and in its beacons. */
     double reach_m;    /* How far off it lists what others confirm. */
 
-    /* Its GNSS error. */
+    /* How its GNSS error is followed. */
     double gnss_var;
-    struct vec offset;
-    double offset_var;  /* Against the tracks. */
     double drift_m2ps;  /* How fast its error wanders. */
     double drift_s;     /* The time of the list up to which that is followed. */
     double slip_m2ps;   /* How fast what is not followed adds up. */
     struct vec learned; /* By how much the others have moved its offset since the last frame. */
     double fresh;       /* The share of its first fix that no group has drawn on yet. */
-    double group_info;  /* What its group has learned of the error that all its tracks share, */
-    double group_var;   /* and that error. */
+    double group_info;  /* What its group has learned of the error that all its tracks share. */
     struct vec moved;   /* How far the offset has gone in about the last second. */
-    double trust;       /* From 1 down to LEAST_TRUST: it scales the weight of all its views. */
     struct sender *group;
     bool on_lanes; /* Its group is the one whose error the lanes help to follow. */
 
@@ -95,7 +97,8 @@ struct sender {
     double confirmed;       /* Seconds of tracks that others had too. */
     double refuted;         /* And of those that others should have had. */
     uint32_t refuted_count; /* Such tracks in this frame. */
-    bool lying;
+
+    struct view *first_views[FETCHED_VIEWS]; /* As of the last frame: see sender_fetch(). */
 };
 
 /* Where an object is first listed. A path is where road users of its kind have gone its way. */

@@ -272,6 +272,8 @@ void judge_tracks(struct tracker *tracker, double elapsed_s)
     tracker->stats.tracks = tracker->stats.withheld = 0;
     for (uint32_t i = 0; i < tracker->track_end; i++) {
         struct track *track = &tracker->tracks[i];
+        if (i + 2 < tracker->track_end && track[2].views)
+            fetch(track[2].views, offsetof(struct view, first_s));
         if (!track->views) {
             track->passed = false;
             continue;

@@ -2,7 +2,9 @@
 
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 
+#define HUGE_PAGE ((size_t)2 << 20)
 #define MAX_TABLE 65535
 #define MAX_RADIUS_M 2000.0
 #define MAX_SPEED_MPS 100.0
@@ -37,6 +39,14 @@ static double seconds(int64_t time_us)
     return (double)time_us / 1e6;
 }
 
+/* Views are read at random, which huge pages speed up. A table that is little used gets none. */
+static void ask_for_huge_pages(void *table, size_t size)
+{
+    size_t skipped = HUGE_PAGE + -(uintptr_t)table % HUGE_PAGE;
+    if (size >= skipped + HUGE_PAGE)
+        madvise((char *)table + skipped, (size - skipped) / HUGE_PAGE * HUGE_PAGE, MADV_HUGEPAGE);
+}
+
 struct tracker *tracker_new(const struct tracker_params *params)
 {
     if (!within(params->max_tracks, 1, MAX_TABLE) || !within(params->max_senders, 1, MAX_TABLE) ||
@@ -67,6 +77,7 @@ struct tracker *tracker_new(const struct tracker_params *params)
         tracker_free(t);
         return NULL;
     }
+    ask_for_huge_pages(t->views, tracks * VIEWS_PER_TRACK * sizeof *t->views);
     return t;
 }
 
