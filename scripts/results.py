@@ -18,9 +18,9 @@ TOP = Path(__file__).resolve().parent.parent
 INTRODUCTION = """\
 # Results
 
-`scripts/results.py` writes this page and its plots: edit that, not this. Every figure comes from
-`cmass-sim compare` in [a simulated world](simulator.md), mostly on
-[the paper's town](traces.md#the-papers-town), and depends on the seeds alone, not on the machine.
+`scripts/results.py` writes this page and its plots: edit that, not this. All but the real drive's
+figures come from `cmass-sim` in [a simulated world](simulator.md), mostly on
+[the paper's town](traces.md#the-papers-town), and depend on the seeds alone, not on the machine.
 No real radio has been measured.
 
 Recall is weighted, and in percent. Each seed has its own traffic, CoVs, object difficulties, fading
