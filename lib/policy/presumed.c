@@ -26,6 +26,7 @@ double presumed_gain(const struct model *model, const double *open, size_t stati
 
 void presumed_take(const struct model *model, double *open, size_t station)
 {
+    double comes = model_is_own(model, station) ? 1 : 1 - air_chance_loss(&model->air);
     FOR_EACH_BIT (track, topology_in_sight(&model->topology, station), model->track_slots.words)
-        open[track] *= 1 - chance(model, station, &model->tracks[track]);
+        open[track] *= 1 - comes * chance(model, station, &model->tracks[track]);
 }

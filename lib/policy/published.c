@@ -6,6 +6,8 @@
 
 /* Without a replay there is no table to refresh, so a turn only looks for newcomers. */
 #define PRESUMED_STALENESS 0.2
+/* With more of the uploads lost by chance, the tables are too stale to beat presumed gains. */
+#define MOST_LOSS_FOR_TABLES 0.35
 
 struct published {
     struct greedy *greedy;
@@ -15,6 +17,7 @@ struct published {
     uint32_t *covs;
     uint32_t *bidders; /* The stations that are not granted yet and still fit. */
     size_t bidder_count;
+    bool by_tables; /* Or else by presumed gains. */
 };
 
 struct published *published_new(struct pool *pool, const struct model *model)
@@ -35,7 +38,7 @@ struct published *published_new(struct pool *pool, const struct model *model)
 
 static void take(struct published *policy, const struct model *model, size_t slot)
 {
-    if (model->replays)
+    if (policy->by_tables)
         greedy_take(policy->greedy, slot);
     else
         presumed_take(model, policy->weights, slot);
@@ -87,16 +90,16 @@ static void score_exploration(const struct published *policy, const struct model
                  topology_uncertain(&model->topology, slot)[word] & policy->weighty[word];
              rest;)
             uncertain += policy->weights[bits_pop(&rest, word)];
-    station->decision.score.uncertainty = model->replays ? model->params.alpha * uncertain : 0;
+    station->decision.score.uncertainty = policy->by_tables ? model->params.alpha * uncertain : 0;
     station->decision.score.staleness =
-        (model->replays ? 1 : PRESUMED_STALENESS) * model->params.beta *
+        (policy->by_tables ? 1 : PRESUMED_STALENESS) * model->params.beta *
         sqrt((double)(model_frame(model)->number - station->scheduled_frame));
 }
 
 static void score_gain(const struct published *policy, const struct plan *plan, size_t slot)
 {
     struct score *score = &plan->model->stations[slot].decision.score;
-    if (!plan->model->replays) {
+    if (!policy->by_tables) {
         score->actual = presumed_gain(plan->model, policy->weights, slot);
         return;
     }
@@ -136,11 +139,11 @@ static double merit(const struct decision *decision)
  * Newcomers go first, and of them the one that has waited longest, so that none starves. Without a
  * replay, a first grant would teach nothing.
  */
-static bool goes_before(const struct model *model, const struct station *a, const struct station *b)
+static bool goes_before(const struct published *policy, const struct station *a, const struct station *b)
 {
-    if (model->replays && a->scheduled != b->scheduled)
+    if (policy->by_tables && a->scheduled != b->scheduled)
         return b->scheduled;
-    if (model->replays && !a->scheduled && a->scheduled_frame != b->scheduled_frame)
+    if (policy->by_tables && !a->scheduled && a->scheduled_frame != b->scheduled_frame)
         return a->scheduled_frame < b->scheduled_frame;
     double a_merit = merit(&a->decision);
     double b_merit = merit(&b->decision);
@@ -151,7 +154,7 @@ static size_t best_bidder(const struct published *policy, const struct model *mo
 {
     size_t best = policy->bidders[0];
     for (size_t i = 1; i < policy->bidder_count; i++)
-        if (goes_before(model, &model->stations[policy->bidders[i]], &model->stations[best]))
+        if (goes_before(policy, &model->stations[policy->bidders[i]], &model->stations[best]))
             best = policy->bidders[i];
     return best;
 }
@@ -165,6 +168,7 @@ static void score_gains(const struct published *policy, const struct plan *plan)
 void published_plan(struct published *policy, struct plan *plan)
 {
     const struct model *model = plan->model;
+    policy->by_tables = model->replays && air_chance_loss(&model->air) <= MOST_LOSS_FOR_TABLES;
     pose_problem(policy, model);
     plan->lambda = isnan(model->params.lambda) ? 1 / ((double)greedy_degree(policy->greedy) + 1)
                                                : model->params.lambda;
@@ -177,7 +181,7 @@ void published_plan(struct published *policy, struct plan *plan)
         size_t slot = best_bidder(policy, model);
         const struct station *station = &model->stations[slot];
         plan_grant_whole(plan, slot,
-                         station->scheduled || !model->replays ? VERDICT_PICKED : VERDICT_NEWCOMER);
+                         station->scheduled || !policy->by_tables ? VERDICT_PICKED : VERDICT_NEWCOMER);
         take(policy, model, slot);
         drop_bidders(policy, plan, station);
         score_gains(policy, plan);
