@@ -1,7 +1,7 @@
 /*
- * Stands in for the topology when the perception process has no replay. A CoV is presumed to detect
- * what it has in sight, with a chance that falls with the distance, and independently of the
- * others.
+ * Stands in for the topology when the perception process has no replay, or too few uploads come. A
+ * CoV is presumed to detect what it has in sight, with a chance that falls with the distance, and
+ * independently of the others.
  */
 #ifndef LIB_POLICY_PRESUMED_H
 #define LIB_POLICY_PRESUMED_H

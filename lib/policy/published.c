@@ -139,7 +139,8 @@ static double merit(const struct decision *decision)
  * Newcomers go first, and of them the one that has waited longest, so that none starves. Without a
  * replay, a first grant would teach nothing.
  */
-static bool goes_before(const struct published *policy, const struct station *a, const struct station *b)
+static bool goes_before(const struct published *policy, const struct station *a,
+                        const struct station *b)
 {
     if (policy->by_tables && a->scheduled != b->scheduled)
         return b->scheduled;
@@ -181,7 +182,8 @@ void published_plan(struct published *policy, struct plan *plan)
         size_t slot = best_bidder(policy, model);
         const struct station *station = &model->stations[slot];
         plan_grant_whole(plan, slot,
-                         station->scheduled || !policy->by_tables ? VERDICT_PICKED : VERDICT_NEWCOMER);
+                         station->scheduled || !policy->by_tables ? VERDICT_PICKED
+                                                                  : VERDICT_NEWCOMER);
         take(policy, model, slot);
         drop_bidders(policy, plan, station);
         score_gains(policy, plan);

@@ -61,6 +61,12 @@ class Lists(SimTest):
                            "--policies", "closest,cmass")["recall"]
         self.assertGreater(recall["cmass"][0], recall["closest"][0] + 1)
 
+    def test_heavy_loss_leaves_both_policies_within_a_point_of_closest_first(self):
+        recall = self.json("compare", *TOWN, "--world", "rough", "--upload-loss", "0.7", "--mhz",
+                           "12", "--policies", "closest,cmass,forecast")["recall"]
+        for policy in "cmass", "forecast":
+            self.assertGreater(recall[policy][0], recall["closest"][0] - 1, policy)
+
     def test_mixed_beams_change_what_is_seen(self):
         recalls = {self.json("compare", *ROUGH, "--frames", "20", "--policies", "cpm", *flags)
                    ["recall"]["cpm"][0] for flags in ([], ["--mixed-beams"])}
