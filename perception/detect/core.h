@@ -16,8 +16,8 @@ struct placed_view {
 /* The finds of several views that are one thing. */
 struct thing {
     float voxels, votes; /* Over its finds: the sums of voxels, and of voxels times score. */
-    struct find find; /* The best of them, corrected. */
-    uint64_t views;   /* That found it, if only faintly. */
+    struct find find;    /* The best of them, corrected. */
+    uint64_t views;      /* That found it, if only faintly. */
     uint64_t alone;
 };
 
