@@ -30,8 +30,6 @@ bench:
 	$(MAKE) $(AM_MAKEFLAGS) bench-daemon
 	$(MAKE) $(AM_MAKEFLAGS) bench-fusion
 	$(MAKE) $(AM_MAKEFLAGS) bench-points
-	$(MAKE) $(AM_MAKEFLAGS) bench-packing
-	$(MAKE) $(AM_MAKEFLAGS) bench-neighbours
 	$(MAKE) $(AM_MAKEFLAGS) bench-neighbours
 	$(MAKE) $(AM_MAKEFLAGS) bench-packing
 

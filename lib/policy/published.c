@@ -4,7 +4,7 @@
 #include "lib/policy/greedy.h"
 #include "lib/policy/presumed.h"
 
-/* Without a replay there is no table to refresh, so a turn only looks for newcomers. */
+/* With presumed gains there is no table to refresh, so a turn only looks for newcomers. */
 #define PRESUMED_STALENESS 0.2
 /* With more of the uploads lost by chance, the tables are too stale to beat presumed gains. */
 #define MOST_LOSS_FOR_TABLES 0.35
@@ -136,8 +136,8 @@ static double merit(const struct decision *decision)
 }
 
 /*
- * Newcomers go first, and of them the one that has waited longest, so that none starves. Without a
- * replay, a first grant would teach nothing.
+ * Newcomers go first, and of them the one that has waited longest, so that none starves. With
+ * presumed gains, a first grant would teach nothing.
  */
 static bool goes_before(const struct published *policy, const struct station *a,
                         const struct station *b)

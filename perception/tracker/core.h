@@ -36,6 +36,7 @@
 #define DRIFT_M2PS 0.05
 /* Slower than this, a velocity shows no heading, and a standard list may rest its object. */
 #define STANDING_MPS 0.5
+#define DRIVING_MPS 3.0 /* Faster than a walk. */
 
 struct sender {
     uint32_t station_id;

@@ -23,7 +23,6 @@
 #define JITTER_RATE 0.3
 #define TRAVELLED_HITS 8
 #define TRAVELLED_M 2.5
-#define DRIVING_MPS 3.0
 #define WALKING_MPS 0.8
 
 /* What does not average out over a sender's lists. */

@@ -6,7 +6,6 @@
 #include "perception/tracker/core.h"
 
 #define LINE_GAP_M 10.0
-#define DRIVING_MPS 3.0
 #define SAME_SLOPE 0.12
 #define HALF_LANE_M 1.4
 #define MOST_PASSES 20
